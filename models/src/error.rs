@@ -1,42 +1,26 @@
 //! Why a model could not be fitted.
 
+use biomark_common::{Cause, Refusal};
+
+/// Marks a [`Refusal`] as one of a computation.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Computation {}
+
 /// A refusal: its cause and, where there is one, its cure.
-#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-#[error("{message}")]
-#[non_exhaustive]
-pub struct Error {
-    /// The cause.
-    pub message: String,
-    /// The cure.
-    pub hint: Option<String>,
-}
+pub type Error = Refusal<Computation>;
 
 /// A result whose error is [`Error`].
 pub type Result<T> = std::result::Result<T, Error>;
 
-impl Error {
-    /// An error with this cause.
-    pub fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into(), hint: None }
-    }
+pub(crate) fn constant(what: &str) -> Error {
+    Error::of(Cause::NoVariation, format!("{what} are constant, so there is no variation to test"))
+}
 
-    /// Adds the cure.
-    #[must_use]
-    pub fn hint(mut self, hint: impl Into<String>) -> Self {
-        self.hint = Some(hint.into());
-        self
-    }
+pub(crate) fn determined() -> Error {
+    Error::of(Cause::NoVariation, "the predictors determine it exactly, so no residual variation is left")
+        .hint("take out the predictor that it was computed from")
+}
 
-    pub(crate) fn constant(what: &str) -> Self {
-        Self::new(format!("{what} are constant, so there is no variation to test"))
-    }
-
-    pub(crate) fn determined() -> Self {
-        Self::new("the predictors determine it exactly, so no residual variation is left")
-            .hint("take out the predictor that it was computed from")
-    }
-
-    pub(crate) fn too_few(what: &str, needed: usize, found: usize) -> Self {
-        Self::new(format!("at least {needed} {what} are needed, and there are {found}"))
-    }
+pub(crate) fn too_few(what: &str, needed: usize, found: usize) -> Error {
+    Error::of(Cause::TooLittleData, format!("at least {needed} {what} are needed, and there are {found}"))
 }

@@ -3,7 +3,7 @@
 use crate::basis::Basis;
 use crate::design::{Coding, Design};
 use crate::summary::{is_rounding_error, largest_magnitude};
-use crate::{Coefficient, Error, Estimate, Result};
+use crate::{Coefficient, Error, Estimate, Result, error};
 use nalgebra::{DMatrix, DVector};
 
 /// A design with its orthonormal basis. Models work in the basis, so units cannot hurt them.
@@ -60,12 +60,12 @@ impl FixedEffects {
     /// The least-squares coordinates and residuals of an outcome that has variation left to test.
     pub(crate) fn regress(&self, y: &[f64]) -> Result<(DVector<f64>, Vec<f64>)> {
         if crate::summary::is_constant(y) {
-            return Err(Error::constant("the values"));
+            return Err(error::constant("the values"));
         }
         let (coordinates, residuals) = self.basis.project(y);
         let spread = (crate::numeric::dot(&residuals, &residuals) / y.len() as f64).sqrt();
         if is_rounding_error(spread, 4.0 * largest_magnitude(y)) {
-            return Err(Error::determined());
+            return Err(error::determined());
         }
         Ok((coordinates, residuals))
     }

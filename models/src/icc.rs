@@ -2,7 +2,7 @@
 
 use crate::distribution::{f_critical, f_upper};
 use crate::summary::{is_constant, mean, sum_of_squares};
-use crate::{Error, Result};
+use crate::{Result, error};
 
 /// One form of the intraclass correlation.
 #[derive(Debug, Clone, PartialEq)]
@@ -32,10 +32,10 @@ pub struct IccForm {
 pub fn icc(ratings: &[Vec<f64>], conf_level: f64) -> Result<Vec<IccForm>> {
     let subjects = ratings.first().map_or(0, Vec::len);
     if subjects < 2 {
-        return Err(Error::too_few("subjects with every rating", 2, subjects));
+        return Err(error::too_few("subjects with every rating", 2, subjects));
     }
     if ratings.iter().all(|values| is_constant(values)) {
-        return Err(Error::constant("each rater's values"));
+        return Err(error::constant("each rater's values"));
     }
     let (n, k, tail) = (subjects as f64, ratings.len() as f64, (1.0 - conf_level) / 2.0);
     let subject_means: Vec<f64> =

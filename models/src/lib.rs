@@ -36,6 +36,6 @@ mod numeric;
 mod testing;
 
 pub use adjust::Adjust;
-pub use error::{Error, Result};
+pub use error::{Computation, Error, Result};
 pub use inference::{Alternative, Coefficient, Estimate, FTest, Hypothesis, Likelihood, Samples};
 pub use nalgebra::DMatrix as Matrix;

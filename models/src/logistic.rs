@@ -4,7 +4,7 @@ use crate::classifier::{log_loss, logistic};
 use crate::design::{Design, Variable};
 use crate::fixed::FixedEffects;
 use crate::formula::{Expression, Terms};
-use crate::{Coefficient, Error, Estimate, Likelihood, Result};
+use crate::{Coefficient, Error, Estimate, Likelihood, Result, error};
 use nalgebra::{DMatrix, DVector};
 
 /// A logistic model fitted to one outcome.
@@ -24,7 +24,7 @@ impl<'a> LogisticFit<'a> {
     pub fn new(fixed: &'a FixedEffects, labels: &[bool]) -> Result<Self> {
         let positives = labels.iter().filter(|label| **label).count();
         if positives == 0 || positives == labels.len() {
-            return Err(Error::constant("the values"));
+            return Err(error::constant("the values"));
         }
         let x = &fixed.basis.q;
         let deviance_at = |scores: &DVector<f64>| {

@@ -2,7 +2,7 @@
 
 use crate::distribution::{student, studentised};
 use crate::summary::{is_rounding_error, largest_magnitude, mean, variance};
-use crate::{Error, Hypothesis, Result, Samples};
+use crate::{Hypothesis, Result, Samples, error};
 
 /// The result of a t-test.
 #[derive(Debug, Clone, PartialEq)]
@@ -53,13 +53,13 @@ impl Standardised {
             Samples::Independent { level, reference } => {
                 let smaller = level.len().min(reference.len());
                 if smaller < 2 {
-                    return Err(Error::too_few("values in each group", 2, smaller));
+                    return Err(error::too_few("values in each group", 2, smaller));
                 }
                 let (n1, n0) = (level.len() as f64, reference.len() as f64);
                 let df = n1 + n0 - 2.0;
                 let sd = (((n1 - 1.0) * variance(level) + (n0 - 1.0) * variance(reference)) / df).sqrt();
                 if is_rounding_error(sd, largest_magnitude(level).max(largest_magnitude(reference))) {
-                    return Err(Error::constant("the values within each group"));
+                    return Err(error::constant("the values within each group"));
                 }
                 Ok(Self { estimate: mean(level) - mean(reference), sd, df, n: n1 * n0 / (n1 + n0) })
             }
@@ -68,11 +68,11 @@ impl Standardised {
 
     fn single(x: &[f64], magnitude: f64, what: &str) -> Result<Self> {
         if x.len() < 2 {
-            return Err(Error::too_few(what, 2, x.len()));
+            return Err(error::too_few(what, 2, x.len()));
         }
         let sd = variance(x).sqrt();
         if is_rounding_error(sd, magnitude) {
-            return Err(Error::constant(&format!("the {what}")));
+            return Err(error::constant(&format!("the {what}")));
         }
         Ok(Self { estimate: mean(x), sd, df: x.len() as f64 - 1.0, n: x.len() as f64 })
     }

@@ -17,7 +17,7 @@ use crate::design::Layout;
 use crate::distribution::f_upper;
 use crate::means::{Contrasts, Grid, MarginalMeans};
 use crate::summary::{is_constant, is_rounding_error, largest_magnitude, sum_of_squares};
-use crate::{Error, Estimate, FTest, Result};
+use crate::{Estimate, FTest, Result, error};
 use nalgebra::DMatrix;
 
 /// One row of an ANOVA table. It dereferences to its uncorrected [`FTest`].
@@ -85,7 +85,7 @@ impl<'a> AnovaFit<'a> {
     /// Fits the model. Without within factors, `y` has one column.
     pub fn new(between: &'a Between, within: &'a Layout, y: &DMatrix<f64>) -> Result<Self> {
         if is_constant(y.as_slice()) {
-            return Err(Error::constant("the values"));
+            return Err(error::constant("the values"));
         }
         let (coordinates, residuals) = between.regress(y);
         let fit = Self {
@@ -97,7 +97,7 @@ impl<'a> AnovaFit<'a> {
             magnitude: largest_magnitude(y.as_slice()),
         };
         if fit.is_exact(&fit.residuals) {
-            return Err(Error::determined());
+            return Err(error::determined());
         }
         Ok(fit)
     }

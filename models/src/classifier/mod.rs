@@ -5,7 +5,7 @@ mod ridge;
 mod setting;
 mod svm;
 
-pub use setting::Setting;
+pub use setting::{LinfaError, Setting};
 pub use svm::{KernelModel, MAX_SVM_ROWS, SupportVector};
 
 use crate::numeric::add_scaled;

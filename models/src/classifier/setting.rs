@@ -81,21 +81,39 @@ impl Setting {
     }
 }
 
-impl From<linfa::Error> for Error {
+/// A refusal in the form that linfa's `Fit` asks for.
+#[derive(Debug)]
+pub struct LinfaError(pub Error);
+
+impl From<linfa::Error> for LinfaError {
     fn from(error: linfa::Error) -> Self {
-        Self::new(error.to_string())
+        Self(Error::new(error.to_string()))
     }
 }
+
+impl From<Error> for LinfaError {
+    fn from(error: Error) -> Self {
+        Self(error)
+    }
+}
+
+impl std::fmt::Display for LinfaError {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl std::error::Error for LinfaError {}
 
 fn matrix(records: &Array2<f64>) -> DMatrix<f64> {
     DMatrix::from_fn(records.nrows(), records.ncols(), |i, j| records[(i, j)])
 }
 
-impl Fit<Array2<f64>, Array1<bool>, Error> for Setting {
+impl Fit<Array2<f64>, Array1<bool>, LinfaError> for Setting {
     type Object = Classifier;
 
     /// The records are used as they are, so scale them first. An SVM needs one weight for each class.
-    fn fit(&self, dataset: &DatasetBase<Array2<f64>, Array1<bool>>) -> Result<Classifier> {
+    fn fit(&self, dataset: &DatasetBase<Array2<f64>, Array1<bool>>) -> std::result::Result<Classifier, LinfaError> {
         let labels = dataset.targets.to_vec();
         let weights: Vec<f64> = (0..labels.len()).map(|row| dataset.weight_for(row).into()).collect();
         let positive = |value: f64| value > 0.0 && value.is_finite();
@@ -107,16 +125,16 @@ impl Fit<Array2<f64>, Array1<bool>, Error> for Setting {
             .all(positive)
             || mix > 1.0
         {
-            return Err(Error::new("hyperparameters and weights must be positive, and the mix at most 1"));
+            return Err(Error::new("hyperparameters and weights must be positive, and the mix at most 1").into());
         }
         if !(labels.contains(&true)
             && labels.contains(&false)
             && labels.len() == dataset.records.nrows()
             && dataset.records.iter().all(|x| x.is_finite()))
         {
-            return Err(Error::new("the data need both classes, a label for each row, and no missing values"));
+            return Err(Error::new("the data need both classes, a label for each row, and no missing values").into());
         }
-        self.train(&Labelled { x: matrix(&dataset.records), labels, weights })
+        Ok(self.train(&Labelled { x: matrix(&dataset.records), labels, weights })?)
     }
 }
 

@@ -10,7 +10,7 @@ pub use search::Topology;
 
 use crate::distribution::student;
 use crate::summary::{is_constant, mean};
-use crate::{Error, Result};
+use crate::{Result, error};
 use nalgebra::DMatrix;
 use rayon::prelude::*;
 use relabel::Relabellings;
@@ -70,7 +70,7 @@ pub fn cluster_test(
     let first = groups.map(|groups| groups.iter().filter(|member| **member).count());
     let fewest = first.map_or(n, |first| first.min(n - first));
     if fewest < 2 {
-        return Err(Error::too_few("subjects in each group", 2, fewest));
+        return Err(error::too_few("subjects in each group", 2, fewest));
     }
     // After this scaling, the signed sum is a correlation r, and t = r √(df / (1 − r²)).
     let df = (n - 1 - usize::from(groups.is_some())) as f64;

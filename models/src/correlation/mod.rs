@@ -9,7 +9,7 @@ use crate::basis::Basis;
 use crate::distribution::normal;
 use crate::numeric::dot;
 use crate::summary::{is_constant, mean, variance};
-use crate::{Alternative, Error, Result};
+use crate::{Alternative, Error, Result, error};
 use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
 
@@ -158,10 +158,10 @@ impl Correlations {
         let ones = vec![1.0; self.rows];
         let removed = if self.covariates.is_empty() { 0 } else { self.adjustment(&ones).rank().saturating_sub(1) };
         if self.rows < removed + 3 {
-            return Err(Error::too_few("complete rows", removed + 3, self.rows));
+            return Err(error::too_few("complete rows", removed + 3, self.rows));
         }
         if let Some(side) = pair.iter().position(|&variable| self.constant[variable]) {
-            return Err(Error::constant(&format!("the values of '{}'", names[side])));
+            return Err(error::constant(&format!("the values of '{}'", names[side])));
         }
         let (estimate, n) = (self.weighted(&[pair], &ones)[0], (self.rows - removed) as f64);
         if estimate.is_nan() {

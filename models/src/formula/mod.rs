@@ -9,6 +9,7 @@ pub use expression::{Expression, Function, Operator};
 
 use crate::{Error, Result};
 use algebra::Expander;
+use biomark_common::Cause;
 
 /// The deepest nesting of brackets and operators.
 const MAX_DEPTH: usize = 100;
@@ -93,11 +94,10 @@ impl std::str::FromStr for Formula {
             let (fixed, random) = Expander::expand(&right)?;
             Ok(Self { outcomes, fixed, random })
         };
-        parse().map_err(|error: Error| Error {
-            message: format!("cannot read the formula \"{text}\": {}", error.message),
-            hint: error.hint.or_else(|| {
-                Some("write it as in R, such as \"y ~ group * time\", with backticks around awkward names".into())
-            }),
+        parse().map_err(|error: Error| {
+            let usual = "write it as in R, such as \"y ~ group * time\", with backticks around awkward names";
+            let message = format!("cannot read the formula \"{text}\": {}", error.message);
+            Error::of(Cause::Syntax, message).hint(error.unspelled_hint().unwrap_or_else(|| usual.into()))
         })
     }
 }

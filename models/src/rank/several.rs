@@ -4,7 +4,7 @@ use super::midranks;
 use crate::distribution::chi_squared_upper;
 use crate::means::{Contrast, Contrasts, PairwiseAdjust, pairwise};
 use crate::summary::{mean, sum_of_squares, variance};
-use crate::{Adjust, Error, Estimate, Result};
+use crate::{Adjust, Error, Estimate, Result, error};
 
 /// A rank test with a chi-squared statistic, corrected for ties.
 #[derive(Debug, Clone, PartialEq)]
@@ -39,7 +39,7 @@ pub fn kruskal(
     let ranks = midranks(&groups.concat());
     let (spread, centre) = (variance(&ranks), mean(&ranks));
     if spread == 0.0 {
-        return Err(Error::constant("the values"));
+        return Err(error::constant("the values"));
     }
     if ranks.len() == groups.len() {
         return Err(Error::new("every group has just one value").hint("the column on the right should hold groups"));
@@ -61,13 +61,13 @@ pub fn kruskal(
 pub fn friedman(conditions: &[Vec<f64>]) -> Result<RankStatistics> {
     let subjects = conditions.first().map_or(0, Vec::len);
     if subjects < 2 {
-        return Err(Error::too_few("subjects with every condition", 2, subjects));
+        return Err(error::too_few("subjects with every condition", 2, subjects));
     }
     let ranks: Vec<Vec<f64>> =
         (0..subjects).map(|i| midranks(&conditions.iter().map(|values| values[i]).collect::<Vec<_>>())).collect();
     let spread: f64 = ranks.iter().map(|own| sum_of_squares(own)).sum();
     if spread == 0.0 {
-        return Err(Error::constant("each subject's values"));
+        return Err(error::constant("each subject's values"));
     }
     let (n, df) = (subjects as f64, conditions.len() as f64 - 1.0);
     let means: Vec<f64> = (0..conditions.len()).map(|j| ranks.iter().map(|own| own[j]).sum::<f64>() / n).collect();

@@ -5,7 +5,7 @@ use super::hodges_lehmann::Pairs;
 use super::{ranks_within, tie_term};
 use crate::distribution::normal;
 use crate::summary::sum_of_squares;
-use crate::{Alternative, Error, Hypothesis, Result, Samples};
+use crate::{Alternative, Error, Hypothesis, Result, Samples, error};
 use serde::{Deserialize, Serialize};
 
 /// The most values for which the p-value is exact.
@@ -125,7 +125,7 @@ fn joint_ranks(level: &[f64], reference: &[f64], mu: f64) -> Result<Ranked> {
     let (m, n, total) = (level.len() as f64, reference.len() as f64, both.len() as f64);
     let variance = m * n / (total * (total - 1.0)) * sum_of_squares(&ranks);
     if variance == 0.0 {
-        return Err(Error::constant("the values"));
+        return Err(error::constant("the values"));
     }
     let ties = tie_term(level) + tie_term(reference);
     Ok(Ranked {
