@@ -1,9 +1,9 @@
 //! Shows how a table was read.
 
-use crate::{DataTable, Outcome, Table};
+use crate::{DataTable, Section, Table};
 use biomark_datasets::{Column, Kind};
 use biomark_report::number::{count, counted, short};
-use biomark_report::{Exhibit, Row, cells};
+use biomark_report::{FormattedTable, Row, cells};
 use rayon::prelude::*;
 
 /// How many levels are listed.
@@ -61,17 +61,17 @@ impl Summary {
     }
 }
 
-pub(crate) fn table(table: &Table) -> Outcome {
+pub(crate) fn table(table: &Table) -> Section {
     let all: Vec<Column> = table.columns().collect();
     let summaries: Vec<Summary> = all.par_iter().map(|&column| Summary::of(table, column)).collect();
-    let mut outcome = Outcome::default();
-    (outcome.kind, outcome.title) = ("inspect".into(), format!("How {} was read", table.source()));
-    outcome.warnings =
+    let mut section = Section::default();
+    (section.kind, section.title) = ("inspect".into(), format!("How {} was read", table.source()));
+    section.warnings =
         table.warnings().iter().chain(summaries.iter().filter_map(|own| own.problem.as_ref())).cloned().collect();
     let dialect = &table.reading().dialect;
     let found: Vec<String> =
         dialect.iter().map(|(property, value)| format!("{}: {value}", property.replace('_', " "))).collect();
-    outcome.paragraph(format!(
+    section.paragraph(format!(
         "The table has {} and {} ({}).",
         counted(table.len(), "row"),
         counted(all.len(), "column"),
@@ -79,7 +79,8 @@ pub(crate) fn table(table: &Table) -> Outcome {
     ));
 
     let (mut columns, mut file) = (DataTable::new("columns"), DataTable::new("file"));
-    let mut exhibit = Exhibit::new("Columns.", cells!["Column", "Label", "Type", "Range or levels"], cells!["Missing"]);
+    let mut formatted =
+        FormattedTable::new("Columns.", cells!["Column", "Label", "Type", "Range or levels"], cells!["Missing"]);
     for (&column, own) in all.iter().zip(&summaries) {
         let (label, end) = (Some(column.label()).filter(|label| *label != column.name()), |side: usize| {
             own.ends.map(|ends| ends[side].1).filter(|_| own.kind == "numeric")
@@ -90,7 +91,7 @@ pub(crate) fn table(table: &Table) -> Outcome {
             "levels" => own.levels.as_ref().map(Vec::len), "values" => own.values(column)
         ];
         columns.push([("column".into(), column.name().into())].into_iter().chain(row));
-        exhibit.row(cells![
+        formatted.row(cells![
             column.name(),
             Some(column.heading()).filter(|own| own != column.name()),
             own.kind,
@@ -102,7 +103,7 @@ pub(crate) fn table(table: &Table) -> Outcome {
     file.push(
         sizes.into_iter().chain(dialect.iter().map(|(property, value)| ((*property).into(), value.as_str().into()))),
     );
-    outcome.tables = vec![columns, file];
-    outcome.exhibit(exhibit);
-    outcome
+    section.tables = vec![columns, file];
+    section.add_table(formatted);
+    section
 }

@@ -12,7 +12,7 @@
 //! ```
 //!
 //! `fit` gives a [`Fit`] of one outcome, and `fit_each` the [`Fits`] of several outcomes or strata.
-//! Either turns into an [`Outcome`], and a [`Report`] of outcomes is written in any [`Format`].
+//! Either turns into a [`Section`], and a [`Report`] of outcomes is written in any [`Format`].
 //! A [`Plan`] runs a whole study.
 //!
 //! The cargo feature `signals` adds `Extract` and the module `signals`, which take features from
@@ -25,7 +25,6 @@ pub mod cli;
 pub mod shaping;
 
 mod analysis;
-mod data;
 mod engine;
 mod error;
 #[cfg(feature = "signals")]
@@ -33,12 +32,13 @@ mod extract;
 #[cfg(feature = "cli")]
 mod inspect;
 mod plan;
+mod prepare;
+mod present;
 #[cfg_attr(not(feature = "cli"), path = "no_progress.rs")]
 mod progress;
 mod reading;
 mod saved_model;
 mod scored;
-mod show;
 
 pub use analysis::*;
 pub use biomark_datasets::{
@@ -56,7 +56,7 @@ pub use biomark_models::rank::{RankStatistics, WilcoxonStatistics, Zeros};
 pub use biomark_models::summary::{Shape, Summary};
 pub use biomark_models::ttest::TStatistics;
 pub use biomark_models::{Adjust, Alternative, Coefficient, FTest, Likelihood};
-pub use biomark_report::{DataTable, Format, Outcome, Report, Style, Value};
+pub use biomark_report::{DataTable, Format, Outcome, Report, Section, Style, Value};
 #[cfg(feature = "signals")]
 pub use biomark_signals as signals;
 pub use biomark_validation::roc::RocPoint;

@@ -1,6 +1,6 @@
 //! A locked classifier as a versioned JSON file.
 
-use crate::data::{Classes, Feature};
+use crate::prepare::{Classes, Feature};
 use crate::{Error, Result};
 use biomark_validation::Locked;
 use serde::{Deserialize, Serialize};

@@ -3,7 +3,7 @@
 use crate::plot::Figure;
 use crate::report::qualified;
 use crate::text::series;
-use crate::{Block, Exhibit, Outcome, Report, Text, text};
+use crate::{Block, FormattedTable, Report, Section, Text, text};
 use std::ops::Range;
 
 /// What a document is made of. Each format only has to say how it writes these.
@@ -11,7 +11,7 @@ pub(crate) enum Element<'a> {
     Heading(usize, &'a str),
     Paragraph(Text),
     /// The number, and the table.
-    Table(usize, &'a Exhibit),
+    Table(usize, &'a FormattedTable),
     /// The number, the file name without its extension, and the figure.
     Figure(usize, String, &'a Figure),
     Notes(Vec<String>),
@@ -82,7 +82,7 @@ impl Report {
 }
 
 /// The paragraphs come first, and end by pointing to the tables and figures that follow.
-fn section<'a>(name: &str, outcome: &'a Outcome, figures: bool, counts: &mut [usize; 2]) -> Vec<Element<'a>> {
+fn section<'a>(name: &str, outcome: &'a Section, figures: bool, counts: &mut [usize; 2]) -> Vec<Element<'a>> {
     let (before, mut paragraphs, mut tables, mut drawn) = (*counts, Vec::new(), Vec::new(), Vec::new());
     for block in &outcome.blocks {
         match block {

@@ -8,20 +8,22 @@ pub mod text;
 
 mod data;
 mod elements;
-mod exhibit;
+mod formatted_table;
 mod methods;
-mod outcome;
 mod render;
 mod report;
-mod sheet;
+mod section;
 mod side_by_side;
+mod table_page;
 
 pub use data::{DataTable, Row, Value};
-pub use exhibit::Exhibit;
+pub use formatted_table::FormattedTable;
 pub use methods::Reference;
 pub use number::Style;
-pub use outcome::{Block, Input, Outcome};
 pub use render::Format;
 pub use report::Report;
+/// The earlier name of [`Section`].
+pub use section::Section as Outcome;
+pub use section::{Block, Input, Section};
 pub use side_by_side::{ModelColumn, ModelTerm, side_by_side};
 pub use text::Text;

@@ -1,7 +1,7 @@
 //! The methods section, with its citations and its list of references.
 
 use crate::text::{Face, Span, italic, series};
-use crate::{Outcome, Report, Style, Text, text};
+use crate::{Report, Section, Style, Text, text};
 
 /// A published source of a method.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -79,7 +79,7 @@ impl Report {
                 sentence.clone().before_stop(format!(" ({})", names.join("; ")))
             }
         };
-        let mut paragraph = |(name, outcome): &(String, Outcome)| {
+        let mut paragraph = |(name, outcome): &(String, Section)| {
             let heading = (!name.is_empty()).then(|| italic(&format!("{}.", outcome.title.trim_end_matches('.'))));
             Text::spaced(std::iter::once(heading.into()).chain(outcome.methods.iter().map(&mut cite)))
         };

@@ -1,6 +1,6 @@
 //! A document of one or more outcomes.
 
-use crate::{DataTable, Input, Outcome, Style};
+use crate::{DataTable, Input, Section, Style};
 
 /// The outcomes of a study, or of one command, ready to be written.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -11,15 +11,15 @@ pub struct Report {
     /// Paragraphs that come before the results.
     pub introduction: Vec<String>,
     /// Each outcome, with the name that prefixes those of its tables and figures.
-    pub sections: Vec<(String, Outcome)>,
+    pub sections: Vec<(String, Section)>,
     /// The text of the plan that made it.
     pub plan: Option<String>,
     /// The house style.
     pub style: Style,
 }
 
-impl From<Outcome> for Report {
-    fn from(outcome: Outcome) -> Self {
+impl From<Section> for Report {
+    fn from(outcome: Section) -> Self {
         Self { sections: vec![(String::new(), outcome)], ..Self::default() }
     }
 }

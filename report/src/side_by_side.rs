@@ -1,7 +1,7 @@
 //! Several models in one table.
 
 use crate::text::Span;
-use crate::{Exhibit, Text, cells, text};
+use crate::{FormattedTable, Text, cells, text};
 
 /// What one model adds to a table of several.
 #[derive(Debug, Clone, PartialEq)]
@@ -39,9 +39,9 @@ fn distinct<T: PartialEq>(items: impl Iterator<Item = T>) -> Vec<T> {
 }
 
 /// A row for each term that any of the models has, and columns for each model.
-pub fn side_by_side(caption: impl Into<Text>, models: &[ModelColumn]) -> Exhibit {
+pub fn side_by_side(caption: impl Into<Text>, models: &[ModelColumn]) -> FormattedTable {
     let heads = models.iter().flat_map(|model| cells![model.head.clone(), Span::P, text!["Adjusted ", Span::P]]);
-    let mut exhibit = Exhibit::new(caption, cells!["Term"], heads.collect());
+    let mut exhibit = FormattedTable::new(caption, cells!["Term"], heads.collect());
     exhibit.spanners.splice(1.., models.iter().flat_map(|model| vec![Text::from(&model.name); 3]));
     for label in distinct(models.iter().flat_map(|model| &model.terms).map(|term| &term.label)) {
         let own = |model: &ModelColumn| match model.terms.iter().find(|term| term.label == *label) {

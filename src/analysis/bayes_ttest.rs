@@ -1,11 +1,11 @@
 //! `bayes-ttest`
 
-use crate::data::{Comparison, Pairing, comparisons};
 use crate::engine::{Job, Method, Tables, declare, one_or_many};
-use crate::show::Results;
-use crate::show::groups::{Centre, Compared, sidedness};
-use crate::show::sources;
-use crate::{Alternative, Error, Fit, Outcome, Result, Table};
+use crate::prepare::{Comparison, Pairing, comparisons};
+use crate::present::Results;
+use crate::present::groups::{Centre, Compared, sidedness};
+use crate::present::sources;
+use crate::{Alternative, Error, Fit, Result, Section, Table};
 use biomark_models::bayes::{Evidence, Posterior, prior_density, strength};
 use biomark_report::number::{df, fixed, power_of_ten, short};
 use biomark_report::plot::{Axis, Colour, Figure, Mark, Panel};
@@ -205,13 +205,13 @@ impl Method for BayesTtest {
         tables.add("robustness", fit.robustness.iter().map(row));
     }
 
-    fn present(&self, results: &Results<BayesTtestFit>, outcome: &mut Outcome) {
+    fn present(&self, results: &Results<BayesTtestFit>, section: &mut Section) {
         let compared = Compared { results, data: |fit| &fit.data, centre: Centre::Mean };
         let (bf, level) = (|| text!["BF", subscript("10")], short(100.0 * self.common.conf_level(), 6));
         let delta = |fit: &BayesTtestFit| Interval::new(fit.delta_median, fit.delta_low, fit.delta_high);
-        outcome.title = if self.t.is_some() { "Bayes factor from a published t".into() } else { compared.title() };
+        section.title = if self.t.is_some() { "Bayes factor from a published t".into() } else { compared.title() };
         for (entry, fit) in results.few() {
-            outcome.paragraph(text![
+            section.paragraph(text![
                 if self.t.is_some() { "There was ".into() } else { format!("For {}, there was ", entry.label()) },
                 text![
                     &fit.evidence,
@@ -229,8 +229,10 @@ impl Method for BayesTtest {
         let cells =
             |fit: &BayesTtestFit| cells![Span::Number(fit.statistic, 2), df(fit.df), factor(fit.log_bf10), delta(fit)];
         let table = match self.t {
-            Some(_) => results.exhibit(format!("{}.", outcome.title), Vec::new(), heads, |fit| vec![cells(fit)]),
-            None => compared.exhibit(heads, cells),
+            Some(_) => {
+                results.formatted_table(format!("{}.", section.title), Vec::new(), heads, |fit| vec![cells(fit)])
+            }
+            None => compared.formatted_table(heads, cells),
         };
         let sides = sidedness(self.alternative.unwrap_or_default(), self.mu.unwrap_or(0.0));
         let scale = short(self.scale().unwrap_or(f64::NAN), 3);
@@ -239,17 +241,17 @@ impl Method for BayesTtest {
             bf(),
             format!(") used a Cauchy prior of scale {scale} on the effect size δ ({sides}).")
         ];
-        results.add_tests(outcome, table.note("CrI is the credible interval."), method, &[sources::ROUDER]);
+        results.add_tests(section, table.note("CrI is the credible interval."), method, &[sources::ROUDER]);
         let prior =
             |delta| prior_density(delta, self.scale().unwrap_or(f64::NAN), self.alternative.unwrap_or_default());
         let panels = results.few().map(|(entry, fit)| densities(&results.title(entry), fit, prior));
         let caption = format!(
             "The prior and posterior distributions of the effect size. The {level}% credible interval is shaded."
         );
-        outcome.figure(Figure::new("posterior", caption, panels).legend(["Posterior", "Prior"]));
+        section.figure(Figure::new("posterior", caption, panels).legend(["Posterior", "Prior"]));
         let rows =
             |fit: &BayesTtestFit| vec![fit.robustness.iter().map(|(_, log_bf)| Text::from(factor(*log_bf))).collect()];
-        outcome.exhibit(results.exhibit(
+        section.add_table(results.formatted_table(
             text![bf(), " at other prior scales."],
             Vec::new(),
             SCALES.map(|scale| short(scale, 3).into()).into(),

@@ -1,10 +1,10 @@
 //! `crosstab`
 
-use crate::data::{Required, Subjects, categorical_outcomes, factor, grouping, parse, warn_of_repeats};
 use crate::engine::{Job, Method, Named, Tables, Tested, declare, dereference};
-use crate::show::sources;
-use crate::show::{Results, p_cells, p_clause, p_heads};
-use crate::{CountStatistics, CountTest, Error, Outcome, Result, Table};
+use crate::prepare::{Required, Subjects, categorical_outcomes, factor, grouping, parse, warn_of_repeats};
+use crate::present::sources;
+use crate::present::{Results, p_cells, p_clause, p_heads};
+use crate::{CountStatistics, CountTest, Error, Result, Section, Table};
 use biomark_models::contingency::{SIMULATED_TABLES, independence};
 use biomark_report::number::{count, counted, percent};
 use biomark_report::text::{Interval, Span, italic, statistic};
@@ -154,16 +154,16 @@ impl Method for Crosstab {
         );
     }
 
-    fn present(&self, results: &Results<CrosstabFit>, outcome: &mut Outcome) {
+    fn present(&self, results: &Results<CrosstabFit>, section: &mut Section) {
         let column = results.label(&results.first().counts.column);
-        outcome.title = format!("Counts of {} by {column}", results.outcomes());
+        section.title = format!("Counts of {} by {column}", results.outcomes());
         for (entry, fit) in results.few() {
             let test = if fit.test == CountTest::Fisher {
                 text!["Fisher’s exact test gave "]
             } else {
                 text!["the test gave ", statistic("χ²", &[fit.df], fit.statistic), ", "]
             };
-            outcome.paragraph(text![
+            section.paragraph(text![
                 format!("For the association of {} with {column}, ", entry.label()),
                 test,
                 p_clause(fit.p_value, fit.p_adjusted),
@@ -201,7 +201,7 @@ impl Method for Crosstab {
             p_heads(),
         ]
         .concat();
-        let table = results.exhibit(format!("{}.", outcome.title), cells!["Level"], heads, rows).note(text![
+        let table = results.formatted_table(format!("{}.", section.title), cells!["Level"], heads, rows).note(text![
             "Cells are ",
             italic("n"),
             " (% of the group); ",
@@ -219,6 +219,6 @@ impl Method for Crosstab {
                 "Counts were compared by Pearson’s χ² test without continuity correction, or by Fisher’s exact test where an expected count was below 5."
             }
         };
-        results.add_tests(outcome, table.note(odds), text![method], &[sources::AGRESTI]);
+        results.add_tests(section, table.note(odds), text![method], &[sources::AGRESTI]);
     }
 }

@@ -1,9 +1,9 @@
 //! `friedman`
 
-use crate::data::{Comparison, Pairing, comparisons};
 use crate::engine::{Job, Method, Tables, Tested, declare};
-use crate::show::Results;
-use crate::{Outcome, RankFit, Result, Table};
+use crate::prepare::{Comparison, Pairing, comparisons};
+use crate::present::Results;
+use crate::{RankFit, Result, Section, Table};
 use biomark_report::text;
 use biomark_report::text::italic;
 
@@ -62,12 +62,12 @@ impl Method for Friedman {
         fit.tabulate("kendalls_w", tables);
     }
 
-    fn present(&self, results: &Results<RankFit>, outcome: &mut Outcome) {
+    fn present(&self, results: &Results<RankFit>, section: &mut Section) {
         let method = text![
             "Conditions were compared by Friedman tests, corrected for ties, with Kendall’s ",
             italic("W"),
             " as the effect size."
         ];
-        RankFit::present(results, outcome, "Q", &italic("W").into(), method);
+        RankFit::present(results, section, "Q", &italic("W").into(), method);
     }
 }

@@ -1,11 +1,11 @@
 //! `icc`
 
-use crate::data::{Comparison, Pairing, columns, comparisons_of};
 use crate::engine::{Job, Method, Tables, Tested, declare};
-use crate::show::model::f_heads;
-use crate::show::sources;
-use crate::show::{Results, p_cells};
-use crate::{IccForm, Outcome, Result, Table};
+use crate::prepare::{Comparison, Pairing, columns, comparisons_of};
+use crate::present::model::f_heads;
+use crate::present::sources;
+use crate::present::{Results, p_cells};
+use crate::{IccForm, Result, Section, Table};
 use biomark_models::formula::Expression;
 use biomark_report::number::{counted, df};
 use biomark_report::text::{Interval, Span};
@@ -99,11 +99,11 @@ impl Method for Icc {
         tables.add("icc", fit.forms.iter().map(|f| row![f => [form, estimate, conf_low, conf_high, statistic, df1, df2, p_value, p_adjusted], fit => [n, raters]]));
     }
 
-    fn present(&self, results: &Results<IccFit>, outcome: &mut Outcome) {
-        outcome.title = format!("Reliability of {}", results.outcomes());
+    fn present(&self, results: &Results<IccFit>, section: &mut Section) {
+        section.title = format!("Reliability of {}", results.outcomes());
         let interval = |form: &IccForm| Interval::new(form.estimate, form.conf_low, form.conf_high).bounded();
         for (entry, fit) in results.few() {
-            outcome.paragraph(text![
+            section.paragraph(text![
                 format!(
                     "With {} of each of {}, the absolute agreement of a single rating of {} was ",
                     counted(fit.raters, "rating"),
@@ -126,8 +126,8 @@ impl Method for Icc {
             };
             fit.forms.iter().zip(models).map(row).collect()
         };
-        let table = results.exhibit(
-            format!("{}.", outcome.title),
+        let table = results.formatted_table(
+            format!("{}.", section.title),
             cells!["Form", "Model"],
             [cells![results.with_interval("ICC")], f_heads()].concat(),
             rows,
@@ -135,6 +135,6 @@ impl Method for Icc {
         let method = text![
             "Intraclass correlations (ICC) are given in six forms; those ending in k are for the mean of all ratings."
         ];
-        results.add_tests(outcome, table, method, &[sources::SHROUT]);
+        results.add_tests(section, table, method, &[sources::SHROUT]);
     }
 }

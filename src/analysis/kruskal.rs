@@ -1,11 +1,11 @@
 //! `kruskal`
 
-use crate::data::{Comparison, Pairing, comparisons};
 use crate::engine::{Job, Method, Tables, Tested, declare, dereference};
-use crate::show::groups::{Centre, Compared};
-use crate::show::sources;
-use crate::show::{Results, p_cells, p_clause, p_heads};
-use crate::{Adjust, Contrast, Outcome, RankStatistics, Result, Table};
+use crate::prepare::{Comparison, Pairing, comparisons};
+use crate::present::groups::{Centre, Compared};
+use crate::present::sources;
+use crate::present::{Results, p_cells, p_clause, p_heads};
+use crate::{Adjust, Contrast, RankStatistics, Result, Section, Table};
 use biomark_report::number::{counted, df};
 use biomark_report::text::{Span, italic, statistic};
 use biomark_report::{Text, cells, row, text};
@@ -67,15 +67,15 @@ impl RankFit {
     /// `symbol` names the statistic, and `effect_size` the share of its largest value.
     pub(super) fn present(
         results: &Results<Self>,
-        outcome: &mut Outcome,
+        section: &mut Section,
         symbol: &str,
         effect_size: &Text,
         method: Text,
     ) {
         let compared = Compared { results, data: |fit| &fit.data, centre: Centre::Median };
-        outcome.title = compared.title();
+        section.title = compared.title();
         compared.describe(
-            outcome,
+            section,
             |fit| fit.p_adjusted.unwrap_or(fit.p_value),
             |fit| {
                 let size = text![effect_size.clone(), "\u{a0}=\u{a0}", Span::Bounded(fit.effect_size, 2)];
@@ -89,16 +89,18 @@ impl RankFit {
                 ]
             },
         );
-        let table =
-            compared.exhibit([cells![effect_size.clone(), italic(symbol), italic("df")], p_heads()].concat(), |fit| {
+        let table = compared.formatted_table(
+            [cells![effect_size.clone(), italic(symbol), italic("df")], p_heads()].concat(),
+            |fit| {
                 [
                     cells![Span::Bounded(fit.effect_size, 2), Span::Number(fit.statistic, 2), df(fit.df)],
                     p_cells(fit.p_value, fit.p_adjusted),
                 ]
                 .concat()
-            });
-        results.add_tests(outcome, table, method, &[sources::HOLLANDER]);
-        compared.draw(outcome);
+            },
+        );
+        results.add_tests(section, table, method, &[sources::HOLLANDER]);
+        compared.draw(section);
     }
 }
 
@@ -138,10 +140,10 @@ impl Method for Kruskal {
         tables.add("contrasts", fit.contrasts.iter().map(row));
     }
 
-    fn present(&self, results: &Results<RankFit>, outcome: &mut Outcome) {
+    fn present(&self, results: &Results<RankFit>, section: &mut Section) {
         RankFit::present(
             results,
-            outcome,
+            section,
             "H",
             &text!["ε²"],
             text!["Groups were compared by Kruskal–Wallis tests, corrected for ties."],
@@ -156,7 +158,7 @@ impl Method for Kruskal {
             [numbers, p_cells(c.p_value, adjusted.then_some(c.p_adjusted))].concat()
         };
         let heads = [cells!["Difference of mean ranks", italic("z")], p_heads()].concat();
-        let table = results.exhibit("Dunn’s pairwise comparisons.", cells!["Contrast"], heads, |fit| {
+        let table = results.formatted_table("Dunn’s pairwise comparisons.", cells!["Contrast"], heads, |fit| {
             fit.contrasts.iter().map(row).collect()
         });
         let family = counted(results.first().contrasts.len(), "comparison");
@@ -167,7 +169,7 @@ impl Method for Kruskal {
                 adjust.name()
             ),
         };
-        outcome.exhibit(table.note(&method));
-        outcome.cited_method(method, sources::of_adjustment(self.follow_up()));
+        section.add_table(table.note(&method));
+        section.cited_method(method, sources::of_adjustment(self.follow_up()));
     }
 }

@@ -1,11 +1,11 @@
 //! `lm`
 
-use crate::data::{ModelInput, Pairwise, Subjects, Wording, fixed_effects, fixed_only, model_jobs};
 use crate::engine::{Job, Method, Tables, Tested, declare, dereference, one_or_many};
-use crate::show::model::{Coefficients, coefficient_row, f_clause, find, likelihood_row, likelihood_totals};
-use crate::show::model_figures::{self, Drawings};
-use crate::show::{Results, means};
-use crate::{Coefficient, FTest, Likelihood, MarginalMeans, Outcome, PairwiseAdjust, Result, Table};
+use crate::prepare::{ModelInput, Pairwise, Subjects, Wording, fixed_effects, fixed_only, model_jobs};
+use crate::present::model::{Coefficients, coefficient_row, f_clause, find, likelihood_row, likelihood_totals};
+use crate::present::model_figures::{self, Drawings};
+use crate::present::{Results, means};
+use crate::{Coefficient, FTest, Likelihood, MarginalMeans, PairwiseAdjust, Result, Section, Table};
 use biomark_models::design::Layout;
 use biomark_models::diagnostics::ResidualPlots;
 use biomark_models::fixed::FixedEffects;
@@ -120,7 +120,7 @@ impl Method for Lm {
             fitted: y.iter().zip(&fit.residuals).map(|(y, residual)| y - residual).collect(),
             drawings: Drawings {
                 residuals: shared.drawn.then(|| ResidualPlots::new(&y, &fit.residuals)),
-                course: None,
+                mean_curves: None,
             },
             residuals: fit.residuals,
             wording: Arc::clone(wording),
@@ -144,10 +144,10 @@ impl Method for Lm {
         means::tabulate(&fit.means, self.requests(), tables);
     }
 
-    fn present(&self, results: &Results<LmFit>, outcome: &mut Outcome) {
-        outcome.title = format!("Linear regression of {}", results.outcomes());
+    fn present(&self, results: &Results<LmFit>, section: &mut Section) {
+        section.title = format!("Linear regression of {}", results.outcomes());
         for (entry, fit) in results.few().filter(|(_, fit)| fit.overall.df1 > 0.0) {
-            outcome.paragraph(text![
+            section.paragraph(text![
                 format!("In {}, the model of {} had ", counted(fit.n, "observation"), entry.label()),
                 text![
                     italic("R"),
@@ -164,10 +164,10 @@ impl Method for Lm {
             [likelihood_totals(fit), vec![(text![italic("R"), "²"], Span::Bounded(fit.r_squared, 2).into())]].concat()
         };
         let (caption, method) =
-            (format!("{}.", outcome.title), format!("The linear model {} was fitted by least squares.", self.formula));
+            (format!("{}.", section.title), format!("The linear model {} was fitted by least squares.", self.formula));
         let coefficients = Coefficients { of: |fit: &LmFit| (&fit.coefficients, &fit.wording), totals, odds: false };
-        coefficients.present(results, outcome, caption, method.into(), &[]);
-        model_figures::residuals(results, outcome, |fit| &fit.drawings);
-        means::present(results, outcome, self.requests(), |fit| vec![(None, &fit.means)]);
+        coefficients.present(results, section, caption, method.into(), &[]);
+        model_figures::residuals(results, section, |fit| &fit.drawings);
+        means::present(results, section, self.requests(), |fit| vec![(None, &fit.means)]);
     }
 }

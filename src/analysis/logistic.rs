@@ -1,10 +1,12 @@
 //! `logistic`
 
-use crate::data::{Classes, ModelInput, Subjects, Wording, categorical_outcomes, fixed_effects, fixed_only, jobs_for};
 use crate::engine::{Job, Method, Tables, Tested, declare, dereference, level};
-use crate::show::model::{Coefficients, coefficient_row, find, likelihood_row, likelihood_totals};
-use crate::show::{Results, p_clause, sources};
-use crate::{Coefficient, Likelihood, Outcome, Result, Table};
+use crate::prepare::{
+    Classes, ModelInput, Subjects, Wording, categorical_outcomes, fixed_effects, fixed_only, jobs_for,
+};
+use crate::present::model::{Coefficients, coefficient_row, find, likelihood_row, likelihood_totals};
+use crate::present::{Results, p_clause, sources};
+use crate::{Coefficient, Likelihood, Result, Section, Table};
 use biomark_models::design::Factor;
 use biomark_models::distribution::chi_squared_upper;
 use biomark_models::fixed::FixedEffects;
@@ -150,11 +152,11 @@ impl Method for Logistic {
         tables.add("fit", [[likelihood_row(fit), own].concat()]);
     }
 
-    fn present(&self, results: &Results<LogisticFit>, outcome: &mut Outcome) {
-        outcome.title = format!("Logistic regression of {}", results.outcomes());
+    fn present(&self, results: &Results<LogisticFit>, section: &mut Section) {
+        section.title = format!("Logistic regression of {}", results.outcomes());
         for (entry, fit) in results.few() {
             let [gain, df, p_value] = fit.overall();
-            outcome.paragraph(text![
+            section.paragraph(text![
                 format!(
                     "Of {}{}, {} had {}.",
                     counted(fit.n, "observation"),
@@ -182,7 +184,7 @@ impl Method for Logistic {
             Coefficients { of: |fit: &LogisticFit| (&fit.coefficients, &fit.wording), totals, odds: true };
         coefficients.present(
             results,
-            outcome,
+            section,
             format!("Odds ratios for {modelled}."),
             method.into(),
             &[sources::AGRESTI],

@@ -1,12 +1,12 @@
 //! `manova`
 
 use super::anova::{Model, effect_size_note, term_cells, term_heads, term_row};
-use crate::data::{Joint, Pairwise, fixed_only, joint_job};
 use crate::engine::{Job, Method, Named, Tables, Tested, declare, one_or_many};
-use crate::show::model::{effects, f_cells, f_clause, f_heads};
-use crate::show::sources;
-use crate::show::{Results, means};
-use crate::{AnovaFit, Correction, Error, ManovaTest, Outcome, PairwiseAdjust, Result, Table};
+use crate::prepare::{Joint, Pairwise, fixed_only, joint_job};
+use crate::present::model::{effects, f_cells, f_clause, f_heads};
+use crate::present::sources;
+use crate::present::{Results, means};
+use crate::{AnovaFit, Correction, Error, ManovaTest, PairwiseAdjust, Result, Section, Table};
 use biomark_models::Matrix;
 use biomark_models::anova::{SumOfSquares, manova};
 use biomark_report::number::counted;
@@ -119,8 +119,8 @@ impl Method for Manova {
         }
     }
 
-    fn present(&self, results: &Results<ManovaFit>, outcome: &mut Outcome) {
-        outcome.title = "Multivariate analysis of variance".into();
+    fn present(&self, results: &Results<ManovaFit>, section: &mut Section) {
+        section.title = "Multivariate analysis of variance".into();
         let term = |fit: &ManovaFit, test: &ManovaTest| fit.follow_ups[0].1.wording.term(&test.term);
         for (entry, fit) in results.few() {
             let finding = |test| {
@@ -132,7 +132,7 @@ impl Method for Manova {
             };
             let names =
                 if fit.labels.len() > 8 { text![counted(fit.labels.len(), "outcome")] } else { series(&fit.labels) };
-            outcome.paragraph(text![
+            section.paragraph(text![
                 text![
                     "The joint analysis of ",
                     names,
@@ -152,9 +152,13 @@ impl Method for Manova {
             };
             fit.tests.iter().zip(names).map(row).collect()
         };
-        let tests =
-            results.exhibit("Multivariate tests.", cells!["Term", "Test"], [cells!["Value"], f_heads()].concat(), rows);
-        outcome.exhibit(tests.note("The F values are approximations; Roy’s is an upper bound."));
+        let tests = results.formatted_table(
+            "Multivariate tests.",
+            cells!["Term", "Test"],
+            [cells!["Value"], f_heads()].concat(),
+            rows,
+        );
+        section.add_table(tests.note("The F values are approximations; Roy’s is an upper bound."));
         let rows = |fit: &ManovaFit| {
             let own = |(label, (_, fit)): (&String, &(String, AnovaFit))| {
                 let rows = term_cells(fit, Correction::None).into_iter().enumerate();
@@ -163,13 +167,13 @@ impl Method for Manova {
             fit.labels.iter().zip(&fit.follow_ups).flat_map(own).collect()
         };
         let follow_ups = results
-            .exhibit("Univariate follow-up tests.", cells!["Outcome", "Term"], term_heads(), rows)
+            .formatted_table("Univariate follow-up tests.", cells!["Outcome", "Term"], term_heads(), rows)
             .note(effect_size_note());
         let method = text![
             "Multivariate analysis of variance and its univariate follow-ups used type III sums of squares, with any covariates centred."
         ];
-        results.add_tests(outcome, follow_ups, method, &[sources::FOX]);
-        means::present(results, outcome, self.requests(), |fit| {
+        results.add_tests(section, follow_ups, method, &[sources::FOX]);
+        means::present(results, section, self.requests(), |fit| {
             fit.labels
                 .iter()
                 .zip(&fit.follow_ups)

@@ -39,7 +39,7 @@ pub use ttest::{Ttest, TtestFit};
 pub use wilcoxon::{Wilcoxon, WilcoxonFit};
 
 use crate::engine::{self, Common, Declared, Method};
-use crate::{Outcome, Result, Table};
+use crate::{Result, Section, Table};
 
 macro_rules! analyses {
     ($($(#[doc = $about:literal])+ $name:ident: $example:literal,)*) => {
@@ -60,9 +60,9 @@ macro_rules! analyses {
             pub(crate) const KINDS: &[&str] = &[$($name::KIND),*];
 
             /// Runs it, for every outcome and stratum.
-            pub fn run(&self, table: &Table) -> Result<Outcome> {
+            pub fn run(&self, table: &Table) -> Result<Section> {
                 match self {
-                    $(Self::$name(analysis) => Ok(analysis.fit_each(table)?.into_outcome()),)*
+                    $(Self::$name(analysis) => Ok(analysis.fit_each(table)?.into_section()),)*
                 }
             }
 

@@ -1,10 +1,10 @@
 //! `predict`
 
-use crate::data::{Classes, Required, factor, pick, warn_of_repeats};
 use crate::engine::{Job, Method, Tables, declare, level};
+use crate::prepare::{Classes, Required, factor, pick, warn_of_repeats};
+use crate::present::{Results, figures};
 use crate::scored::{self, RESAMPLES, Scored};
-use crate::show::{Results, figures};
-use crate::{Calibration, Confusion, Error, Outcome, Prediction, Result, SavedModel, SubjectScore, Table};
+use crate::{Calibration, Confusion, Error, Prediction, Result, SavedModel, Section, SubjectScore, Table};
 use biomark_datasets::{Filter, listed};
 use biomark_models::Matrix;
 use biomark_models::design::Factor;
@@ -263,12 +263,12 @@ impl Method for Predict {
         }
     }
 
-    fn present(&self, results: &Results<PredictFit>, outcome: &mut Outcome) {
-        outcome.title = "Predictions of the saved model".into();
+    fn present(&self, results: &Results<PredictFit>, section: &mut Section) {
+        section.title = "Predictions of the saved model".into();
         let auc = |own: &ExternalPerformance| Interval::new(own.auc, own.conf_low, own.conf_high).decimals(2).bounded();
         for (entry, fit) in results.few() {
             let called = fit.predictions.iter().filter(|prediction| prediction.predicted).count();
-            outcome.paragraph(text![
+            section.paragraph(text![
                 format!(
                     "The model called {} of {}{} positive.",
                     count(called),
@@ -286,12 +286,12 @@ impl Method for Predict {
             [cells![auc(own)], scored::measure_cells(&own.confusion, own.calibration.as_ref())].concat()
         };
         let heads = [cells![results.with_interval("AUC")], scored::measure_heads()].concat();
-        let table = results.exhibit("Performance on the new data.", Vec::new(), heads, |fit| {
+        let table = results.formatted_table("Performance on the new data.", Vec::new(), heads, |fit| {
             fit.performance.iter().map(row).collect()
         });
         let method =
             text!["The saved model was applied with the imputation, scaling and threshold of its training data."];
-        results.add_tests(outcome, table.note(scored::MEASURES_NOTE), method, &[]);
+        results.add_tests(section, table.note(scored::MEASURES_NOTE), method, &[]);
         let row = |p: &Prediction| {
             cells![
                 count(p.row),
@@ -303,8 +303,8 @@ impl Method for Predict {
         let rows = |fit: &PredictFit| {
             fit.predictions.iter().take(if fit.performance.is_none() { SHOWN } else { 0 }).map(row).collect()
         };
-        let table = results.exhibit("Scores.", cells!["Row", "Subject", "Call"], cells!["Score"], rows);
-        outcome.exhibit(
+        let table = results.formatted_table("Scores.", cells!["Row", "Subject", "Call"], cells!["Score"], rows);
+        section.add_table(
             table.note(
                 (results.first().predictions.len() > SHOWN)
                     .then(|| format!("These are the first {SHOWN} rows; CSV and JSON hold all.")),
@@ -315,13 +315,13 @@ impl Method for Predict {
                 Some((entry.label(), fit.performance.as_ref().filter(|own| !own.auc.is_nan())?))
             })
         };
-        outcome.figure(Figure::new(
+        section.figure(Figure::new(
             "roc",
             "ROC curve on the new data.",
             assessed().map(|(title, own)| figures::roc(&title, &[("", own.auc, &own.curve)])),
         ));
         let panels =
             assessed().filter_map(|(title, own)| Some(figures::calibration(&title, own.calibration.as_ref()?)));
-        outcome.figure(Figure::new("calibration", figures::CALIBRATION_CAPTION, panels));
+        section.figure(Figure::new("calibration", figures::CALIBRATION_CAPTION, panels));
     }
 }

@@ -1,11 +1,11 @@
 //! `ttest`
 
-use crate::data::{Comparison, Pairing, comparisons};
 use crate::engine::{Job, Method, Tables, Tested, declare, dereference};
-use crate::show::groups::{Centre, Compared, sidedness};
-use crate::show::{Results, p_cells, p_clause, p_heads};
-use crate::show::{figures, sources};
-use crate::{Alternative, Outcome, Result, TStatistics, Table};
+use crate::prepare::{Comparison, Pairing, comparisons};
+use crate::present::groups::{Centre, Compared, sidedness};
+use crate::present::{Results, p_cells, p_clause, p_heads};
+use crate::present::{figures, sources};
+use crate::{Alternative, Result, Section, TStatistics, Table};
 use biomark_models::ttest::t_test;
 use biomark_report::number::df;
 use biomark_report::plot::{Axis, Figure};
@@ -86,7 +86,7 @@ impl Method for Ttest {
         tables.add("tests", [[fit.data.row(), test].concat()]);
     }
 
-    fn present(&self, results: &Results<TtestFit>, outcome: &mut Outcome) {
+    fn present(&self, results: &Results<TtestFit>, section: &mut Section) {
         let compared = Compared { results, data: |fit| &fit.data, centre: Centre::Mean };
         let (name, estimate, scale) = match compared.first() {
             Comparison { group: None, .. } => ("One-sample", "Mean", "the SD"),
@@ -94,9 +94,9 @@ impl Method for Ttest {
             _ => (if self.equal_variance { "Student’s" } else { "Welch’s" }, "Difference", "the pooled SD"),
         };
         let interval = |fit: &TtestFit| Interval::new(fit.estimate, fit.conf_low, fit.conf_high);
-        outcome.title = compared.title();
+        section.title = compared.title();
         compared.describe(
-            outcome,
+            section,
             |fit| fit.p_adjusted.unwrap_or(fit.p_value),
             |fit| {
                 text![
@@ -109,7 +109,7 @@ impl Method for Ttest {
         );
         let heads =
             cells![results.with_interval(estimate), results.with_interval(italic("d")), italic("t"), italic("df")];
-        let exhibit = compared.exhibit([heads, p_heads()].concat(), |fit| {
+        let formatted = compared.formatted_table([heads, p_heads()].concat(), |fit| {
             let numbers = cells![
                 interval(fit),
                 Interval::new(fit.cohens_d, fit.d_low, fit.d_high).decimals(2),
@@ -131,8 +131,8 @@ impl Method for Ttest {
             scale,
             "."
         ];
-        results.add_tests(outcome, exhibit, method, &[sources::COHEN]);
-        compared.draw(outcome);
+        results.add_tests(section, formatted, method, &[sources::COHEN]);
+        compared.draw(section);
         let rows: Vec<_> =
             results.fits().map(|(entry, fit)| (entry.label(), [fit.cohens_d, fit.d_low, fit.d_high])).collect();
         let axis = Axis::new(format!("Cohen’s d ({} CI)", results.level()));
@@ -141,6 +141,6 @@ impl Method for Ttest {
             "Effect sizes with {} confidence intervals, which are not adjusted for multiplicity.",
             results.level()
         );
-        outcome.figure(Figure::new("forest", caption, panel));
+        section.figure(Figure::new("forest", caption, panel));
     }
 }

@@ -1,11 +1,11 @@
 //! `wilcoxon`
 
-use crate::data::{Comparison, Pairing, comparisons};
 use crate::engine::{Job, Method, Tables, Tested, declare, dereference};
-use crate::show::groups::{Centre, Compared, sidedness};
-use crate::show::sources;
-use crate::show::{Results, p_cells, p_clause, p_heads};
-use crate::{Alternative, Outcome, Result, Table, WilcoxonStatistics, Zeros};
+use crate::prepare::{Comparison, Pairing, comparisons};
+use crate::present::groups::{Centre, Compared, sidedness};
+use crate::present::sources;
+use crate::present::{Results, p_cells, p_clause, p_heads};
+use crate::{Alternative, Result, Section, Table, WilcoxonStatistics, Zeros};
 use biomark_models::rank::{EXACT_LIMIT, RankOptions, wilcoxon};
 use biomark_report::number::counted;
 use biomark_report::text::{Interval, Span, italic, subscript};
@@ -93,7 +93,7 @@ impl Method for Wilcoxon {
         tables.add("tests", [[fit.data.row(), test].concat()]);
     }
 
-    fn present(&self, results: &Results<WilcoxonFit>, outcome: &mut Outcome) {
+    fn present(&self, results: &Results<WilcoxonFit>, section: &mut Section) {
         let compared = Compared { results, data: |fit| &fit.data, centre: Centre::Median };
         let (name, symbol, estimate) = match compared.first() {
             Comparison { group: None, .. } => ("signed-rank", "V", "Pseudomedian"),
@@ -102,9 +102,9 @@ impl Method for Wilcoxon {
         };
         let interval = |fit: &WilcoxonFit| Interval::new(fit.estimate, fit.conf_low, fit.conf_high);
         let statistic = |fit: &WilcoxonFit| Span::Number(fit.statistic, i32::from(fit.statistic.fract() != 0.0));
-        outcome.title = compared.title();
+        section.title = compared.title();
         compared.describe(
-            outcome,
+            section,
             |fit| fit.p_adjusted.unwrap_or(fit.p_value),
             |fit| {
                 text![
@@ -122,7 +122,7 @@ impl Method for Wilcoxon {
             },
         );
         let biserial = || text![italic("r"), subscript("rb")];
-        let exhibit = compared.exhibit(
+        let formatted = compared.formatted_table(
             [cells![results.with_interval(estimate), biserial(), italic(symbol)], p_heads()].concat(),
             |fit| {
                 [
@@ -147,7 +147,7 @@ impl Method for Wilcoxon {
             ),
             text![biserial(), "; p-values are ", computed, ".", pratt],
         ];
-        results.add_tests(outcome, exhibit, method, &[sources::HOLLANDER]);
-        compared.draw(outcome);
+        results.add_tests(section, formatted, method, &[sources::HOLLANDER]);
+        compared.draw(section);
     }
 }

@@ -2,7 +2,7 @@
 
 use super::writing::Writing;
 use crate::extract::{CACHE, inspect, written};
-use crate::{Outcome, Result};
+use crate::{Result, Section};
 use clap::Args;
 use std::path::PathBuf;
 
@@ -67,19 +67,19 @@ impl Extract {
             ..crate::Extract::new(recipe)
         };
         if self.list {
-            let (mut outcome, cohort) = (Outcome::default(), extract.cohort()?);
-            (outcome.kind, outcome.title) = ("extract".into(), "Recordings".into());
-            outcome.tables.push(written("recordings", &cohort.table));
-            cohort.names.into_iter().for_each(|name| outcome.paragraph(name));
-            return writing.write(outcome, None, extract.manifest.as_slice());
+            let (mut section, cohort) = (Section::default(), extract.cohort()?);
+            (section.kind, section.title) = ("extract".into(), "Recordings".into());
+            section.tables.push(written("recordings", &cohort.table));
+            cohort.names.into_iter().for_each(|name| section.paragraph(name));
+            return writing.write(section, None, extract.manifest.as_slice());
         }
         let found = extract.run()?;
         let (inputs, failed) = (found.inputs().to_vec(), found.failures().len());
-        let outcome = match writing.only().filter(|name| found.table(name).is_ok()) {
-            Some(only) => found.outcome_with(|name| name == only),
-            None => found.into_outcome(),
+        let section = match writing.only().filter(|name| found.table(name).is_ok()) {
+            Some(only) => found.section_with(|name| name == only),
+            None => found.into_section(),
         };
-        writing.write(outcome, None, &inputs)?;
+        writing.write(section, None, &inputs)?;
         super::incomplete(failed)
     }
 }

@@ -23,11 +23,11 @@ pub(super) struct Inspect {
 impl Inspect {
     pub fn execute(self) -> Result<()> {
         self.writing.format()?;
-        let outcome = if self.rate.is_some() || biomark_signals::io::is_recording(&self.input) {
+        let section = if self.rate.is_some() || biomark_signals::io::is_recording(&self.input) {
             crate::extract::inspect::recording(&self.input, self.rate)?
         } else {
             crate::inspect::table(&self.reading.read(&self.input)?)
         };
-        self.writing.write(outcome, None, &[self.input])
+        self.writing.write(section, None, &[self.input])
     }
 }

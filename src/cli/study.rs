@@ -45,7 +45,7 @@ impl Run {
         format.map_or(Ok(()), |format| print(&report.render(format)))?;
         warn(&report);
         tell(&format!("wrote {}", if single.is_some() { out } else { out.join("report.html") }.display()));
-        let statuses = report.sections.iter().filter_map(|(_, outcome)| outcome.table("quality")?.column("status"));
+        let statuses = report.sections.iter().filter_map(|(_, section)| section.table("quality")?.column("status"));
         super::incomplete(statuses.flatten().filter(|own| own.as_str() == Some("failed")).count())
     }
 }

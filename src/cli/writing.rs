@@ -2,7 +2,7 @@
 
 use super::choice;
 use super::{print, tell, warn};
-use crate::{Error, Format, Outcome, Report, Result, Style};
+use crate::{Error, Format, Report, Result, Section, Style};
 use clap::Args;
 use std::io::IsTerminal;
 use std::path::PathBuf;
@@ -60,20 +60,20 @@ impl Writing {
         self.only.as_deref()
     }
 
-    pub fn write(&self, mut outcome: Outcome, plan: Option<String>, inputs: &[PathBuf]) -> Result<()> {
+    pub fn write(&self, mut section: Section, plan: Option<String>, inputs: &[PathBuf]) -> Result<()> {
         let format = self.format()?;
         let names: Vec<String> =
-            outcome.tables.iter().filter(|table| table.rows().len() > 0).map(|table| table.name().into()).collect();
+            section.tables.iter().filter(|table| table.rows().len() > 0).map(|table| table.name().into()).collect();
         if let Some(only) = &self.only {
-            outcome.tables.retain(|table| table.name() == only);
-            if outcome.tables.is_empty() {
+            section.tables.retain(|table| table.name() == only);
+            if section.tables.is_empty() {
                 return Err(Error::usage(
                     format!("the result has no table '{only}'"),
                     biomark_datasets::suggestion(only, &names, "tables"),
                 ));
             }
         }
-        let mut report = Report::from(outcome);
+        let mut report = Report::from(section);
         (report.style, report.plan) = (self.style.unwrap_or_default(), plan);
         let document = self.out.iter().flat_map(|path| report.to_file(path, format));
         let files: Vec<_> = document.chain(self.figures.iter().flat_map(|folder| report.to_figures(folder))).collect();

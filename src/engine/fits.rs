@@ -1,7 +1,7 @@
 //! Typed results, for one outcome or for many.
 
 use super::Named;
-use crate::{Error, Outcome, Result};
+use crate::{Error, Result, Section};
 use std::collections::HashMap;
 use std::fmt;
 
@@ -92,7 +92,7 @@ pub(super) fn merged_warnings<T>(entries: &[Entry<T>]) -> Vec<String> {
 #[derive(Debug, Clone)]
 pub struct Fits<T> {
     pub(super) entries: Vec<Entry<T>>,
-    pub(super) outcome: Outcome,
+    pub(super) section: Section,
 }
 
 impl<T> Fits<T> {
@@ -115,17 +115,22 @@ impl<T> Fits<T> {
 
     /// What was done to the data, and what to beware of.
     pub fn warnings(&self) -> &[String] {
-        &self.outcome.warnings
+        &self.section.warnings
     }
 
     /// The tables, figures and sentences.
-    pub fn into_outcome(self) -> Outcome {
-        self.outcome
+    pub fn into_section(self) -> Section {
+        self.section
+    }
+
+    /// The earlier name of [`Self::into_section`].
+    pub fn into_outcome(self) -> Section {
+        self.into_section()
     }
 
     pub(crate) fn into_single(self) -> Result<Fit<T>> {
         match <[Entry<T>; 1]>::try_from(self.entries) {
-            Ok([entry]) => Ok(Fit { result: entry.result?, outcome: self.outcome }),
+            Ok([entry]) => Ok(Fit { result: entry.result?, section: self.section }),
             Err(entries) => Err(Error::usage(
                 format!("the analysis has {} results, one for each outcome and stratum", entries.len()),
                 "call fit_each() in place of fit()",
@@ -138,18 +143,23 @@ impl<T> Fits<T> {
 #[derive(Debug, Clone)]
 pub struct Fit<T> {
     result: T,
-    outcome: Outcome,
+    section: Section,
 }
 
 impl<T> Fit<T> {
     /// What was done to the data, and what to beware of.
     pub fn warnings(&self) -> &[String] {
-        &self.outcome.warnings
+        &self.section.warnings
     }
 
     /// The tables, figures and sentences.
-    pub fn into_outcome(self) -> Outcome {
-        self.outcome
+    pub fn into_section(self) -> Section {
+        self.section
+    }
+
+    /// The earlier name of [`Self::into_section`].
+    pub fn into_outcome(self) -> Section {
+        self.into_section()
     }
 }
 
@@ -163,12 +173,12 @@ impl<T> std::ops::Deref for Fit<T> {
 
 impl<T> fmt::Display for Fit<T> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        self.outcome.fmt(f)
+        self.section.fmt(f)
     }
 }
 
 impl<T> fmt::Display for Fits<T> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        self.outcome.fmt(f)
+        self.section.fmt(f)
     }
 }

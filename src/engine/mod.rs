@@ -1,5 +1,5 @@
 //! What is written once, around all analyses: row filters, strata, several outcomes, the
-//! adjustment of p-values, and the way from typed results to an [`Outcome`].
+//! adjustment of p-values, and the way from typed results to a [`Section`].
 
 mod common;
 mod declare;
@@ -16,8 +16,8 @@ pub(crate) use multiplicity::Tested;
 pub(crate) use strata::ordered;
 pub(crate) use tables::Tables;
 
-use crate::show::Results;
-use crate::{Error, Outcome, Result, Table};
+use crate::present::Results;
+use crate::{Error, Result, Section, Table};
 use biomark_datasets::Origin;
 use rayon::prelude::*;
 
@@ -76,7 +76,7 @@ pub(crate) trait Method: Declared + Sync {
     fn tabulate(&self, fit: &Self::Fit, tables: &mut Tables);
 
     /// Adds the title, sentences, tables for reading, figures and methods.
-    fn present(&self, results: &Results<Self::Fit>, outcome: &mut Outcome);
+    fn present(&self, results: &Results<Self::Fit>, section: &mut Section);
 }
 
 /// A variable's name, and what a report calls it.
@@ -159,19 +159,19 @@ pub(crate) fn run<M: Method>(method: &M, table: &Table) -> Result<Fits<M::Fit>> 
     }
     warnings.extend(fits::merged_warnings(&entries));
 
-    let mut outcome = Outcome::default();
-    outcome.kind = M::KIND.into();
-    outcome.warnings = warnings;
-    outcome.seed = Some(method.common().seed());
+    let mut section = Section::default();
+    section.kind = M::KIND.into();
+    section.warnings = warnings;
+    section.seed = Some(method.common().seed());
     let other = method.reads().and_then(|path| Some(Origin::new(path, &std::fs::read(path).ok()?)));
     let origins = table.reading().origins.iter().cloned().chain(other);
-    outcome.inputs = origins.map(|Origin { name, sha256 }| biomark_report::Input { name, sha256 }).collect();
+    section.inputs = origins.map(|Origin { name, sha256 }| biomark_report::Input { name, sha256 }).collect();
     let results = Results { table: &table, entries: &entries, common: method.common(), adjustment };
-    outcome.method(results.restriction(total));
-    outcome.tables = rayon::join(|| tables::tabulate(method, &entries), || method.present(&results, &mut outcome)).0;
-    crate::show::define_abbreviations(&mut outcome);
-    outcome.method(exclusions::sentence(&table, &outcome.warnings));
-    Ok(Fits { entries, outcome })
+    section.method(results.restriction(total));
+    section.tables = rayon::join(|| tables::tabulate(method, &entries), || method.present(&results, &mut section)).0;
+    crate::present::define_abbreviations(&mut section);
+    section.method(exclusions::sentence(&table, &section.warnings));
+    Ok(Fits { entries, section })
 }
 
 /// One failure among many is a row of the results; nothing but failures is an error.

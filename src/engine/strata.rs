@@ -1,7 +1,7 @@
 //! Applies `--where`, `--factor`, `--reference` and `--by`.
 
 use super::Common;
-use crate::data::{Required, columns, factor, split_list};
+use crate::prepare::{Required, columns, factor, split_list};
 use crate::{Error, Result, Table};
 use biomark_datasets::Filter;
 use biomark_report::number::counted;

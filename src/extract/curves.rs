@@ -1,7 +1,7 @@
 //! The mean curves of each group.
 
 use super::Visit;
-use crate::{DataTable, Outcome};
+use crate::{DataTable, Section};
 use biomark_models::summary::{mean, variance};
 use biomark_report::number::short;
 use biomark_report::plot::{Axis, Colour, Figure, Mark, Panel};
@@ -122,7 +122,7 @@ fn maps(name: &str, own: &[&Mean], levels: &[String]) -> Figure {
 }
 
 /// Adds the table `mean_curves` and a figure of each kind of curve.
-pub(super) fn add(visits: &[Visit], groups: &[Option<usize>], levels: &[String], outcome: &mut Outcome) {
+pub(super) fn add(visits: &[Visit], groups: &[Option<usize>], levels: &[String], section: &mut Section) {
     let (all, mut table, mut names) = (means(visits, groups), DataTable::new("mean_curves"), Vec::new());
     for Mean { first, group, points } in &all {
         names.extend((!names.contains(&&first.name)).then_some(&first.name));
@@ -138,11 +138,11 @@ pub(super) fn add(visits: &[Visit], groups: &[Option<usize>], levels: &[String],
     }
     for name in names {
         let own: Vec<&Mean> = all.iter().filter(|mean| mean.first.name == *name).collect();
-        outcome.figure(if own[0].first.frequency.is_some() {
+        section.figure(if own[0].first.frequency.is_some() {
             maps(name, &own, levels)
         } else {
             lines(name, &own, levels)
         });
     }
-    outcome.tables.extend((!all.is_empty()).then_some(table));
+    section.tables.extend((!all.is_empty()).then_some(table));
 }

@@ -1,9 +1,9 @@
 //! Shows what one recording holds: its channels, its events and its heartbeats.
 
 use super::file_name;
-use crate::{DataTable, Outcome, Result};
+use crate::{DataTable, Result, Section};
 use biomark_report::number::{count, counted, percent, short};
-use biomark_report::{Exhibit, Input as Source, Row, Value, cells};
+use biomark_report::{FormattedTable, Input as Source, Row, Value, cells};
 use biomark_signals::heart::{Lead, leads};
 use biomark_signals::io::Files;
 use biomark_signals::{Input, Recording, Timing};
@@ -18,21 +18,21 @@ fn row<const N: usize>(cells: [(&'static str, Value); N]) -> Row {
     cells.into_iter().map(|(name, value)| (name.into(), value)).collect()
 }
 
-fn open(kind: &str, title: &str, path: &Path, rate: Option<f64>) -> Result<(Recording, Outcome)> {
-    let (mut input, mut files, mut outcome) = (Input::default(), Files::default(), Outcome::default());
+fn open(kind: &str, title: &str, path: &Path, rate: Option<f64>) -> Result<(Recording, Section)> {
+    let (mut input, mut files, mut section) = (Input::default(), Files::default(), Section::default());
     input.rate = rate;
     let recording = super::read(&[path.into()], &input, &mut files)?;
-    (outcome.kind, outcome.title) = (kind.into(), format!("{title} {}", file_name(path)));
-    outcome.warnings.clone_from(&recording.warnings);
-    outcome.inputs =
+    (section.kind, section.title) = (kind.into(), format!("{title} {}", file_name(path)));
+    section.warnings.clone_from(&recording.warnings);
+    section.inputs =
         files.0.into_iter().filter_map(|(path, sum)| Some(Source { name: file_name(&path), sha256: sum? })).collect();
-    Ok((recording, outcome))
+    Ok((recording, section))
 }
 
-pub(crate) fn recording(path: &Path, rate: Option<f64>) -> Result<Outcome> {
-    let (recording, mut outcome) = open("inspect", "The recording", path, rate)?;
+pub(crate) fn recording(path: &Path, rate: Option<f64>) -> Result<Section> {
+    let (recording, mut section) = open("inspect", "The recording", path, rate)?;
     let (mut channels, mut events) = (DataTable::new("channels"), DataTable::new("events"));
-    let mut exhibit = Exhibit::new(
+    let mut formatted = FormattedTable::new(
         "Channels.",
         cells!["Name", "Unit"],
         cells!["Rate (Hz)", "Samples", "Invalid", "Gaps", "Mean", "SD"],
@@ -55,7 +55,7 @@ pub(crate) fn recording(path: &Path, rate: Option<f64>) -> Result<Outcome> {
         ]));
         let some = |number: usize| (number > 0).then(|| count(number));
         let unit = unit.unwrap_or("unknown");
-        exhibit.row(cells![
+        formatted.row(cells![
             channel.name.as_str(),
             unit,
             short(rate, 6),
@@ -71,7 +71,7 @@ pub(crate) fn recording(path: &Path, rate: Option<f64>) -> Result<Outcome> {
     let (timing, samples) = fastest.map_or((bare.as_ref(), usize::MAX), |own| (Some(&own.timing), own.samples.len()));
     let mut labels: BTreeMap<&str, (usize, f64)> = BTreeMap::new();
     recording.events.iter().for_each(|own| labels.entry(&own.label).or_insert((0, own.onset)).0 += 1);
-    let mut listed = Exhibit::new("Events.", cells!["Label"], cells!["Count", "First (s)"]);
+    let mut listed = FormattedTable::new("Events.", cells!["Label"], cells!["Count", "First (s)"]);
     for (label, (number, onset)) in labels {
         let first = timing.and_then(|own| own.locate(onset, samples.saturating_add(1))).map(|own| own.0);
         events.push(row([
@@ -85,7 +85,7 @@ pub(crate) fn recording(path: &Path, rate: Option<f64>) -> Result<Outcome> {
     let last = fastest.map(|own| own.timing.time(own.samples.len())).or(recording.intervals.last().map(|own| own.time));
     let beats = (!recording.intervals.is_empty())
         .then(|| format!(" It has {}.", counted(recording.intervals.len(), "heartbeat interval")));
-    outcome.paragraph(format!(
+    section.paragraph(format!(
         "The format is {}, with {} and {} in {} s.{}",
         recording.format,
         counted(recording.channels.len(), "channel"),
@@ -93,14 +93,14 @@ pub(crate) fn recording(path: &Path, rate: Option<f64>) -> Result<Outcome> {
         short(last.unwrap_or(0.0), 6),
         beats.unwrap_or_default()
     ));
-    outcome.tables = vec![channels, events];
-    outcome.exhibit(exhibit);
-    outcome.exhibit(listed);
-    Ok(outcome)
+    section.tables = vec![channels, events];
+    section.add_table(formatted);
+    section.add_table(listed);
+    Ok(section)
 }
 
-pub(crate) fn beats(path: &Path, channel: Option<String>, rate: Option<f64>) -> Result<Outcome> {
-    let (recording, mut outcome) = open("beats", "Heartbeats in", path, rate)?;
+pub(crate) fn beats(path: &Path, channel: Option<String>, rate: Option<f64>) -> Result<Section> {
+    let (recording, mut section) = open("beats", "Heartbeats in", path, rate)?;
     let channel = leads(&recording, channel.as_slice())?[0];
     let lead = Lead::new(channel, WINDOW)?;
     let (mut beats, mut quality) = (DataTable::new("beats"), DataTable::new("quality"));
@@ -121,12 +121,12 @@ pub(crate) fn beats(path: &Path, channel: Option<String>, rate: Option<f64>) -> 
     }
     let poor = lead.quality.values().filter(|own| **own <= GOOD).count();
     let share = percent(1.0 - poor as f64 / lead.quality.len().max(1) as f64);
-    outcome.paragraph(format!(
+    section.paragraph(format!(
         "Channel {} has {}, which CSV and JSON list. The quality index is above {GOOD} in {share} of its windows of {WINDOW} s.",
         channel.name,
         counted(lead.beats.len(), "beat")
     ));
-    outcome.warnings.extend((poor > 0).then(|| format!("the two detectors disagree in {}", counted(poor, "window"))));
-    outcome.tables = vec![beats, quality];
-    Ok(outcome)
+    section.warnings.extend((poor > 0).then(|| format!("the two detectors disagree in {}", counted(poor, "window"))));
+    section.tables = vec![beats, quality];
+    Ok(section)
 }

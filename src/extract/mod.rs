@@ -14,7 +14,7 @@ pub(crate) mod inspect;
 #[cfg(feature = "cli")]
 pub(crate) use tables::written;
 
-use crate::{Error, Outcome, Result, Table};
+use crate::{Error, Result, Section, Table};
 use biomark_signals::io::{self, Files};
 use biomark_signals::{Extraction, Input, Recipe, Recording};
 use cache::Cache;
@@ -53,7 +53,7 @@ pub struct Extract {
 #[derive(Debug, Clone)]
 pub struct Extracted {
     pub(crate) tables: Vec<(String, Table)>,
-    pub(crate) outcome: Outcome,
+    pub(crate) section: Section,
     failures: Vec<(String, Error)>,
     inputs: Vec<PathBuf>,
 }
@@ -190,17 +190,17 @@ impl Extract {
         let mut warnings = manifest.table.warnings().to_vec();
         warnings.extend(cache.and_then(Cache::warning));
         let tables = tables::all(&manifest, &visits, self.wide, &mut warnings)?;
-        let mut outcome = present::outcome(self, &recipe, &manifest, &visits, &tables)?;
-        outcome.warnings.splice(0..0, warnings);
+        let mut section = present::section(self, &recipe, &manifest, &visits, &tables)?;
+        section.warnings.splice(0..0, warnings);
         let read = || own.0.iter().chain(visits.iter().flat_map(|own| &own.files.0));
         let input = |(path, sha256): &(PathBuf, Option<String>)| {
             Some(biomark_report::Input { name: file_name(path), sha256: sha256.clone()? })
         };
         let listed = manifest.table.reading().origins.iter().cloned();
-        outcome.inputs = listed.map(|own| biomark_report::Input { name: own.name, sha256: own.sha256 }).collect();
-        outcome.inputs.extend(read().filter_map(input));
+        section.inputs = listed.map(|own| biomark_report::Input { name: own.name, sha256: own.sha256 }).collect();
+        section.inputs.extend(read().filter_map(input));
         let inputs = read().map(|(path, _)| path).chain(&self.manifest).chain(manifest.paths.iter().flatten());
-        Ok(Extracted { inputs: inputs.cloned().collect(), tables, outcome, failures })
+        Ok(Extracted { inputs: inputs.cloned().collect(), tables, section, failures })
     }
 }
 
@@ -232,14 +232,19 @@ impl Extracted {
     }
 
     /// Its report, with every table but `wide` and `recordings`, which repeat the others.
-    pub fn into_outcome(self) -> Outcome {
-        self.outcome_with(|name| !["wide", "recordings"].contains(&name))
+    pub fn into_section(self) -> Section {
+        self.section_with(|name| !["wide", "recordings"].contains(&name))
     }
 
-    pub(crate) fn outcome_with(&self, wanted: impl Fn(&str) -> bool) -> Outcome {
-        let mut outcome = self.outcome.clone();
+    /// The earlier name of [`Self::into_section`].
+    pub fn into_outcome(self) -> Section {
+        self.into_section()
+    }
+
+    pub(crate) fn section_with(&self, wanted: impl Fn(&str) -> bool) -> Section {
+        let mut section = self.section.clone();
         let own = self.tables.iter().filter(|own| wanted(&own.0));
-        outcome.tables.splice(0..0, own.map(|(name, table)| tables::written(name, table)));
-        outcome
+        section.tables.splice(0..0, own.map(|(name, table)| tables::written(name, table)));
+        section
     }
 }

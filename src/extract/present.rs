@@ -2,11 +2,11 @@
 
 use super::manifest::Manifest;
 use super::{Extract, Visit, curves};
-use crate::{Outcome, Result, Table};
+use crate::{Result, Section, Table};
 use biomark_datasets::{Column, Kind, listed};
 use biomark_report::number::{count, counted, short};
 use biomark_report::plot::{Axis, Colour, Figure, Mark, Panel};
-use biomark_report::{Exhibit, Text, cells};
+use biomark_report::{FormattedTable, Text, cells};
 use biomark_signals::{Picture, Recipe};
 
 /// The most rows and columns of features that are printed.
@@ -20,12 +20,12 @@ fn cell(column: Column, row: usize) -> Text {
     }
 }
 
-fn exhibit(caption: &str, table: &Table, head: impl Fn(&str) -> String) -> Exhibit {
+fn formatted(caption: &str, table: &Table, head: impl Fn(&str) -> String) -> FormattedTable {
     let (stubs, numbers): (Vec<Column>, Vec<Column>) = table.columns().partition(|own| own.kind() != Kind::Numeric);
     let heads = |columns: &[Column]| columns.iter().map(|own| head(own.name()).into()).collect();
-    let mut exhibit = Exhibit::new(caption, heads(&stubs), heads(&numbers));
-    (0..table.len()).for_each(|row| exhibit.row(stubs.iter().chain(&numbers).map(|own| cell(*own, row)).collect()));
-    exhibit
+    let mut formatted = FormattedTable::new(caption, heads(&stubs), heads(&numbers));
+    (0..table.len()).for_each(|row| formatted.row(stubs.iter().chain(&numbers).map(|own| cell(*own, row)).collect()));
+    formatted
 }
 
 fn heading(name: &str) -> String {
@@ -34,10 +34,10 @@ fn heading(name: &str) -> String {
 }
 
 /// The features themselves, if there are few enough to read.
-fn features(table: &Table, outcome: &mut Outcome) {
+fn features(table: &Table, section: &mut Section) {
     let numbers: Vec<Column> = table.columns().filter(|own| own.kind() == Kind::Numeric).collect();
     if table.len() <= SHOWN[0] && numbers.len() <= SHOWN[1] {
-        outcome.exhibit(exhibit("Features.", table, str::to_string));
+        section.add_table(formatted("Features.", table, str::to_string));
     } else if table.len() <= SHOWN[1] {
         let varying =
             |own: &Column| own.kind() != Kind::Numeric && (0..table.len()).any(|row| own.text(row) != own.text(0));
@@ -46,15 +46,15 @@ fn features(table: &Table, outcome: &mut Outcome) {
             own if own.is_empty() => "Value".into(),
             own => own.into(),
         };
-        let mut turned = Exhibit::new("Features.", cells!["Feature"], (0..table.len()).map(head).collect());
+        let mut turned = FormattedTable::new("Features.", cells!["Feature"], (0..table.len()).map(head).collect());
         for column in numbers {
             turned
                 .row([column.name().into()].into_iter().chain((0..table.len()).map(|row| cell(column, row))).collect());
         }
-        outcome.exhibit(turned);
+        section.add_table(turned);
     } else {
         let size = format!("{} and {}", counted(table.len(), "row"), counted(table.columns().count(), "column"));
-        outcome.paragraph(format!("The table of features has {size}, and is written as CSV or JSON."));
+        section.paragraph(format!("The table of features has {size}, and is written as CSV or JSON."));
     }
 }
 
@@ -100,16 +100,16 @@ fn warnings(visits: &[Visit]) -> Vec<String> {
     all.into_iter().map(said).collect()
 }
 
-pub(super) fn outcome(
+pub(super) fn section(
     extract: &Extract,
     recipe: &Recipe,
     manifest: &Manifest,
     visits: &[Visit],
     tables: &[(String, Table)],
-) -> Result<Outcome> {
-    let mut outcome = Outcome::default();
-    (outcome.kind, outcome.title) = ("extract".into(), "Recordings and features".into());
-    (outcome.seed, outcome.warnings) = (Some(recipe.seed), warnings(visits));
+) -> Result<Section> {
+    let mut section = Section::default();
+    (section.kind, section.title) = ("extract".into(), "Recordings and features".into());
+    (section.seed, section.warnings) = (Some(recipe.seed), warnings(visits));
     let failed = visits.iter().filter(|own| own.result.is_err()).count();
     let kept = visits.iter().filter_map(Visit::kept).count();
     let tally = if kept == visits.len() {
@@ -123,12 +123,12 @@ pub(super) fn outcome(
             count(failed)
         )
     };
-    outcome.paragraph(tally.clone());
-    outcome.method(recipe.methods());
-    outcome.method(tally);
-    features(&tables[0].1, &mut outcome);
+    section.paragraph(tally.clone());
+    section.method(recipe.methods());
+    section.method(tally);
+    features(&tables[0].1, &mut section);
     for (_, quality) in tables.iter().filter(|own| own.0 == "quality") {
-        outcome.exhibit(exhibit("Quality control of each recording.", quality, heading));
+        section.add_table(formatted("Quality control of each recording.", quality, heading));
     }
     let name = extract.group.as_deref().unwrap_or("group");
     let orders: Vec<String> =
@@ -137,13 +137,13 @@ pub(super) fn outcome(
         || Ok::<_, crate::Error>(crate::engine::ordered(manifest.table.clone(), &orders)?.column(name)?.categories()?);
     let drawn = visits.iter().filter_map(Visit::kept).any(|own| !own.curves.is_empty());
     match (drawn && manifest.table.has(name)).then(groups).transpose()? {
-        Some(groups) => curves::add(visits, &groups.codes, &groups.levels, &mut outcome),
-        None => curves::add(visits, &vec![Some(0); visits.len()], &["all".into()], &mut outcome),
+        Some(groups) => curves::add(visits, &groups.codes, &groups.levels, &mut section),
+        None => curves::add(visits, &vec![Some(0); visits.len()], &["all".into()], &mut section),
     }
     for (visit, number) in visits.iter().zip(1..).filter(|_| extract.pages) {
         let panels = visit.result.iter().flat_map(|own| &own.pictures).map(panel);
         let caption = format!("Quality of {}, after all steps.", visit.name);
-        outcome.figure(Figure::new(format!("quality {number}"), caption, panels).columns(2));
+        section.figure(Figure::new(format!("quality {number}"), caption, panels).columns(2));
     }
-    Ok(outcome)
+    Ok(section)
 }

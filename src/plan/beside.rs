@@ -1,7 +1,7 @@
 //! The key `beside`, which sets the models of several analyses in one table.
 
 use super::Step;
-use crate::{Analysis, Error, Outcome, Result};
+use crate::{Analysis, Error, Result, Section};
 use biomark_datasets::suggestion;
 use biomark_report::{ModelColumn, side_by_side};
 
@@ -26,24 +26,24 @@ pub(super) fn check(steps: &[Step]) -> Result<()> {
     Ok(())
 }
 
-pub(super) fn add(step: &Step, earlier: &[(String, Outcome)], outcome: &mut Outcome) {
+pub(super) fn add(step: &Step, earlier: &[(String, Section)], section: &mut Section) {
     if step.beside.is_empty() {
         return;
     }
     let others = step.beside.iter().filter_map(|name| earlier.iter().find(|(own, _)| own == name)).map(|(_, own)| own);
-    let all: Vec<&Outcome> = others.chain([&*outcome]).collect();
-    let titled = |own: &Outcome, model: &ModelColumn| {
+    let all: Vec<&Section> = others.chain([&*section]).collect();
+    let titled = |own: &Section, model: &ModelColumn| {
         let name = if model.name.is_empty() { own.title.clone() } else { format!("{}: {}", own.title, model.name) };
         ModelColumn { name, ..model.clone() }
     };
     let models: Vec<ModelColumn> =
         all.iter().flat_map(|own| own.models.iter().map(|model| titled(own, model))).collect();
     if all.iter().any(|own| own.models.is_empty()) {
-        outcome
+        section
             .warnings
-            .push(format!("an analysis of more than {} models cannot stand beside others", crate::show::DRAWN));
+            .push(format!("an analysis of more than {} models cannot stand beside others", crate::present::DRAWN));
     }
     let mut table = side_by_side("The models side by side.", &models);
-    table.define(&crate::show::ABBREVIATIONS);
-    outcome.exhibit(table);
+    table.define(&crate::present::ABBREVIATIONS);
+    section.add_table(table);
 }

@@ -1,7 +1,7 @@
 //! Looks at a table and drafts a plan for it.
 
 use super::{Plan, keys};
-use crate::data::{names_subjects, names_time};
+use crate::prepare::{names_subjects, names_time};
 use crate::{Analysis, Table};
 use biomark_datasets::{Categories, Kind};
 use toml::Value;

@@ -14,7 +14,7 @@ pub(crate) use keys::write_options;
 
 use crate::engine::pairs;
 use crate::reading::Reading;
-use crate::{Analysis, Error, Outcome, Report, Result, Style, Table};
+use crate::{Analysis, Error, Report, Result, Section, Style, Table};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -74,11 +74,11 @@ impl Step {
     }
 
     /// The table that later steps see.
-    fn extend(&self, table: Table, outcome: Option<&Outcome>) -> Result<Table> {
+    fn extend(&self, table: Table, section: Option<&Section>) -> Result<Table> {
         let Some(name) = &self.scores else { return Ok(table) };
         self.analysis
             .score_sets()
-            .and_then(|sets| scores::add(table, name, &sets, outcome))
+            .and_then(|sets| scores::add(table, name, &sets, section))
             .map_err(|error| error.within(&self.context))
     }
 }
@@ -208,12 +208,12 @@ impl Plan {
         let Some(recordings) = &self.recordings else {
             return self.run_on(&self.study.reading.read(&self.data().unwrap_or_default())?);
         };
-        let (tables, outcome) = recordings.run(self.folder(), self.study.levels.clone())?;
+        let (tables, section) = recordings.run(self.folder(), self.study.levels.clone())?;
         let mut report = self.report(tables).map_err(|error| {
-            let lost = outcome.warnings.iter().filter(|own| own.contains(": failed, ") || own.contains(": excluded: "));
+            let lost = section.warnings.iter().filter(|own| own.contains(": failed, ") || own.contains(": excluded: "));
             lost.take(5).fold(error, |error, warning| error.followed_by(Error::input(warning, "mend that first")))
         })?;
-        report.sections.insert(0, (recordings::SECTION.into(), outcome));
+        report.sections.insert(0, (recordings::SECTION.into(), section));
         Ok(report)
     }
 
@@ -233,15 +233,15 @@ impl Plan {
         for step in &self.steps {
             let index = step.table(&tables)?;
             let table = self.labelled(tables[index].1.clone())?;
-            let mut outcome = step.analysis.run(&table).map_err(|error| within(error.within(&step.context)))?;
+            let mut section = step.analysis.run(&table).map_err(|error| within(error.within(&step.context)))?;
             // What was done to the whole table is said once.
-            tables[index].1 = step.extend(table, Some(&outcome))?.with_warnings(Vec::new());
-            outcome.title = step.title.clone().unwrap_or(outcome.title);
-            outcome
+            tables[index].1 = step.extend(table, Some(&section))?.with_warnings(Vec::new());
+            section.title = step.title.clone().unwrap_or(section.title);
+            section
                 .blocks
                 .splice(0..0, paragraphs(&step.introduction).map(|text| biomark_report::Block::Paragraph(text.into())));
-            beside::add(step, &report.sections, &mut outcome);
-            report.sections.push((step.name.clone(), outcome));
+            beside::add(step, &report.sections, &mut section);
+            report.sections.push((step.name.clone(), section));
         }
         Ok(report)
     }

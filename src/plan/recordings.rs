@@ -1,7 +1,7 @@
 //! The `[extract]` of a plan that starts from recordings.
 
 use super::Tables;
-use crate::{Outcome, Result};
+use crate::{Result, Section};
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 
@@ -26,18 +26,18 @@ impl Recordings {
     }
 
     #[cfg(feature = "signals")]
-    pub fn run(&self, folder: &Path, levels: Vec<String>) -> Result<(Tables, Outcome)> {
+    pub fn run(&self, folder: &Path, levels: Vec<String>) -> Result<(Tables, Section)> {
         let (Self { wide, group, memory, pages, .. }, [recipe, manifest]) = (self.clone(), self.files(folder));
         let cache = Some(folder.join(self.cache.as_deref().unwrap_or(crate::extract::CACHE.as_ref())));
         let extract = crate::Extract { wide, group, memory, pages, cache, levels, ..crate::Extract::new(recipe) };
         let found = extract.manifest(manifest).run()?;
         // The curves of every recording would swell the report, so it has their means.
-        let outcome = found.outcome_with(|name| ["features", "quality", "missing"].contains(&name));
-        Ok((found.tables, outcome))
+        let section = found.section_with(|name| ["features", "quality", "missing"].contains(&name));
+        Ok((found.tables, section))
     }
 
     #[cfg(not(feature = "signals"))]
-    pub fn run(&self, _: &Path, _: Vec<String>) -> Result<(Tables, Outcome)> {
+    pub fn run(&self, _: &Path, _: Vec<String>) -> Result<(Tables, Section)> {
         Err(crate::Error::usage("this build cannot read recordings", "build biomark with its feature \"signals\""))
     }
 }

@@ -74,7 +74,7 @@ impl Shape {
                 }
                 let (lost, total) = (table.len() - kept.len(), table.len());
                 let warning = (lost > 0).then(|| {
-                    format!("left out {lost} of {total} rows that do not have {}", crate::show::readable(condition))
+                    format!("left out {lost} of {total} rows that do not have {}", crate::present::readable(condition))
                 });
                 Ok(kept.with_warnings(table.warnings().iter().cloned().chain(warning).collect()))
             }

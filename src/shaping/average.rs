@@ -1,8 +1,8 @@
 //! One row for each subject.
 
 use super::{constant, groups, names, warned};
-use crate::data::{columns, pick};
 use crate::engine::one_or_many;
+use crate::prepare::{columns, pick};
 use crate::{Result, Table};
 use biomark_datasets::{Kind, listed};
 use biomark_models::summary::mean;

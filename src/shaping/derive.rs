@@ -1,6 +1,6 @@
 //! A new column from the others.
 
-use crate::data::{parse, responses};
+use crate::prepare::{parse, responses};
 use crate::{Error, Result, Table};
 use biomark_datasets::Filter;
 use serde::{Deserialize, Serialize};

@@ -28,7 +28,7 @@ impl Join {
 
     /// The joined table.
     pub fn apply(&self, table: &Table) -> Result<Table> {
-        let (other, by) = (&self.other, crate::data::columns(table, &self.by)?);
+        let (other, by) = (&self.other, crate::prepare::columns(table, &self.by)?);
         if by.is_empty() {
             return Err(Error::usage(
                 "no column identifies the rows",

@@ -41,7 +41,7 @@ impl Long {
     }
 
     fn measures(&self, table: &Table) -> Result<Vec<Measure>> {
-        let patterns = crate::data::patterns(table, &self.columns);
+        let patterns = crate::prepare::patterns(table, &self.columns);
         let name = |stem: &str| {
             self.values_to.as_deref().or(Some(stem).filter(|stem| !stem.is_empty())).unwrap_or("value").to_string()
         };

@@ -21,7 +21,7 @@ pub use join::Join;
 pub use long::Long;
 pub use wide::Wide;
 
-use crate::data::{Required, factor};
+use crate::prepare::{Required, factor};
 use crate::{Error, Result, Table};
 use biomark_datasets::Column;
 

@@ -1,8 +1,8 @@
 //! From a row for each visit to a column for each.
 
 use super::{constant, groups, names, warned};
-use crate::data::{Required, columns, columns_except};
 use crate::engine::one_or_many;
+use crate::prepare::{Required, columns, columns_except};
 use crate::{Error, Result, Table};
 use biomark_datasets::listed;
 use serde::{Deserialize, Serialize};

@@ -1,9 +1,9 @@
 //! One self-contained page.
 
 use crate::elements::{Element, NOTES};
-use crate::sheet::{Cells, Column, PADDING, Sheet};
+use crate::table_page::{Cells, Column, PADDING, TablePage};
 use crate::text::Face;
-use crate::{Exhibit, Report, Style, Text};
+use crate::{FormattedTable, Report, Style, Text};
 
 /// The width of the page, in font sizes of a table.
 const PAGE: f64 = 63.0;
@@ -56,7 +56,7 @@ fn inline(text: &Text, style: Style) -> String {
     text.runs(style).into_iter().map(run).collect()
 }
 
-fn table(number: usize, exhibit: &Exhibit, style: Style) -> String {
+fn table(number: usize, exhibit: &FormattedTable, style: Style) -> String {
     let sheets: String = exhibit.sheets(PAGE, style).iter().map(|own| sheet(exhibit, own, style)).collect();
     let note =
         (!exhibit.notes.is_empty()).then(|| format!("<p class=\"note\">{}</p>\n", inline(&exhibit.footnote(), style)));
@@ -67,7 +67,7 @@ fn table(number: usize, exhibit: &Exhibit, style: Style) -> String {
     )
 }
 
-fn sheet(exhibit: &Exhibit, sheet: &Sheet, style: Style) -> String {
+fn sheet(exhibit: &FormattedTable, sheet: &TablePage, style: Style) -> String {
     let mut html = format!("<div><table style=\"font-size:{:.0}%\">\n<colgroup>", (100.0 * sheet.scale + 1e-6).floor());
     html.extend(sheet.columns.iter().map(|own| format!("<col style=\"width:{:.2}em\">", own.width + 2.0 * PADDING)));
     html += "</colgroup>\n<thead>";

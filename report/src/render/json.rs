@@ -1,7 +1,7 @@
 //! The whole report as JSON, at full precision.
 
 use crate::report::qualified;
-use crate::{Block, DataTable, Input, Outcome, Report, Value};
+use crate::{Block, DataTable, Input, Report, Section, Value};
 use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize, Serializer};
 use std::collections::BTreeMap;
@@ -41,7 +41,7 @@ pub(super) fn report(report: &Report) -> Vec<u8> {
     let plain = |text: &crate::Text| text.plain(report.style).replace('\u{a0}', " ");
     let sentence = |block: &Block| if let Block::Paragraph(text) = block { Some(plain(text)) } else { None };
     let analyses =
-        report.sections.iter().map(|(name, Outcome { kind, title, tables, blocks, warnings, seed, .. })| Analysis {
+        report.sections.iter().map(|(name, Section { kind, title, tables, blocks, warnings, seed, .. })| Analysis {
             name: if name.is_empty() { kind } else { name },
             kind,
             title,

@@ -2,7 +2,7 @@
 
 use crate::elements::{Element, NOTES};
 use crate::text::Face;
-use crate::{Exhibit, Report, Style, Text};
+use crate::{FormattedTable, Report, Style, Text};
 
 /// Figures are linked if `figures` gives the prefix of their files.
 pub(super) fn report(report: &Report, figures: Option<&str>) -> String {
@@ -56,7 +56,7 @@ fn inline(text: &Text, style: Style) -> String {
     text.runs(style).into_iter().map(run).collect()
 }
 
-fn table(label: &str, exhibit: &Exhibit, style: Style) -> String {
+fn table(label: &str, exhibit: &FormattedTable, style: Style) -> String {
     let line = |cells: &[Text], indent: &str| {
         format!("| {indent}{} |", cells.iter().map(|cell| inline(cell, style)).collect::<Vec<_>>().join(" | "))
     };

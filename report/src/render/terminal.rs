@@ -1,13 +1,13 @@
 //! Tables and sentences for a terminal. Warnings are left to standard error.
 
-use crate::exhibit::at_point;
-use crate::{Block, Exhibit, Outcome, Report, Style, Text};
+use crate::formatted_table::at_point;
+use crate::{Block, FormattedTable, Report, Section, Style, Text};
 use comfy_table::{CellAlignment, Table, presets};
 
 const LINE_WIDTH: usize = 100;
 
 pub(super) fn report(report: &Report) -> String {
-    let titled = |(name, outcome): &(String, Outcome)| {
+    let titled = |(name, outcome): &(String, Section)| {
         let heading = if name.is_empty() { String::new() } else { format!("== {} ==\n\n", printable(&outcome.title)) };
         heading + &section(outcome, report.style)
     };
@@ -20,7 +20,7 @@ pub(super) fn report(report: &Report) -> String {
     parts.join("\n")
 }
 
-pub(crate) fn section(outcome: &Outcome, style: Style) -> String {
+pub(crate) fn section(outcome: &Section, style: Style) -> String {
     let block = |block: &Block| match block {
         Block::Paragraph(text) => Some(wrapped(text, style)),
         Block::Table(exhibit) => Some(table(exhibit, style)),
@@ -54,7 +54,7 @@ fn padded(cells: &[String]) -> Vec<String> {
     parts().map(|(whole, rest)| [&spaces(left, whole), whole, rest, &spaces(right, rest)].concat()).collect()
 }
 
-fn table(exhibit: &Exhibit, style: Style) -> String {
+fn table(exhibit: &FormattedTable, style: Style) -> String {
     let plain = |text: &Text| printable(&text.plain(style));
     let numbers: Vec<_> =
         (exhibit.stubs..exhibit.heads.len()).map(|column| padded(&exhibit.column(column, style))).collect();

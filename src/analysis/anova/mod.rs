@@ -4,12 +4,12 @@ mod present;
 
 pub(super) use present::{effect_size_note, term_cells, term_heads, term_row};
 
-use crate::data::{Course, ModelInput, Pairwise, Shared, Subjects, Wording, columns, fixed_only, model_jobs};
 use crate::engine::{Job, Method, Tables, Tested, declare, one_or_many};
-use crate::show::model::{f_row, find};
-use crate::show::model_figures::Drawings;
-use crate::show::{Results, means};
-use crate::{AnovaTerm, Correction, Error, FTest, MarginalMeans, Outcome, PairwiseAdjust, Result, Sphericity, Table};
+use crate::prepare::{MeanCurves, ModelInput, Pairwise, Shared, Subjects, Wording, columns, fixed_only, model_jobs};
+use crate::present::model::{f_row, find};
+use crate::present::model_figures::Drawings;
+use crate::present::{Results, means};
+use crate::{AnovaTerm, Correction, Error, FTest, MarginalMeans, PairwiseAdjust, Result, Section, Sphericity, Table};
 use biomark_models::Matrix;
 use biomark_models::anova::{self, Between, SumOfSquares};
 use biomark_models::design::Layout;
@@ -145,7 +145,7 @@ impl Model {
         let one_way = cells.as_ref().filter(|_| design.terms().variables.len() == 1 && y.ncols() == 1);
         let drawings = || Drawings {
             residuals: Some(ResidualPlots::new(y.as_slice(), fit.residuals.as_slice())),
-            course: Course::of_cells(design, &self.within, y, &|grid| fit.means(grid, pairwise.contrasts())),
+            mean_curves: MeanCurves::of_cells(design, &self.within, y, &|grid| fit.means(grid, pairwise.contrasts())),
         };
         Ok(AnovaFit {
             drawings: if self.drawn { drawings() } else { Drawings::default() },
@@ -241,7 +241,7 @@ impl Method for Anova {
         means::tabulate(&fit.means, self.requests(), tables);
     }
 
-    fn present(&self, results: &Results<AnovaFit>, outcome: &mut Outcome) {
-        present::present(self, results, outcome);
+    fn present(&self, results: &Results<AnovaFit>, section: &mut Section) {
+        present::present(self, results, section);
     }
 }

@@ -1,19 +1,19 @@
 //! An analysis of variance for a reader.
 
 use super::{Anova, AnovaFit};
-use crate::show::model::{effects, f_cells, f_clause, f_heads};
-use crate::show::{Results, means, model_figures, sources};
-use crate::{AnovaTerm, Correction, FTest, Outcome, Sphericity};
+use crate::present::model::{effects, f_cells, f_clause, f_heads};
+use crate::present::{Results, means, model_figures, sources};
+use crate::{AnovaTerm, Correction, FTest, Section, Sphericity};
 use biomark_report::number::counted;
 use biomark_report::text::{Span, subscript};
-use biomark_report::{Exhibit, Row, Text, cells, row, text};
+use biomark_report::{FormattedTable, Row, Text, cells, row, text};
 
-pub(super) fn present(options: &Anova, results: &Results<AnovaFit>, outcome: &mut Outcome) {
+pub(super) fn present(options: &Anova, results: &Results<AnovaFit>, section: &mut Section) {
     let correction = options.correction.unwrap_or_default();
-    outcome.title = format!("Analysis of variance of {}", results.outcomes());
+    section.title = format!("Analysis of variance of {}", results.outcomes());
     for (entry, fit) in results.few() {
         let unit = counted(fit.n, if options.subject.is_some() { "subject" } else { "observation" });
-        outcome.paragraph(text![
+        section.paragraph(text![
             format!("The analysis of {} included {unit}.", entry.label()),
             findings(fit, correction, options.common.conf_level())
         ]);
@@ -31,15 +31,16 @@ pub(super) fn present(options: &Anova, results: &Results<AnovaFit>, outcome: &mu
     let method = text![format!(
         "{design} of variance used type {kind} sums of squares, with any covariates centred.{corrected}"
     )];
-    let table =
-        results.exhibit(format!("{}.", outcome.title), cells!["Term"], term_heads(), |fit| term_cells(fit, correction));
+    let table = results.formatted_table(format!("{}.", section.title), cells!["Term"], term_heads(), |fit| {
+        term_cells(fit, correction)
+    });
     let cited = [sources::FOX, sources::OLEJNIK, sources::GREENHOUSE];
     let cited = &cited[..2 + usize::from(corrected.contains("Geisser"))];
-    results.add_tests(outcome, table.note(effect_size_note()), method, cited);
-    model_figures::means(results, outcome, |fit| &fit.drawings);
-    model_figures::residuals(results, outcome, |fit| &fit.drawings);
-    outcome.exhibit(assumptions(results));
-    means::present(results, outcome, options.requests(), |fit| vec![(None, &fit.means)]);
+    results.add_tests(section, table.note(effect_size_note()), method, cited);
+    model_figures::means(results, section, |fit| &fit.drawings);
+    model_figures::residuals(results, section, |fit| &fit.drawings);
+    section.add_table(assumptions(results));
+    means::present(results, section, options.requests(), |fit| vec![(None, &fit.means)]);
 }
 
 pub(crate) fn term_row(term: &AnovaTerm, n: usize) -> Row {
@@ -83,7 +84,7 @@ fn findings(fit: &AnovaFit, correction: Correction, conf_level: f64) -> Text {
     effects(fit.terms.iter().map(finding), conf_level)
 }
 
-fn assumptions(results: &Results<AnovaFit>) -> Exhibit {
+fn assumptions(results: &Results<AnovaFit>) -> FormattedTable {
     let rows = |fit: &AnovaFit| {
         let f = |name: &str, test: &Option<FTest>| {
             let test = test.as_ref().filter(|test| !test.statistic.is_nan())?;
@@ -105,5 +106,5 @@ fn assumptions(results: &Results<AnovaFit>) -> Exhibit {
         tests.into_iter().flatten().chain(fit.sphericity.iter().map(mauchly)).collect()
     };
     let heads = [cells!["Statistic"], f_heads().split_off(1)].concat();
-    results.exhibit("Checks of the assumptions.", cells!["Test", "Term"], heads, rows)
+    results.formatted_table("Checks of the assumptions.", cells!["Test", "Term"], heads, rows)
 }

@@ -1,7 +1,7 @@
 //! From a table to a cohort, with the warnings that a user needs before trusting it.
 
 use super::{Classify, Model, Scheme};
-use crate::data::{Classes, Feature, Required, Subjects, columns, factor, feature_columns, warn_of_repeats};
+use crate::prepare::{Classes, Feature, Required, Subjects, columns, factor, feature_columns, warn_of_repeats};
 use crate::{Error, Result, Table};
 use biomark_datasets::{Kind, listed};
 use biomark_models::Matrix;

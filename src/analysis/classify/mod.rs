@@ -9,8 +9,8 @@ pub use options::{Kernel, Model, Scheme};
 pub use result::{ClassifyFit, FeaturePopularity, FeatureSet};
 
 use crate::engine::{Job, Method, Tables, declare, level, one_or_many, pairs};
-use crate::show::Results;
-use crate::{ClassWeight, Error, Outcome, Result, Search, Table, TuningCriterion};
+use crate::present::Results;
+use crate::{ClassWeight, Error, Result, Search, Section, Table, TuningCriterion};
 use gather::Input;
 use std::path::PathBuf;
 
@@ -154,7 +154,7 @@ impl Method for Classify {
         fit.tabulate(tables);
     }
 
-    fn present(&self, results: &Results<ClassifyFit>, outcome: &mut Outcome) {
-        present::present(self, results, outcome);
+    fn present(&self, results: &Results<ClassifyFit>, section: &mut Section) {
+        present::present(self, results, section);
     }
 }

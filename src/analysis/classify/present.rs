@@ -1,14 +1,14 @@
 //! A classifier's validation for a reader.
 
 use super::{Classify, ClassifyFit, FeaturePopularity, FeatureSet, Model, Scheme};
+use crate::present::sources;
+use crate::present::{Results, figures, p_cells, p_clause, p_heads};
 use crate::scored::{RESAMPLES, measure_cells, measure_heads};
-use crate::show::sources;
-use crate::show::{Results, figures, p_cells, p_clause, p_heads};
-use crate::{ClassWeight, Outcome, Search, TuningCriterion};
+use crate::{ClassWeight, Search, Section, TuningCriterion};
 use biomark_report::number::{count, counted, fixed, percent, short};
 use biomark_report::plot::Figure;
 use biomark_report::text::{Interval, Span, series};
-use biomark_report::{Exhibit, Text, cells, text};
+use biomark_report::{FormattedTable, Text, cells, text};
 use biomark_validation::Family;
 
 /// How many features the table and the chart show.
@@ -23,13 +23,13 @@ fn top(fit: &ClassifyFit) -> Vec<&FeaturePopularity> {
     fit.best().popularity.iter().filter(|p| p.popularity != 0.0).take(TOP).collect()
 }
 
-pub(super) fn present(options: &Classify, results: &Results<ClassifyFit>, outcome: &mut Outcome) {
+pub(super) fn present(options: &Classify, results: &Results<ClassifyFit>, section: &mut Section) {
     let lasso = options.model.unwrap_or_default() == Model::Lasso;
-    outcome.title = format!("Classification of {}", results.first().class_names[1]);
+    section.title = format!("Classification of {}", results.first().class_names[1]);
     for (entry, fit) in results.few() {
-        outcome.paragraph(findings(options, &entry.aside(), fit, lasso));
+        section.paragraph(findings(options, &entry.aside(), fit, lasso));
     }
-    outcome.exhibit(discrimination(options, results));
+    section.add_table(discrimination(options, results));
     let rule = match options.threshold {
         Some(threshold) => format!("a score above {threshold}"),
         None if options.model == Some(Model::Svm) => "a positive decision value".into(),
@@ -44,28 +44,28 @@ pub(super) fn present(options: &Classify, results: &Results<ClassifyFit>, outcom
             .concat(),
         ]
     };
-    let table = results.exhibit("Held-out performance at the threshold.", cells!["Set"], measure_heads(), rows);
+    let table = results.formatted_table("Held-out performance at the threshold.", cells!["Set"], measure_heads(), rows);
     let weighted = (options.class_weight == Some(ClassWeight::Balanced) && options.model != Some(Model::Svm))
         .then_some("Balanced weights make the probabilities those of equally common classes.");
-    outcome.exhibit(
+    section.add_table(
         table
             .note(format!("An observation was called positive for {rule}."))
             .note(crate::scored::MEASURES_NOTE)
             .note(weighted),
     );
-    outcome.exhibit(features(results, lasso));
-    methods(options, results.first(), outcome);
+    section.add_table(features(results, lasso));
+    methods(options, results.first(), section);
 
     if let [(_, fit)] = results.few().collect::<Vec<_>>()[..] {
         let curves: Vec<_> = fit.sets.iter().map(|set| (set.name.as_str(), set.auc, set.curve.as_slice())).collect();
-        outcome.figure(figures::roc_figure(
+        section.figure(figures::roc_figure(
             if curves.len() > 1 { "ROC curves of the held-out scores" } else { "ROC curve of the held-out scores" },
             &curves,
         ));
     } else {
         let panels =
             results.few().map(|(entry, fit)| figures::roc(&entry.label(), &[("", fit.best().auc, &fit.best().curve)]));
-        outcome.figure(Figure::new("roc", "ROC curves of the held-out scores.", panels));
+        section.figure(Figure::new("roc", "ROC curves of the held-out scores.", panels));
     }
     let panels = results.few().filter(|(_, fit)| !top(fit).is_empty()).map(|(entry, fit)| {
         let bar = |p: &&FeaturePopularity| {
@@ -90,19 +90,19 @@ pub(super) fn present(options: &Classify, results: &Results<ClassifyFit>, outcom
         ".",
         noise
     ];
-    outcome.figure(
+    section.figure(
         Figure::new("popularity", caption, panels)
             .legend(["Negative coefficient", "Positive coefficient"].into_iter().filter(|_| signed)),
     );
     let panels = results
         .few()
         .filter_map(|(entry, fit)| Some(figures::calibration(&entry.label(), fit.best().calibration.as_ref()?)));
-    outcome.figure(Figure::new("calibration", figures::CALIBRATION_CAPTION, panels));
+    section.figure(Figure::new("calibration", figures::CALIBRATION_CAPTION, panels));
     let panels = results
         .few()
         .filter(|(_, fit)| !fit.null.is_empty())
         .map(|(entry, fit)| figures::null(&entry.label(), "AUC", &fit.null, fit.best().auc));
-    outcome.figure(Figure::new(
+    section.figure(Figure::new(
         "permutations",
         "The highest AUC of any feature set in each permutation. The line is the observed one.",
         panels,
@@ -145,7 +145,7 @@ fn findings(options: &Classify, stratum: &str, fit: &ClassifyFit, lasso: bool) -
     ]
 }
 
-fn discrimination(options: &Classify, results: &Results<ClassifyFit>) -> Exhibit {
+fn discrimination(options: &Classify, results: &Results<ClassifyFit>) -> FormattedTable {
     let rows = |fit: &ClassifyFit| {
         let row = |set: &FeatureSet| {
             let gap = set.difference.map(|[estimate, low, high]| Interval::new(estimate, low, high).decimals(2));
@@ -182,12 +182,12 @@ fn discrimination(options: &Classify, results: &Results<ClassifyFit>) -> Exhibit
         }
     };
     results
-        .exhibit("Held-out discrimination.", cells!["Set"], heads, rows)
+        .formatted_table("Held-out discrimination.", cells!["Set"], heads, rows)
         .note(correction)
         .note("Intervals resample subjects with their scores, and so leave out the variation of refitting.")
 }
 
-fn features(results: &Results<ClassifyFit>, lasso: bool) -> Exhibit {
+fn features(results: &Results<ClassifyFit>, lasso: bool) -> FormattedTable {
     let row = |p: &&FeaturePopularity| {
         let linear = !p.coefficient.is_nan();
         let spread = linear.then(|| {
@@ -210,10 +210,10 @@ fn features(results: &Results<ClassifyFit>, lasso: bool) -> Exhibit {
     };
     let caption =
         if results.first().sets.len() > 1 { "Leading features of the best set." } else { "Leading features." };
-    results.exhibit(caption, cells!["Feature"], heads, |fit| top(fit).iter().map(row).collect()).note(meaning)
+    results.formatted_table(caption, cells!["Feature"], heads, |fit| top(fit).iter().map(row).collect()).note(meaning)
 }
 
-fn methods(options: &Classify, fit: &ClassifyFit, outcome: &mut Outcome) {
+fn methods(options: &Classify, fit: &ClassifyFit, section: &mut Section) {
     let (Ok(learner), Ok(scheme)) = (options.learner(), options.scheme()) else { return };
     let list = |values: &[f64]| values.iter().map(|value| short(*value, 4)).collect::<Vec<_>>().join(", ");
     let (model, parameters, fixed_at) = match &learner.family {
@@ -280,11 +280,11 @@ fn methods(options: &Classify, fit: &ClassifyFit, outcome: &mut Outcome) {
         count(RESAMPLES)
     );
     let fitted = (options.model != Some(Model::Svm)).then_some(sources::FRIEDMAN);
-    outcome.cited_method(format!("{model}{weights} was the classifier."), fitted.as_slice());
-    outcome.method(format!("It was validated by {outer}."));
-    outcome.cited_method(format!("Median imputation, scaling and {tuning}."), &[sources::VARMA]);
-    outcome.method(repeats);
-    outcome.cited_method(correction, &[sources::PARKER]);
-    outcome.cited_method(interval, &[sources::EFRON]);
-    outcome.method(permutations);
+    section.cited_method(format!("{model}{weights} was the classifier."), fitted.as_slice());
+    section.method(format!("It was validated by {outer}."));
+    section.cited_method(format!("Median imputation, scaling and {tuning}."), &[sources::VARMA]);
+    section.method(repeats);
+    section.cited_method(correction, &[sources::PARKER]);
+    section.cited_method(interval, &[sources::EFRON]);
+    section.method(permutations);
 }

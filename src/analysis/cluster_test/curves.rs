@@ -1,6 +1,6 @@
 //! From long rows to one curve for each subject.
 
-use crate::data::{Subjects, factor, pick};
+use crate::prepare::{Subjects, factor, pick};
 use crate::{Error, Result, Table};
 use biomark_datasets::listed;
 use biomark_models::Matrix;

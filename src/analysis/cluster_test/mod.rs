@@ -3,10 +3,10 @@
 mod curves;
 mod present;
 
-use crate::data::{Required, grouping, parse, responses};
 use crate::engine::{Job, Method, Tables, Tested, declare};
-use crate::show::Results;
-use crate::{Error, Outcome, Result, Table};
+use crate::prepare::{Required, grouping, parse, responses};
+use crate::present::Results;
+use crate::{Error, Result, Section, Table};
 use biomark_models::cluster::{ClusterOptions, ClusterStatistics, FoundCluster, cluster_test};
 use biomark_report::number::counted;
 use biomark_report::row;
@@ -139,7 +139,7 @@ impl Method for ClusterTest {
     fn prepare(&self, table: &Table) -> Result<Vec<Job<Curves>>> {
         self.options()?;
         let formula = parse(&self.formula)?;
-        let pairing = crate::data::Pairing::new(&self.paired, &self.subject)?;
+        let pairing = crate::prepare::Pairing::new(&self.paired, &self.subject)?;
         let subject = pairing.subject().ok_or_else(|| {
             Error::usage("the test needs to know each row's subject", "name its column with --subject")
         })?;
@@ -241,7 +241,7 @@ impl Method for ClusterTest {
         tables.add("points", (0..t.len()).map(point));
     }
 
-    fn present(&self, results: &Results<ClusterTestFit>, outcome: &mut Outcome) {
-        present::present(self, results, outcome);
+    fn present(&self, results: &Results<ClusterTestFit>, section: &mut Section) {
+        present::present(self, results, section);
     }
 }

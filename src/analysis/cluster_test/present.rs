@@ -1,8 +1,8 @@
 //! A cluster test for a reader.
 
 use super::{Cluster, ClusterTest, ClusterTestFit};
-use crate::Outcome;
-use crate::show::{Results, figures, p_cells, p_clause, p_heads, sources};
+use crate::Section;
+use crate::present::{Results, figures, p_cells, p_clause, p_heads, sources};
 use biomark_report::number::{count, counted, short};
 use biomark_report::plot::{Axis, Colour, Figure, Mark, Panel};
 use biomark_report::text::{Span, italic};
@@ -12,15 +12,15 @@ use biomark_report::{cells, text};
 const SHOWN: usize = 10;
 const MOST_CHANNELS: usize = 9;
 
-pub(super) fn present(options: &ClusterTest, results: &Results<ClusterTestFit>, outcome: &mut Outcome) {
+pub(super) fn present(options: &ClusterTest, results: &Results<ClusterTestFit>, section: &mut Section) {
     let (over, first) = (results.label(&options.over), results.first());
-    outcome.title = format!("Cluster test of {} over {over}", results.outcomes());
+    section.title = format!("Cluster test of {} over {over}", results.outcomes());
     let extent = |c: &Cluster| {
         if c.start == c.end { short(c.start, 5) } else { format!("{} to {}", short(c.start, 5), short(c.end, 5)) }
     };
     for (entry, fit) in results.few() {
         let lead = format!("For {} in {}, ", entry.label(), counted(fit.n, "subject"));
-        outcome.paragraph(match fit.clusters.first() {
+        section.paragraph(match fit.clusters.first() {
             None => text![lead, "no cluster passed the threshold."],
             Some(c) => text![
                 lead,
@@ -44,7 +44,7 @@ pub(super) fn present(options: &ClusterTest, results: &Results<ClusterTestFit>, 
             .map(|(index, c)| row(c, fit.p_adjusted.filter(|_| index == 0)))
             .collect()
     };
-    let table = results.exhibit(
+    let table = results.formatted_table(
         "The largest clusters.",
         cells![results.heading(&options.over), "Channels"],
         [cells!["Points", "Mass"], p_heads()].concat(),
@@ -74,13 +74,13 @@ pub(super) fn present(options: &ClusterTest, results: &Results<ClusterTestFit>, 
         ),
     ];
     results.add_tests(
-        outcome,
+        section,
         table.note(format!("{direction}A cluster shows that there is a difference, and not exactly where.")),
         method,
         &[sources::MARIS],
     );
     for (index, (entry, fit)) in results.few().enumerate() {
-        outcome.figure(curves(results, &results.heading(&options.over), &entry.heading(), fit).numbered(index));
+        section.figure(curves(results, &results.heading(&options.over), &entry.heading(), fit).numbered(index));
     }
 }
 

@@ -1,16 +1,16 @@
 //! Scatter plots for a few correlations, and a heat map for more.
 
 use super::{Correlate, CorrelateFit, Correlation};
-use crate::Outcome;
-use crate::show::Results;
-use crate::show::figures::{MOST_ROWS, ribbon};
+use crate::Section;
+use crate::present::Results;
+use crate::present::figures::{MOST_ROWS, ribbon};
 use biomark_models::diagnostics::{MOST_POINTS, line_of_fit, spread};
 use biomark_report::number::fixed;
 use biomark_report::plot::{Axis, Colour, Figure, Mark, Panel};
 
 pub(super) const MOST_SCATTERS: usize = 6;
 
-pub(super) fn draw(options: &Correlate, results: &Results<CorrelateFit>, outcome: &mut Outcome) {
+pub(super) fn draw(options: &Correlate, results: &Results<CorrelateFit>, section: &mut Section) {
     let repeats = results.fits().flat_map(|(_, fit)| &fit.correlations).any(|c| c.subjects < c.n);
     let all = results
         .drawn()
@@ -33,16 +33,16 @@ pub(super) fn draw(options: &Correlate, results: &Results<CorrelateFit>, outcome
         if repeats { String::new() } else { format!(" and its {} confidence band", results.level()) },
         if options.covariates.is_empty() { "" } else { " They are not adjusted for the covariates." }
     );
-    outcome.figure(Figure::new("scatter", caption, all.iter().filter(|_| all.len() <= 12).map(panel)));
+    section.figure(Figure::new("scatter", caption, all.iter().filter(|_| all.len() <= 12).map(panel)));
 
     for (index, (_, entry, fit)) in results.drawn().filter(|(.., fit)| fit.scatters.is_empty()).enumerate() {
         let key = [-1.0, -0.5, 0.5, 1.0].map(|value| (fixed(value, 1), Colour::Diverging(value)));
         let figure = Figure::new(
             "heat map",
-            format!("{}{}.", outcome.title, entry.aside()),
+            format!("{}{}.", section.title, entry.aside()),
             heat_map(results, &fit.correlations),
         );
-        outcome.figure(figure.key(key).numbered(index));
+        section.figure(figure.key(key).numbered(index));
     }
 }
 

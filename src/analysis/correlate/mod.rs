@@ -4,10 +4,10 @@ mod figures;
 mod pairs;
 mod present;
 
-use crate::data::{Required, columns, design, warn_of_repeats};
 use crate::engine::{Job, Method, Tables, Tested, declare, one_or_many};
-use crate::show::Results;
-use crate::{BootstrapInterval, CorrelationMethod, Error, Outcome, Result, Table};
+use crate::prepare::{Required, columns, design, warn_of_repeats};
+use crate::present::Results;
+use crate::{BootstrapInterval, CorrelationMethod, Error, Result, Section, Table};
 use biomark_models::formula::{Expression, Terms};
 use biomark_report::{Row, row};
 use pairs::Variables;
@@ -175,7 +175,7 @@ impl Method for Correlate {
     fn prepare(&self, table: &Table) -> Result<Vec<Job<Variables>>> {
         let covariates = columns(table, &self.covariates)?;
         let used: Vec<&str> = covariates.iter().chain(&self.subject).map(String::as_str).collect();
-        let [x, y] = [&self.x, &self.y].map(|list| crate::data::columns_except(table, list, &used));
+        let [x, y] = [&self.x, &self.y].map(|list| crate::prepare::columns_except(table, list, &used));
         let (x, y) = (x?, y?);
         self.check(if y.is_empty() { x.len() * x.len().saturating_sub(1) / 2 } else { x.len() * y.len() })?;
         let required = Required::new(table, &used)?;
@@ -247,7 +247,7 @@ impl Method for Correlate {
         }
     }
 
-    fn present(&self, results: &Results<CorrelateFit>, outcome: &mut Outcome) {
-        present::present(self, results, outcome);
+    fn present(&self, results: &Results<CorrelateFit>, section: &mut Section) {
+        present::present(self, results, section);
     }
 }

@@ -1,7 +1,7 @@
 //! Gives each pair its own complete rows, and shares the work among pairs that have the same.
 
 use super::{Correlation, CorrelationDifference, EasedLevel};
-use crate::data::{every_two, factor, pick};
+use crate::prepare::{every_two, factor, pick};
 use crate::{CorrelationMethod, Error, Result, Table};
 use biomark_models::correlation::{Correlations, Resampling, eased_bonferroni};
 use biomark_models::design::{Coding, Design, Factor};

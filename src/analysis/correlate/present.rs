@@ -1,9 +1,9 @@
 //! Correlations for a reader.
 
 use super::{Correlate, CorrelateFit, Correlation, CorrelationDifference};
-use crate::data::columns;
-use crate::show::{Results, p_cells, p_clause, p_heads, sources};
-use crate::{CorrelationMethod, Outcome};
+use crate::prepare::columns;
+use crate::present::{Results, p_cells, p_clause, p_heads, sources};
+use crate::{CorrelationMethod, Section};
 use biomark_report::number::{count, short};
 use biomark_report::text::{Interval, Span, italic, series};
 use biomark_report::{Text, cells, text};
@@ -13,7 +13,7 @@ fn interval(c: &Correlation) -> Interval {
     Interval::new(c.estimate, low, high).decimals(2).bounded()
 }
 
-pub(super) fn present(options: &Correlate, results: &Results<CorrelateFit>, outcome: &mut Outcome) {
+pub(super) fn present(options: &Correlate, results: &Results<CorrelateFit>, section: &mut Section) {
     let (name, symbol): (_, Text) = match options.method.unwrap_or_default() {
         CorrelationMethod::Spearman => ("Spearman", "ρ".into()),
         CorrelationMethod::Kendall => ("Kendall", "τ".into()),
@@ -24,10 +24,10 @@ pub(super) fn present(options: &Correlate, results: &Results<CorrelateFit>, outc
         .iter()
         .map(|name| results.label(name))
         .collect();
-    outcome.title = format!("{}{name} correlations", if covariates.is_empty() { "" } else { "Partial " });
+    section.title = format!("{}{name} correlations", if covariates.is_empty() { "" } else { "Partial " });
     for (entry, fit) in results.few() {
         let defined = fit.correlations.iter().filter(|c| c.note.is_none());
-        outcome.paragraph(defined.max_by(|a, b| a.estimate.abs().total_cmp(&b.estimate.abs())).map(|c| {
+        section.paragraph(defined.max_by(|a, b| a.estimate.abs().total_cmp(&b.estimate.abs())).map(|c| {
             let pair = format!("{} and {}{}", results.label(&c.x), results.label(&c.y), entry.aside());
             let lead = match fit.correlations.len() {
                 1 => format!("The correlation between {pair} was "),
@@ -45,7 +45,7 @@ pub(super) fn present(options: &Correlate, results: &Results<CorrelateFit>, outc
         }));
         for eased in &fit.eased_bonferroni {
             let lead = format!("The {} variables had a mean absolute correlation of ", count(eased.columns));
-            outcome.paragraph(text![
+            section.paragraph(text![
                 lead,
                 Span::Bounded(eased.mean_correlation, 2),
                 ", which eases Bonferroni’s level to ",
@@ -59,7 +59,7 @@ pub(super) fn present(options: &Correlate, results: &Results<CorrelateFit>, outc
             .concat()
     };
     let heads = [cells![italic("n"), results.with_interval(symbol)], p_heads()].concat();
-    let table = results.exhibit(format!("{}.", outcome.title), cells!["Variable", "With"], heads, |fit| {
+    let table = results.formatted_table(format!("{}.", section.title), cells!["Variable", "With"], heads, |fit| {
         fit.correlations.iter().map(row).collect()
     });
     let repeats = results.fits().flat_map(|(_, fit)| &fit.correlations).any(|c| c.subjects < c.n);
@@ -73,12 +73,12 @@ pub(super) fn present(options: &Correlate, results: &Results<CorrelateFit>, outc
     };
     let adjusted = (!covariates.is_empty()).then(|| text![", adjusted for ", series(covariates), ","]);
     results.add_tests(
-        outcome,
+        section,
         table,
         text![name, " correlations", adjusted, " have ", intervals, "."],
         options.bootstrap.map(|_| sources::EFRON).as_slice(),
     );
-    super::figures::draw(options, results, outcome);
+    super::figures::draw(options, results, section);
 
     let pair = |[x, y]: &[String; 2]| format!("{} with {}", results.label(x), results.label(y));
     let row = |d: &CorrelationDifference| {
@@ -86,8 +86,9 @@ pub(super) fn present(options: &Correlate, results: &Results<CorrelateFit>, outc
         cells![pair(&d.pair), pair(&d.reference), count(d.n), interval, Span::PValue(d.bootstrap.percentile_p)]
     };
     let heads = cells![italic("n"), results.with_interval("Difference"), Span::P];
-    let table = results.exhibit("Differences between correlations.", cells!["Correlation", "Minus"], heads, |fit| {
-        fit.differences.iter().map(row).collect()
-    });
-    outcome.exhibit(table.note("Both correlations are taken on their common rows and resampled together. Intervals and p-values are by the percentile method, and not adjusted."));
+    let table =
+        results.formatted_table("Differences between correlations.", cells!["Correlation", "Minus"], heads, |fit| {
+            fit.differences.iter().map(row).collect()
+        });
+    section.add_table(table.note("Both correlations are taken on their common rows and resampled together. Intervals and p-values are by the percentile method, and not adjusted."));
 }

@@ -1,7 +1,7 @@
 //! The tests and standardised differences of Table 1.
 
 use super::{Describe, Values};
-use crate::data::pick;
+use crate::prepare::pick;
 use crate::{Adjust, CountTest};
 use biomark_models::rank::{RankOptions, kruskal, wilcoxon};
 use biomark_models::{Hypothesis, Samples, anova, balance, contingency, ttest};

@@ -5,10 +5,10 @@ mod present;
 
 pub use compare::GroupTest;
 
-use crate::data::{Required, Subjects, columns, factor, pick, warn_of_repeats};
 use crate::engine::{Job, Method, Tables, Tested, declare, dereference, one_or_many};
-use crate::show::Results;
-use crate::{Outcome, Result, Shape, Summary, Table};
+use crate::prepare::{Required, Subjects, columns, factor, pick, warn_of_repeats};
+use crate::present::Results;
+use crate::{Result, Section, Shape, Summary, Table};
 use biomark_datasets::{Categories, Kind, listed};
 use biomark_models::design::Factor;
 use biomark_report::row;
@@ -298,7 +298,7 @@ impl Method for Describe {
         }
     }
 
-    fn present(&self, results: &Results<Description>, outcome: &mut Outcome) {
-        present::present(self, results, outcome);
+    fn present(&self, results: &Results<Description>, section: &mut Section) {
+        present::present(self, results, section);
     }
 }

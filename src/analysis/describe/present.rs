@@ -1,16 +1,16 @@
 //! Table 1, and the table of shapes.
 
 use super::{Describe, Description, LevelCount, NumericSummary};
-use crate::Outcome;
-use crate::data::columns;
-use crate::show::{Results, decimals, mean_sd, median_iqr, p_cells, p_heads, sources};
+use crate::Section;
+use crate::prepare::columns;
+use crate::present::{Results, decimals, mean_sd, median_iqr, p_cells, p_heads, sources};
 use biomark_datasets::Kind;
 use biomark_report::number::{count, counted, fixed, percent, short};
 use biomark_report::text::{Interval, Span, italic, series};
-use biomark_report::{Exhibit, Text, cells, text};
+use biomark_report::{FormattedTable, Text, cells, text};
 
-pub(super) fn present(options: &Describe, results: &Results<Description>, outcome: &mut Outcome) {
-    outcome.title = "Characteristics".into();
+pub(super) fn present(options: &Describe, results: &Results<Description>, section: &mut Section) {
+    section.title = "Characteristics".into();
     for (entry, fit) in results.fits() {
         if options.group.is_some() && results.entries.len() == 1 {
             let groups = &fit.groups[usize::from(options.overall)..];
@@ -21,25 +21,25 @@ pub(super) fn present(options: &Describe, results: &Results<Description>, outcom
                 groups.iter().map(|(_, size)| size).sum(),
                 if options.subject.is_some() { "subject" } else { "observation" },
             );
-            outcome.paragraph(text!["The ", total, " fell into the groups ", series(sizes), "."]);
+            section.paragraph(text!["The ", total, " fell into the groups ", series(sizes), "."]);
         }
-        outcome.exhibit(table_one(options, results, &entry.aside(), fit));
+        section.add_table(table_one(options, results, &entry.aside(), fit));
     }
-    outcome.method(
+    section.method(
         "Numeric variables are summarised by the mean and standard deviation (SD) or the median and \
          interquartile range (IQR), and categories by counts and percentages.",
     );
     let tests = tests_used(results.fits().map(|(_, fit)| fit));
     let welch =
         results.fits().flat_map(|(_, fit)| &fit.tests).any(|own| own.test == Some("Welch’s analysis of variance"));
-    outcome.cited_method(tests, welch.then_some(sources::WELCH).as_slice());
-    outcome.method(results.adjustment.as_ref());
-    outcome.cited_method(
+    section.cited_method(tests, welch.then_some(sources::WELCH).as_slice());
+    section.method(results.adjustment.as_ref());
+    section.cited_method(
         options.smd.then_some("Balance is measured by the absolute standardised mean difference (SMD)."),
         &[sources::YANG],
     );
     if options.detail {
-        outcome.exhibit(shapes(results));
+        section.add_table(shapes(results));
     }
 }
 
@@ -60,13 +60,13 @@ fn line(name: &str, cells: impl Iterator<Item = String>) -> Vec<Text> {
     std::iter::once(name.into()).chain(cells.map(Text::from)).collect()
 }
 
-fn table_one(options: &Describe, results: &Results<Description>, stratum: &str, fit: &Description) -> Exhibit {
+fn table_one(options: &Describe, results: &Results<Description>, stratum: &str, fit: &Description) -> FormattedTable {
     let medians = columns(results.table, &options.median).unwrap_or_default();
     let head = |(group, size): &(Option<String>, usize)| {
         text![group.as_deref().unwrap_or("All"), " (", italic("n"), "\u{a0}=\u{a0}", count(*size), ")"]
     };
     let by = options.group.as_ref().map(|group| format!(" by {}", results.label(group)));
-    let mut exhibit = Exhibit::new(
+    let mut formatted = FormattedTable::new(
         text!["Characteristics", by, stratum, "."],
         cells!["Characteristic"],
         fit.groups.iter().map(head).chain(cells!["SMD"]).chain(p_heads()).collect(),
@@ -84,10 +84,10 @@ fn table_one(options: &Describe, results: &Results<Description>, stratum: &str, 
         let missing: Vec<usize> = if *kind == Kind::Categorical {
             let counts = &fit.categorical[range.clone()];
             let levels = counts.len() / fit.groups.len();
-            exhibit.row(compared(cells![text![label, ", ", italic("n"), " (%)"]]));
+            formatted.row(compared(cells![text![label, ", ", italic("n"), " (%)"]]));
             for level in 0..levels {
                 let cell = |c: &LevelCount| format!("{} ({})", count(c.n), percent(c.percent / 100.0));
-                exhibit.subrow(line(&counts[level].level, counts[level..].iter().step_by(levels).map(cell)));
+                formatted.subrow(line(&counts[level].level, counts[level..].iter().step_by(levels).map(cell)));
             }
             fit.groups
                 .iter()
@@ -96,14 +96,14 @@ fn table_one(options: &Describe, results: &Results<Description>, stratum: &str, 
                 .collect()
         } else {
             let summaries = &fit.numeric[range.clone()];
-            exhibit.row(compared(numeric_line(&label, summaries, medians.contains(name))));
+            formatted.row(compared(numeric_line(&label, summaries, medians.contains(name))));
             summaries.iter().map(|s| s.missing).collect()
         };
         if missing.iter().any(|&missing| missing > 0) {
-            exhibit.subrow(line("Missing", missing.into_iter().map(count)));
+            formatted.subrow(line("Missing", missing.into_iter().map(count)));
         }
     }
-    exhibit
+    formatted
         .note(results.rows_used())
         .note((!fit.categorical.is_empty()).then_some("Percentages are of the non-missing values."))
         .note(tests_used([fit].into_iter()))
@@ -124,7 +124,7 @@ fn numeric_line(label: &str, summaries: &[NumericSummary], by_median: bool) -> V
     line(&format!("{label}, {}", if by_median { "median [IQR]" } else { "mean (SD)" }), summaries.iter().map(cell))
 }
 
-fn shapes(results: &Results<Description>) -> Exhibit {
+fn shapes(results: &Results<Description>) -> FormattedTable {
     let row = |s: &NumericSummary| {
         let (shape, places) = (&s.shape, decimals(s.sd, s.median));
         let range = (!shape.range_low.is_nan())
@@ -148,8 +148,9 @@ fn shapes(results: &Results<Description>) -> Exhibit {
         "Excess kurtosis",
         text!["Shapiro–Wilk ", Span::P]
     ];
-    let table = results
-        .exhibit("Distributions.", cells!["Variable", "Group"], heads, |fit| fit.numeric.iter().map(row).collect());
+    let table = results.formatted_table("Distributions.", cells!["Variable", "Group"], heads, |fit| {
+        fit.numeric.iter().map(row).collect()
+    });
     table.note(format!(
         "The reference range holds the central {}% of the values.",
         short(100.0 * results.common.conf_level(), 6)

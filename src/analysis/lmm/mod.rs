@@ -2,12 +2,14 @@
 
 mod present;
 
-use crate::data::{Course, ModelInput, Pairwise, Shared, Wording, design, factor, fixed_effects, model_jobs, parse};
 use crate::engine::{Job, Method, Tables, Tested, declare, dereference, one_or_many};
-use crate::show::model::{coefficient_row, f_row, find, likelihood_row};
-use crate::show::model_figures::Drawings;
-use crate::show::{Results, means};
-use crate::{Coefficient, ConditionalMode, Ddf, Error, FTest, Likelihood, LikelihoodRatio, MarginalMeans, Outcome};
+use crate::prepare::{
+    MeanCurves, ModelInput, Pairwise, Shared, Wording, design, factor, fixed_effects, model_jobs, parse,
+};
+use crate::present::model::{coefficient_row, f_row, find, likelihood_row};
+use crate::present::model_figures::Drawings;
+use crate::present::{Results, means};
+use crate::{Coefficient, ConditionalMode, Ddf, Error, FTest, Likelihood, LikelihoodRatio, MarginalMeans, Section};
 use crate::{PairwiseAdjust, RandomCorrelation, RandomEffect, Result, Table};
 use biomark_datasets::listed;
 use biomark_models::design::Layout;
@@ -248,7 +250,7 @@ impl Method for Lmm {
                 &y,
                 &y.iter().zip(fit.fitted()).map(|(y, fitted)| y - fitted).collect::<Vec<_>>(),
             )),
-            course: Course::of_visits(&shared, mixed.fixed().design(), &y, &|grid| {
+            mean_curves: MeanCurves::of_visits(&shared, mixed.fixed().design(), &y, &|grid| {
                 fit.means(grid, self.requests().contrasts())
             }),
         };
@@ -311,7 +313,7 @@ impl Method for Lmm {
         }
     }
 
-    fn present(&self, results: &Results<LmmFit>, outcome: &mut Outcome) {
-        present::present(self, results, outcome);
+    fn present(&self, results: &Results<LmmFit>, section: &mut Section) {
+        present::present(self, results, section);
     }
 }

@@ -1,18 +1,18 @@
 //! A mixed model for a reader.
 
 use super::{Lmm, LmmFit};
-use crate::show::model::{Coefficients, effects, f_cells, f_clause, f_heads, likelihood_totals};
-use crate::show::{Results, means, model_figures, p_cells, p_clause, p_heads, sources};
-use crate::{Ddf, LikelihoodRatio, Outcome, RandomEffect};
+use crate::present::model::{Coefficients, effects, f_cells, f_clause, f_heads, likelihood_totals};
+use crate::present::{Results, means, model_figures, p_cells, p_clause, p_heads, sources};
+use crate::{Ddf, LikelihoodRatio, RandomEffect, Section};
 use biomark_report::number::{count, counted, df};
 use biomark_report::text::{Span, italic, series, significant, statistic};
-use biomark_report::{Exhibit, Text, cells, text};
+use biomark_report::{FormattedTable, Text, cells, text};
 
-pub(super) fn present(options: &Lmm, results: &Results<LmmFit>, outcome: &mut Outcome) {
+pub(super) fn present(options: &Lmm, results: &Results<LmmFit>, section: &mut Section) {
     let outcomes = results.outcomes();
-    outcome.title = format!("Mixed model of {outcomes}");
+    section.title = format!("Mixed model of {outcomes}");
     for (entry, fit) in results.few() {
-        outcome.paragraph(findings(results, &entry.label(), fit));
+        section.paragraph(findings(results, &entry.label(), fit));
     }
     let (ddf, cited): (_, &[_]) = match options.ddf.unwrap_or_default() {
         Ddf::KenwardRoger => ("Kenward–Roger standard errors and", &[sources::BATES, sources::KENWARD]),
@@ -31,36 +31,40 @@ pub(super) fn present(options: &Lmm, results: &Results<LmmFit>, outcome: &mut Ou
         // The AIC of a restricted likelihood cannot be compared between models.
         likelihood_totals(fit).into_iter().take(1).chain(groups).chain([explained]).collect()
     };
-    model_figures::means(results, outcome, |fit| &fit.drawings);
+    model_figures::means(results, section, |fit| &fit.drawings);
     let coefficients = Coefficients { of: |fit: &LmmFit| (&fit.fixed, &fit.wording), totals, odds: false };
-    coefficients.present(results, outcome, format!("Fixed effects on {outcomes}."), method, cited);
+    coefficients.present(results, section, format!("Fixed effects on {outcomes}."), method, cited);
     let explained = text![
         "The marginal ",
         italic("R"),
         "² is the share of the variance due to the fixed effects, and the conditional one adds the random effects."
     ];
-    outcome.cited_method(explained, &[sources::NAKAGAWA]);
-    model_figures::residuals(results, outcome, |fit| &fit.drawings);
+    section.cited_method(explained, &[sources::NAKAGAWA]);
+    model_figures::residuals(results, section, |fit| &fit.drawings);
 
     let rows = |fit: &LmmFit| {
         fit.anova.iter().map(|test| [cells![fit.wording.term(&test.term)], f_cells(test)].concat()).collect()
     };
-    let tests =
-        results.exhibit(format!("Type III tests of the fixed effects on {outcomes}."), cells!["Term"], f_heads(), rows);
-    outcome.exhibit(
+    let tests = results.formatted_table(
+        format!("Type III tests of the fixed effects on {outcomes}."),
+        cells!["Term"],
+        f_heads(),
+        rows,
+    );
+    section.add_table(
         tests.note(
             "Each term is tested at the average over the levels of other factors, and where covariates are zero.",
         ),
     );
-    outcome.exhibit(variance_components(results, &outcomes));
+    section.add_table(variance_components(results, &outcomes));
     if let Some(other) = &options.compare {
         let method = format!(
             "The model was compared with {other} by a likelihood-ratio test, with both fitted by maximum likelihood to the same rows."
         );
-        outcome.exhibit(comparison(results).note(&method).note("A test of a variance is conservative."));
-        outcome.method(method);
+        section.add_table(comparison(results).note(&method).note("A test of a variance is conservative."));
+        section.method(method);
     }
-    means::present(results, outcome, options.requests(), |fit| vec![(None, &fit.means)]);
+    means::present(results, section, options.requests(), |fit| vec![(None, &fit.means)]);
 }
 
 fn findings(results: &Results<LmmFit>, label: &str, fit: &LmmFit) -> Text {
@@ -101,7 +105,7 @@ fn findings(results: &Results<LmmFit>, label: &str, fit: &LmmFit) -> Text {
     ]
 }
 
-fn variance_components(results: &Results<LmmFit>, outcomes: &str) -> Exhibit {
+fn variance_components(results: &Results<LmmFit>, outcomes: &str) -> FormattedTable {
     let rows = |fit: &LmmFit| {
         let row = |effect: &RandomEffect| {
             let own = fit
@@ -121,16 +125,21 @@ fn variance_components(results: &Results<LmmFit>, outcomes: &str) -> Exhibit {
     };
     let correlated = results.fits().any(|(_, fit)| !fit.random_correlations.is_empty());
     results
-        .exhibit(format!("Random effects on {outcomes}."), cells!["Group", "Effect"], cells!["SD", "Correlation"], rows)
+        .formatted_table(
+            format!("Random effects on {outcomes}."),
+            cells!["Group", "Effect"],
+            cells!["SD", "Correlation"],
+            rows,
+        )
         .note(correlated.then_some("Correlations are with the effects above, in the same group."))
 }
 
-fn comparison(results: &Results<LmmFit>) -> Exhibit {
+fn comparison(results: &Results<LmmFit>) -> FormattedTable {
     let row = |test: &LikelihoodRatio| {
         let [own, other] = test.fits.map(|fit| Span::Number(fit.aic, 1));
         [cells![own, other, Span::Number(test.statistic, 2), df(test.df)], p_cells(test.p_value, test.p_adjusted)]
             .concat()
     };
     let heads = [cells!["AIC", "AIC of the other model", "χ²", italic("df")], p_heads()].concat();
-    results.exhibit("Likelihood-ratio test.", Vec::new(), heads, |fit| fit.comparison.iter().map(row).collect())
+    results.formatted_table("Likelihood-ratio test.", Vec::new(), heads, |fit| fit.comparison.iter().map(row).collect())
 }

@@ -1,7 +1,7 @@
 //! Gives each marker, and each pair of markers, its own complete rows.
 
 use super::{Marker, MarkerComparison};
-use crate::data::pick;
+use crate::prepare::pick;
 use crate::scored::RESAMPLES;
 use crate::{Alternative, Error, Result};
 use biomark_datasets::listed;
@@ -189,7 +189,10 @@ impl Markers {
                 p_adjusted: None,
             })
         };
-        crate::data::every_two(&(0..self.names.len()).collect::<Vec<_>>()).into_par_iter().filter_map(compare).collect()
+        crate::prepare::every_two(&(0..self.names.len()).collect::<Vec<_>>())
+            .into_par_iter()
+            .filter_map(compare)
+            .collect()
     }
 }
 

@@ -2,11 +2,11 @@
 
 mod markers;
 
-use crate::data::{Classes, Required, columns, factor, feature_columns, warn_of_repeats};
 use crate::engine::{Job, Method, Tables, Tested, declare, level, one_or_many};
-use crate::show::sources;
-use crate::show::{Results, figures, p_cells, p_clause, p_heads};
-use crate::{Error, Outcome, Result, RocPoint, Table};
+use crate::prepare::{Classes, Required, columns, factor, feature_columns, warn_of_repeats};
+use crate::present::sources;
+use crate::present::{Results, figures, p_cells, p_clause, p_heads};
+use crate::{Error, Result, RocPoint, Section, Table};
 use biomark_report::number::{count, percent, short};
 use biomark_report::text::{Interval, Span, italic};
 use biomark_report::{Row, cells, row, text};
@@ -200,8 +200,8 @@ impl Method for Roc {
         }
     }
 
-    fn present(&self, results: &Results<RocFit>, outcome: &mut Outcome) {
-        outcome.title = format!("Markers of {}", results.first().positive);
+    fn present(&self, results: &Results<RocFit>, section: &mut Section) {
+        section.title = format!("Markers of {}", results.first().positive);
         let auc = |m: &Marker| Interval::new(m.auc, m.conf_low, m.conf_high).decimals(2).bounded();
         let strongest = |fit: &RocFit| {
             let mut markers: Vec<Marker> = fit.markers.iter().filter(|m| m.note.is_none()).cloned().collect();
@@ -210,7 +210,7 @@ impl Method for Roc {
         };
         for (index, (entry, fit)) in results.few().enumerate() {
             let markers = strongest(fit);
-            outcome.paragraph(markers.first().map(|m| {
+            section.paragraph(markers.first().map(|m| {
                 let lead = if markers.len() > 1 {
                     format!("The strongest of the {} markers{} was ", count(markers.len()), entry.aside())
                 } else {
@@ -229,7 +229,7 @@ impl Method for Roc {
             let labels: Vec<String> = markers.iter().map(|m| results.label(&m.feature)).collect();
             let curves: Vec<_> =
                 markers.iter().zip(&labels).map(|(m, label)| (label.as_str(), m.auc, m.curve.as_slice())).collect();
-            outcome.figure(figures::roc_figure(&format!("ROC curves{}", entry.aside()), &curves).numbered(index));
+            section.figure(figures::roc_figure(&format!("ROC curves{}", entry.aside()), &curves).numbered(index));
         }
         let row = |m: &Marker| {
             let best = m.best.filter(|best| best.youden() > 0.0 && m.auc >= 0.5);
@@ -246,7 +246,7 @@ impl Method for Roc {
             cells!["Threshold", "Sensitivity, %", "Specificity, %"],
         ]
         .concat();
-        let table = results.exhibit(format!("{}.", outcome.title), cells!["Marker"], heads, |fit| {
+        let table = results.formatted_table(format!("{}.", section.title), cells!["Marker"], heads, |fit| {
             fit.markers.iter().map(row).collect()
         });
         let table = table.note("An AUC below 0.5 means lower values in the positive class. Thresholds maximise Youden’s index in these data, and so are optimistic.");
@@ -255,7 +255,7 @@ impl Method for Roc {
             false => "The area under the ROC curve (AUC) has DeLong’s intervals and comparisons, and is tested against 0.5 by the rank-sum test.".into(),
         };
         results.add_tests(
-            outcome,
+            section,
             table,
             method.into(),
             &[if results.first().resampled { sources::EFRON } else { sources::DELONG }],
@@ -270,6 +270,11 @@ impl Method for Roc {
         };
         let heads = [cells![results.with_interval("Difference"), italic("z")], p_heads()].concat();
         let rows = |fit: &RocFit| fit.comparisons.iter().filter(|_| fit.markers.len() <= 8).map(row).collect();
-        outcome.exhibit(results.exhibit("Differences between the AUCs of markers.", cells!["Markers"], heads, rows));
+        section.add_table(results.formatted_table(
+            "Differences between the AUCs of markers.",
+            cells!["Markers"],
+            heads,
+            rows,
+        ));
     }
 }

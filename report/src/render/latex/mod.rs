@@ -3,11 +3,11 @@
 mod escape;
 
 use crate::elements::{Element, NOTES};
-use crate::exhibit::at_point;
+use crate::formatted_table::at_point;
 use crate::plot::text_width;
-use crate::sheet::{Cells, Column, INDENT, PADDING, Sheet, span_width};
+use crate::table_page::{Cells, Column, INDENT, PADDING, TablePage, span_width};
 use crate::text::Face;
-use crate::{Exhibit, Report, Style, Text};
+use crate::{FormattedTable, Report, Style, Text};
 use escape::escape;
 
 /// The width of the text and the size of a table's type, in points.
@@ -58,7 +58,7 @@ fn inline(text: &Text, style: Style) -> String {
     text.runs(style).into_iter().map(run).collect()
 }
 
-fn table(exhibit: &Exhibit, style: Style) -> String {
+fn table(exhibit: &FormattedTable, style: Style) -> String {
     let sheets = exhibit.sheets(PAGE / SIZE, style);
     let caption = format!("\\caption[]{{{}}}", inline(&exhibit.caption, style));
     let note = format!("{{\\footnotesize\\raggedright {}\\par}}", inline(&exhibit.footnote(), style));
@@ -79,7 +79,7 @@ fn table(exhibit: &Exhibit, style: Style) -> String {
     )
 }
 
-fn tabular(exhibit: &Exhibit, sheet: &Sheet, environment: &str, after_head: &str, style: Style) -> String {
+fn tabular(exhibit: &FormattedTable, sheet: &TablePage, environment: &str, after_head: &str, style: Style) -> String {
     let size = SIZE * sheet.scale;
     let points = |width: f64| format!("{:.1}pt", (10.0 * size * width).floor() / 10.0);
     let kind = |column: &Column| match &column.cells {

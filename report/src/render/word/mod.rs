@@ -5,9 +5,9 @@ mod package;
 use super::escape;
 use crate::elements::{Element, NOTES};
 use crate::plot::Png;
-use crate::sheet::{Cells, Column, INDENT, PADDING, Sheet, span_width};
+use crate::table_page::{Cells, Column, INDENT, PADDING, TablePage, span_width};
 use crate::text::Face;
-use crate::{Exhibit, Report, Style, Text};
+use crate::{FormattedTable, Report, Style, Text};
 
 /// The width of the text, the height left for a figure, and the size of a table's type, in points.
 const PAGE: [f64; 2] = [470.0, 620.0];
@@ -108,7 +108,7 @@ fn picture(number: usize, png: &Png, description: &str) -> String {
     )
 }
 
-fn table(exhibit: &Exhibit, sheet: &Sheet, body: Type) -> String {
+fn table(exhibit: &FormattedTable, sheet: &TablePage, body: Type) -> String {
     let size = SIZE * sheet.scale;
     let body = Type { size: (sheet.scale < 1.0).then_some(size), ..body };
     // Word measures in twentieths of a point.

@@ -1,9 +1,9 @@
 //! The tables of marginal means and contrasts.
 
 use super::{Results, p_cells, p_heads};
-use crate::data::Pairwise;
 use crate::engine::Tables;
-use crate::{Adjust, Contrast, MarginalMean, MarginalMeans, Outcome, PairwiseAdjust};
+use crate::prepare::Pairwise;
+use crate::{Adjust, Contrast, MarginalMean, MarginalMeans, PairwiseAdjust, Section};
 use biomark_report::number::{counted, df};
 use biomark_report::text::{Interval, Span, italic};
 use biomark_report::{Row, Text, cells, row, text};
@@ -48,7 +48,7 @@ pub(crate) fn undefined(requests: &[MarginalMeans]) -> Option<String> {
 /// One fit's means: for each outcome in it, a label if it has several, and the requests.
 pub(crate) type Means<'a> = Vec<(Option<&'a str>, &'a [MarginalMeans])>;
 
-pub(crate) fn present<T>(results: &Results<T>, outcome: &mut Outcome, pairwise: Pairwise, of: impl Fn(&T) -> Means) {
+pub(crate) fn present<T>(results: &Results<T>, section: &mut Section, pairwise: Pairwise, of: impl Fn(&T) -> Means) {
     let Some(&(_, requests)) = of(results.first()).first() else { return };
     for (index, request) in requests.iter().enumerate() {
         let labels = |names: &[String]| names.iter().map(|name| results.label(name)).collect::<Vec<_>>().join(" × ");
@@ -69,10 +69,14 @@ pub(crate) fn present<T>(results: &Results<T>, outcome: &mut Outcome, pairwise: 
         };
         let caption = format!("Marginal means of {} by {factors}{scope}.", results.outcomes());
         let rows = |fit: &T| each(fit, &|request| request.means.iter().map(mean).collect());
-        let table =
-            results.exhibit(caption, cells!["Outcome", &given, &factors], cells![results.with_interval("Mean")], rows);
-        outcome
-            .exhibit(table.note("Other factors are averaged with equal weights, and covariates are at their means."));
+        let table = results.formatted_table(
+            caption,
+            cells!["Outcome", &given, &factors],
+            cells![results.with_interval("Mean")],
+            rows,
+        );
+        section
+            .add_table(table.note("Other factors are averaged with equal weights, and covariates are at their means."));
 
         let contrast = |c: &Contrast| {
             let (name, interval) =
@@ -87,7 +91,7 @@ pub(crate) fn present<T>(results: &Results<T>, outcome: &mut Outcome, pairwise: 
         };
         let heads = [cells![results.with_interval("Difference"), italic("t"), italic("df")], p_heads()].concat();
         let rows = |fit: &T| each(fit, &|request| request.contrasts.iter().map(contrast).collect());
-        let table = results.exhibit(
+        let table = results.formatted_table(
             format!("Pairwise differences between levels of {factors}{scope}."),
             cells!["Outcome", &given, "Contrast"],
             heads,
@@ -106,7 +110,7 @@ pub(crate) fn present<T>(results: &Results<T>, outcome: &mut Outcome, pairwise: 
             ),
             tukey => format!("P-values and intervals were adjusted by the {} method within {family}.", tukey.name()),
         };
-        outcome.exhibit(table.note(&method));
-        outcome.method(text![method]);
+        section.add_table(table.note(&method));
+        section.method(text![method]);
     }
 }

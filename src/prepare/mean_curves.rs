@@ -22,7 +22,7 @@ pub(crate) fn names_time(name: &str) -> bool {
 }
 
 #[derive(Debug, Clone, Default, PartialEq)]
-pub(crate) struct Course {
+pub(crate) struct MeanCurves {
     /// The column along the axis, with its levels if it is a factor.
     pub along: String,
     pub levels: Vec<String>,
@@ -42,7 +42,7 @@ fn factors(design: &Design) -> Vec<(String, &Factor)> {
     design.factors().map(|(variable, factor)| (variable.columns().concat(), factor)).collect()
 }
 
-impl Course {
+impl MeanCurves {
     fn of_levels(
         design: &Design,
         within: &Layout,
@@ -76,7 +76,7 @@ impl Course {
             .chain(within.0.iter().skip(1).cloned())
             .collect();
         let series = all.get(1).filter(|(_, levels)| levels.len() <= MOST_SERIES).cloned();
-        let mut course = Self::of_levels(design, within, all.first()?, series, estimate)?;
+        let mut mean_curves = Self::of_levels(design, within, all.first()?, series, estimate)?;
         let level = |name: &str, subject: usize, cell: usize| match between.iter().find(|(own, _)| own == name) {
             Some((_, factor)) => factor.codes[subject],
             None => within.0.iter().position(|(own, _)| own == name).map_or(0, |index| within.level(cell, index)),
@@ -84,13 +84,13 @@ impl Course {
         let most = if y.ncols() > 1 { MOST_SUBJECTS } else { MOST_POINTS };
         for subject in spread(y.nrows(), most) {
             let cell = |cell: usize| {
-                let series = course.series.as_ref().map_or(0, |(name, _)| level(name, subject, cell));
-                (series, [level(&course.along, subject, cell) as f64, y[(subject, cell)]])
+                let series = mean_curves.series.as_ref().map_or(0, |(name, _)| level(name, subject, cell));
+                (series, [level(&mean_curves.along, subject, cell) as f64, y[(subject, cell)]])
             };
             let own = traces((0..y.ncols()).map(cell).collect());
-            course.subjects.extend(own);
+            mean_curves.subjects.extend(own);
         }
-        Some(Self { thinned: y.nrows() > most, ..course })
+        Some(Self { thinned: y.nrows() > most, ..mean_curves })
     }
 
     /// For a mixed model, along the variable that most looks like time within its first grouping.
@@ -128,7 +128,7 @@ impl Course {
             .filter(|(name, own)| name != along && own.levels.len() <= MOST_SERIES)
             .min_by_key(|(name, _)| !joined(name));
         let named = series.map(|(name, own)| (name.clone(), own.levels.clone()));
-        let mut course = match factors.iter().find(|(own, _)| own == along) {
+        let mut mean_curves = match factors.iter().find(|(own, _)| own == along) {
             Some((name, own)) => {
                 Self::of_levels(design, &Layout::default(), &(name.clone(), own.levels.clone()), named, estimate)?
             }
@@ -150,9 +150,9 @@ impl Course {
         };
         let most = MOST_SUBJECTS.min((10 * MOST_POINTS * members.len() / rows.len()).max(2));
         let visit = |&row: &usize| (series.map_or(0, |(_, own)| own.codes[row]), [x[row], y[row]]);
-        course.subjects =
+        mean_curves.subjects =
             spread(members.len(), most).flat_map(|own| traces(members[own].iter().map(visit).collect())).collect();
-        Some(Self { thinned: members.len() > most, ..course })
+        Some(Self { thinned: members.len() > most, ..mean_curves })
     }
 }
 

@@ -1,8 +1,8 @@
 //! From a table and a request to the plain numbers that a model takes.
 
 mod classes;
-mod course;
 mod features;
+mod mean_curves;
 mod model;
 mod pairwise;
 mod repeats;
@@ -12,10 +12,10 @@ mod variables;
 mod wording;
 
 pub(crate) use classes::Classes;
-pub(crate) use course::Course;
-#[cfg(feature = "cli")]
-pub(crate) use course::names_time;
 pub(crate) use features::{Feature, feature_columns};
+pub(crate) use mean_curves::MeanCurves;
+#[cfg(feature = "cli")]
+pub(crate) use mean_curves::names_time;
 pub(crate) use model::{Joint, ModelInput, Shared, fixed_effects, jobs_for, joint_job, model_jobs};
 pub(crate) use pairwise::Pairwise;
 #[cfg(feature = "cli")]

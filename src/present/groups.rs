@@ -1,12 +1,12 @@
 //! The presentation that tests of one sample or two groups share.
 
 use super::{Results, decimals, figures, mean_sd, median_iqr};
-use crate::data::Comparison;
-use crate::{Alternative, Outcome};
+use crate::prepare::Comparison;
+use crate::{Alternative, Section};
 use biomark_models::summary::Summary;
 use biomark_report::number::{count, short};
 use biomark_report::text::italic;
-use biomark_report::{Exhibit, Text, cells, text};
+use biomark_report::{FormattedTable, Text, cells, text};
 
 /// Which summary of each group goes with a test.
 #[derive(Clone, Copy, PartialEq)]
@@ -35,7 +35,7 @@ impl<T> Compared<'_, T> {
     }
 
     /// A table with each group's summary and size, and then the test's own `cells`.
-    pub fn exhibit(&self, heads: Vec<Text>, cells: impl Fn(&T) -> Vec<Text>) -> Exhibit {
+    pub fn formatted_table(&self, heads: Vec<Text>, cells: impl Fn(&T) -> Vec<Text>) -> FormattedTable {
         let first = self.first();
         let uniform = self.results.fits().all(|(_, fit)| (self.data)(fit).levels == first.levels);
         let summary = if self.centre == Centre::Mean { "Mean (SD)" } else { "Median [IQR]" };
@@ -59,17 +59,17 @@ impl<T> Compared<'_, T> {
             }
             vec![summaries.into_iter().chain([sizes.join(" / ")]).map(Text::from).chain(cells(fit)).collect()]
         };
-        let exhibit = self.results.exhibit(
+        let formatted = self.results.formatted_table(
             format!("{}.", self.title()),
             Vec::new(),
             [groups, cells![italic("n")], heads].concat(),
             row,
         );
         let spanned = first.group.as_ref().filter(|_| uniform);
-        let exhibit = exhibit.span(first.levels.len(), spanned.map(|group| self.results.label(group)));
+        let formatted = formatted.span(first.levels.len(), spanned.map(|group| self.results.label(group)));
         let shown =
             if self.centre == Centre::Mean { "Groups show the mean (SD)." } else { "Groups show the median [IQR]." };
-        exhibit.note((uniform && first.group.is_some()).then_some(shown)).note(match first.pair() {
+        formatted.note((uniform && first.group.is_some()).then_some(shown)).note(match first.pair() {
             [Some(level), Some(reference)] if uniform => format!("Differences are {level} minus {reference}."),
             [Some(_), Some(_)] => "Differences are the second group minus the first.".into(),
             _ => String::new(),
@@ -91,7 +91,7 @@ impl<T> Compared<'_, T> {
     }
 
     /// One sentence for a lone test, and a count of the significant ones for several.
-    pub fn describe(&self, outcome: &mut Outcome, p_value: fn(&T) -> f64, statistics: impl Fn(&T) -> Text) {
+    pub fn describe(&self, section: &mut Section, p_value: fn(&T) -> f64, statistics: impl Fn(&T) -> Text) {
         let results = self.results;
         let alpha = 1.0 - results.common.conf_level();
         let against = |fit: &T| match (self.data)(fit).pair() {
@@ -99,7 +99,7 @@ impl<T> Compared<'_, T> {
             _ => String::new(),
         };
         if let [entry] = results.entries {
-            outcome.paragraph(text![
+            section.paragraph(text![
                 "For ",
                 entry.label(),
                 against(results.first()),
@@ -120,7 +120,7 @@ impl<T> Compared<'_, T> {
         };
         let strongest =
             results.fits().min_by(|a, b| p_value(a.1).total_cmp(&p_value(b.1))).filter(|_| !significant.is_empty());
-        outcome.paragraph(text![
+        section.paragraph(text![
             format!("{tally} significant at the {} level {adjusted}.", short(alpha, 3)),
             strongest.map(|(entry, fit)| text![
                 " The evidence was strongest for ",
@@ -134,13 +134,13 @@ impl<T> Compared<'_, T> {
     }
 
     /// Box plots with the observations.
-    pub fn draw(&self, outcome: &mut Outcome) {
+    pub fn draw(&self, section: &mut Section) {
         let group = self.first().group.as_ref().map(|group| self.results.heading(group)).unwrap_or_default();
         let panels = self.results.few().map(|(entry, fit)| figures::boxes(&group, &entry.heading(), (self.data)(fit)));
         let lines = if self.first().matched { " Lines join the values of one subject." } else { "" };
         let caption =
             format!("{}. Boxes show the median and quartiles, and points the observations.{lines}", self.title());
-        outcome.figure(biomark_report::plot::Figure::new("groups", caption, panels));
+        section.figure(biomark_report::plot::Figure::new("groups", caption, panels));
     }
 }
 

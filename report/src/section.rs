@@ -1,7 +1,7 @@
 //! Everything that one analysis has to say.
 
 use crate::plot::Figure;
-use crate::{DataTable, Exhibit, ModelColumn, Reference, Style, Text};
+use crate::{DataTable, FormattedTable, ModelColumn, Reference, Style, Text};
 
 /// A file that results were computed from.
 #[derive(Debug, Clone, PartialEq, Eq, serde::Serialize)]
@@ -12,14 +12,14 @@ pub struct Input {
     pub sha256: String,
 }
 
-/// One item of an [`Outcome`], in reading order.
+/// One item of a [`Section`], in reading order.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub enum Block {
     /// A paragraph of results.
     Paragraph(Text),
     /// A table for reading.
-    Table(Exhibit),
+    Table(FormattedTable),
     /// A figure.
     Figure(Figure),
 }
@@ -27,7 +27,7 @@ pub enum Block {
 /// The tables, figures, sentences and warnings of one analysis.
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
-pub struct Outcome {
+pub struct Section {
     /// The command that made it.
     pub kind: String,
     /// Its heading.
@@ -48,7 +48,7 @@ pub struct Outcome {
     pub warnings: Vec<String>,
 }
 
-impl Outcome {
+impl Section {
     /// The table with this name.
     pub fn table(&self, name: &str) -> Option<&DataTable> {
         self.tables.iter().find(|table| table.name() == name)
@@ -60,10 +60,15 @@ impl Outcome {
     }
 
     /// Adds a table for reading, unless it has no rows. Empty columns are left out.
-    pub fn exhibit(&mut self, exhibit: Exhibit) {
+    pub fn add_table(&mut self, exhibit: FormattedTable) {
         if !exhibit.rows.is_empty() {
             self.blocks.push(Block::Table(exhibit.trimmed()));
         }
+    }
+
+    /// The earlier name of [`Self::add_table`].
+    pub fn exhibit(&mut self, table: FormattedTable) {
+        self.add_table(table);
     }
 
     /// Adds a figure, unless it has no panels.
@@ -87,7 +92,7 @@ impl Outcome {
     }
 }
 
-impl std::fmt::Display for Outcome {
+impl std::fmt::Display for Section {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         f.write_str(&crate::render::terminal::section(self, Style::default()))?;
         self.warnings

@@ -30,7 +30,8 @@ impl Classes {
             ));
         }
         let filter: Filter = label.parse().map_err(|error| Error::from(error).into_usage())?;
-        let (columns, name) = (filter.columns().into_iter().map(String::from).collect(), crate::show::readable(label));
+        let (columns, name) =
+            (filter.columns().into_iter().map(String::from).collect(), crate::present::readable(label));
         Ok(Self {
             labels: filter.evaluate(table)?,
             names: [format!("not {name}"), name],

@@ -8,10 +8,10 @@ pub(crate) mod model_figures;
 pub(crate) mod sources;
 
 use crate::engine::{Common, Entry};
-use crate::{Outcome, Table};
+use crate::{Section, Table};
 use biomark_report::number::{count, counted, decimals_for, fixed};
 use biomark_report::text::{Span, series};
-use biomark_report::{Exhibit, Reference, Text, cells, text};
+use biomark_report::{FormattedTable, Reference, Text, cells, text};
 
 /// Past this many entries, sentences and panels for each would bury the tables.
 const FEW: usize = 12;
@@ -71,13 +71,13 @@ impl<'a, T> Results<'a, T> {
     }
 
     /// A table with the `rows` of each entry, led by its stratum and outcome where those vary.
-    pub fn exhibit(
+    pub fn formatted_table(
         &self,
         caption: impl Into<Text>,
         stubs: Vec<Text>,
         numbers: Vec<Text>,
         rows: impl Fn(&T) -> Vec<Vec<Text>>,
-    ) -> Exhibit {
+    ) -> FormattedTable {
         let first = &self.entries[0];
         let named = (stubs.is_empty() && first.outcome.is_some())
             || self.entries.iter().any(|entry| entry.outcome != first.outcome);
@@ -87,15 +87,15 @@ impl<'a, T> Results<'a, T> {
         };
         let heads =
             first.stratum.iter().map(|(column, _)| self.label(column).into()).chain(named.then(|| "Outcome".into()));
-        let mut exhibit = Exhibit::new(caption, heads.chain(stubs).collect(), numbers);
+        let mut formatted = FormattedTable::new(caption, heads.chain(stubs).collect(), numbers);
         for entry in self.entries.iter().filter(|_| !self.common.data_only) {
             let mut lead = lead(entry);
             for row in entry.result().map_or_else(|_| vec![cells!["not analysed"]], &rows) {
                 let blank = vec![Text::default(); lead.len()];
-                exhibit.row(std::mem::replace(&mut lead, blank).into_iter().chain(row).collect());
+                formatted.row(std::mem::replace(&mut lead, blank).into_iter().chain(row).collect());
             }
         }
-        exhibit.note(self.rows_used())
+        formatted.note(self.rows_used())
     }
 
     /// Which rows the filter kept.
@@ -117,10 +117,10 @@ impl<'a, T> Results<'a, T> {
     }
 
     /// Adds a table of tests, whose footnote also goes into the methods with its sources.
-    pub fn add_tests(&self, outcome: &mut Outcome, exhibit: Exhibit, method: Text, cited: &[Reference]) {
-        outcome.exhibit(exhibit.note(method.clone()).note(self.adjustment.as_ref()));
-        outcome.cited_method(method, cited);
-        outcome.cited_method(
+    pub fn add_tests(&self, section: &mut Section, formatted: FormattedTable, method: Text, cited: &[Reference]) {
+        section.add_table(formatted.note(method.clone()).note(self.adjustment.as_ref()));
+        section.cited_method(method, cited);
+        section.cited_method(
             self.adjustment.as_ref(),
             sources::of_adjustment(self.common.adjust.unwrap_or(crate::Adjust::None)),
         );
@@ -177,10 +177,10 @@ pub(crate) const ABBREVIATIONS: [(&str, &str); 6] = [
 ];
 
 /// Defines, under each table, the abbreviations that it uses.
-pub(crate) fn define_abbreviations(outcome: &mut Outcome) {
-    for block in &mut outcome.blocks {
-        if let biomark_report::Block::Table(exhibit) = block {
-            exhibit.define(&ABBREVIATIONS);
+pub(crate) fn define_abbreviations(section: &mut Section) {
+    for block in &mut section.blocks {
+        if let biomark_report::Block::Table(formatted) = block {
+            formatted.define(&ABBREVIATIONS);
         }
     }
 }

@@ -2,9 +2,9 @@
 
 use super::figures::{self, MOST_ROWS, jitter};
 use super::{DRAWN, Results};
-use crate::data::{Course, Wording};
 use crate::engine::Entry;
-use crate::{Coefficient, Outcome};
+use crate::prepare::{MeanCurves, Wording};
+use crate::{Coefficient, Section};
 use biomark_models::diagnostics::{MOST_POINTS, ResidualPlots};
 use biomark_report::number::{count, short};
 use biomark_report::plot::{Axis, Colour, Figure, Mark, Panel};
@@ -13,7 +13,7 @@ use biomark_report::plot::{Axis, Colour, Figure, Mark, Panel};
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Drawings {
     pub residuals: Option<ResidualPlots>,
-    pub course: Option<Course>,
+    pub mean_curves: Option<MeanCurves>,
 }
 
 impl<'a, T> Results<'a, T> {
@@ -38,7 +38,7 @@ impl<'a, T> Results<'a, T> {
 /// The coefficients but the intercept; as odds ratios if `odds`.
 pub(crate) fn forest<T>(
     results: &Results<T>,
-    outcome: &mut Outcome,
+    section: &mut Section,
     odds: bool,
     of: fn(&T) -> (&[Coefficient], &Wording),
 ) {
@@ -63,12 +63,13 @@ pub(crate) fn forest<T>(
         results.outcomes(),
         results.level()
     );
-    outcome.figure(Figure::new("forest", caption, results.drawn().filter_map(panel)));
+    section.figure(Figure::new("forest", caption, results.drawn().filter_map(panel)));
 }
 
 /// The marginal means over the observations.
-pub(crate) fn means<T>(results: &Results<T>, outcome: &mut Outcome, of: fn(&T) -> &Drawings) {
-    let all: Vec<_> = results.drawn().filter_map(|(_, entry, fit)| Some((entry, of(fit).course.as_ref()?))).collect();
+pub(crate) fn means<T>(results: &Results<T>, section: &mut Section, of: fn(&T) -> &Drawings) {
+    let all: Vec<_> =
+        results.drawn().filter_map(|(_, entry, fit)| Some((entry, of(fit).mean_curves.as_ref()?))).collect();
     // One legend must hold for every panel.
     for (index, same) in all.chunk_by(|a, b| (&a.1.series, &a.1.along) == (&b.1.series, &b.1.along)).enumerate() {
         let first = same[0].1;
@@ -84,21 +85,21 @@ pub(crate) fn means<T>(results: &Results<T>, outcome: &mut Outcome, of: fn(&T) -
             if first.thinned { "a systematic sample of the " } else { "the " },
             if joined { "subjects" } else { "observations" },
         );
-        let panel = |(entry, course): &(&Entry<T>, &Course)| {
-            let x = Axis::new(results.heading(&course.along)).levels(&course.levels);
-            Panel::new("", x, Axis::new(entry.heading())).with(course_marks(course))
+        let panel = |(entry, mean_curves): &(&Entry<T>, &MeanCurves)| {
+            let x = Axis::new(results.heading(&mean_curves.along)).levels(&mean_curves.levels);
+            Panel::new("", x, Axis::new(entry.heading())).with(curve_marks(mean_curves))
         };
         let legend = first.series.iter().flat_map(|(_, levels)| levels);
-        outcome.figure(Figure::new("means", caption, same.iter().map(panel)).legend(legend).numbered(index));
+        section.figure(Figure::new("means", caption, same.iter().map(panel)).legend(legend).numbered(index));
     }
 }
 
-fn course_marks(course: &Course) -> Vec<Mark> {
-    let curves = course.means.len() / course.positions.len();
-    let step = if course.levels.is_empty() { 0.0 } else { (0.5 / curves as f64).min(0.2) };
+fn curve_marks(mean_curves: &MeanCurves) -> Vec<Mark> {
+    let curves = mean_curves.means.len() / mean_curves.positions.len();
+    let step = if mean_curves.levels.is_empty() { 0.0 } else { (0.5 / curves as f64).min(0.2) };
     let shift = |curve: usize| step * (curve as f64 - (curves - 1) as f64 / 2.0);
     let (mut marks, mut dots) = (Vec::new(), vec![Vec::new(); curves]);
-    for (index, (curve, points)) in course.subjects.iter().enumerate() {
+    for (index, (curve, points)) in mean_curves.subjects.iter().enumerate() {
         match points[..] {
             [[x, y]] => dots[*curve].push([x + shift(*curve) + 2.0 * step * jitter(index), y]),
             _ => marks.push(Mark::Trace(
@@ -108,16 +109,16 @@ fn course_marks(course: &Course) -> Vec<Mark> {
         }
     }
     marks.extend(dots.into_iter().enumerate().map(|(curve, dots)| Mark::Specks(dots, Colour::Series(curve))));
-    for (curve, means) in course.means.chunks(course.positions.len()).enumerate() {
+    for (curve, means) in mean_curves.means.chunks(mean_curves.positions.len()).enumerate() {
         let colour = Colour::Series(curve);
-        let points: Vec<[f64; 4]> = course
+        let points: Vec<[f64; 4]> = mean_curves
             .positions
             .iter()
             .zip(means)
             .map(|(x, m)| [x + shift(curve), m.estimate, m.conf_low, m.conf_high])
             .collect();
         let [band, line] = figures::ribbon(&points, colour);
-        if course.levels.is_empty() {
+        if mean_curves.levels.is_empty() {
             marks.extend([band, line]);
         } else {
             marks.extend(points.iter().map(|&[x, _, low, high]| Mark::Line(vec![[x, low], [x, high]], colour)));
@@ -128,7 +129,7 @@ fn course_marks(course: &Course) -> Vec<Mark> {
 }
 
 /// Residuals against fitted values, beside their normal quantile plot.
-pub(crate) fn residuals<T>(results: &Results<T>, outcome: &mut Outcome, of: fn(&T) -> &Drawings) {
+pub(crate) fn residuals<T>(results: &Results<T>, section: &mut Section, of: fn(&T) -> &Drawings) {
     let all: Vec<_> =
         results.drawn().filter_map(|(title, _, fit)| Some((title, of(fit).residuals.as_ref()?))).collect();
     let panels = all.iter().flat_map(|(title, plots)| {
@@ -151,5 +152,5 @@ pub(crate) fn residuals<T>(results: &Results<T>, outcome: &mut Outcome, of: fn(&
         results.outcomes(),
         thinned.unwrap_or_default()
     );
-    outcome.figure(Figure::new("residuals", caption, panels).columns(2));
+    section.figure(Figure::new("residuals", caption, panels).columns(2));
 }

@@ -1,6 +1,6 @@
 //! Panels that several analyses draw.
 
-use crate::data::Comparison;
+use crate::prepare::Comparison;
 use crate::{Calibration, RocPoint};
 use biomark_models::summary::Summary;
 use biomark_report::number::{decimals_for, fixed};

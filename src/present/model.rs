@@ -1,8 +1,8 @@
 //! The tables and sentences that regression models share.
 
 use super::{Results, p_cells, p_clause, p_heads};
-use crate::data::Wording;
-use crate::{Coefficient, Error, FTest, Likelihood, Outcome, Result};
+use crate::prepare::Wording;
+use crate::{Coefficient, Error, FTest, Likelihood, Result, Section};
 use biomark_report::number::{count, df, short};
 use biomark_report::text::{Interval, Span, italic, series, statistic};
 use biomark_report::{ModelColumn, ModelTerm, Reference, Row, Text, cells, row, side_by_side, text};
@@ -41,7 +41,7 @@ impl<T> Coefficients<T> {
     pub fn present(
         &self,
         results: &Results<T>,
-        outcome: &mut Outcome,
+        section: &mut Section,
         caption: String,
         method: Text,
         cited: &[Reference],
@@ -70,7 +70,7 @@ impl<T> Coefficients<T> {
                 notes,
             }
         };
-        outcome.models = results.drawn().map(column).collect();
+        section.models = results.drawn().map(column).collect();
         let rows = |fit: &T| {
             let (coefficients, wording) = (self.of)(fit);
             let row = |c: &Coefficient| {
@@ -84,14 +84,14 @@ impl<T> Coefficients<T> {
             };
             coefficients.iter().filter(shown).map(row).collect()
         };
-        let table = if outcome.models.len() > 1 && outcome.models.len() == results.entries.len() {
-            side_by_side(caption, &outcome.models)
+        let table = if section.models.len() > 1 && section.models.len() == results.entries.len() {
+            side_by_side(caption, &section.models)
         } else {
             let heads = [cells![head, italic(if self.odds { "z" } else { "t" }), italic("df")], p_heads()].concat();
-            results.exhibit(caption, cells!["Term"], heads, rows).note(levels)
+            results.formatted_table(caption, cells!["Term"], heads, rows).note(levels)
         };
-        results.add_tests(outcome, table, method, cited);
-        super::model_figures::forest(results, outcome, self.odds, self.of);
+        results.add_tests(section, table, method, cited);
+        super::model_figures::forest(results, section, self.odds, self.of);
     }
 }
 

@@ -1,9 +1,9 @@
 //! Fits a table to the width of a page, in the same way for HTML, Word and LaTeX.
 //! All widths are in units of the table's font size.
 
-use crate::exhibit::at_point;
+use crate::formatted_table::at_point;
 use crate::plot::text_width;
-use crate::{Exhibit, Style, Text};
+use crate::{FormattedTable, Style, Text};
 
 /// The space on each side of a cell's text.
 pub(crate) const PADDING: f64 = 0.45;
@@ -17,7 +17,7 @@ const LONGEST: f64 = 24.0;
 const SLACK: f64 = 1.1;
 
 /// As many columns of a table as go on one page. Each sheet repeats the stubs.
-pub(crate) struct Sheet {
+pub(crate) struct TablePage {
     /// The share of the usual font size.
     pub scale: f64,
     pub columns: Vec<Column>,
@@ -52,9 +52,9 @@ impl Column {
     }
 }
 
-impl Sheet {
+impl TablePage {
     /// Each run of columns under one spanning head; empty if there is none.
-    pub fn spans<'a>(&'a self, exhibit: &'a Exhibit) -> Vec<(&'a Text, &'a [Column])> {
+    pub fn spans<'a>(&'a self, exhibit: &'a FormattedTable) -> Vec<(&'a Text, &'a [Column])> {
         let runs = self.columns.chunk_by(|a, b| exhibit.spanners[a.index] == exhibit.spanners[b.index]);
         let spans: Vec<_> = runs.map(|run| (&exhibit.spanners[run[0].index], run)).collect();
         if spans.iter().all(|(spanner, _)| spanner.is_empty()) { Vec::new() } else { spans }
@@ -74,10 +74,10 @@ fn widest<'a>(texts: impl IntoIterator<Item = &'a str>) -> f64 {
     texts.into_iter().map(text_width).fold(0.0, f64::max)
 }
 
-impl Exhibit {
+impl FormattedTable {
     /// Wraps the names; if that is not enough, puts brackets on a second line, makes the type
     /// smaller, and at last carries columns over to further sheets.
-    pub(crate) fn sheets(&self, page: f64, style: Style) -> Vec<Sheet> {
+    pub(crate) fn sheets(&self, page: f64, style: Style) -> Vec<TablePage> {
         let measured = |stack| (0..self.heads.len()).map(|index| self.measure(index, stack, style)).collect::<Vec<_>>();
         let mut stubs = Some(measured(false)).filter(|all| least_width(all) <= page).unwrap_or_else(|| measured(true));
         let numbers = stubs.split_off(self.stubs);
@@ -129,12 +129,12 @@ impl Exhibit {
 }
 
 /// Gives each column the same share of what it lacks, and then spreads what is left.
-fn stretched(mut columns: Vec<Column>, page: f64, scale: f64) -> Sheet {
+fn stretched(mut columns: Vec<Column>, page: f64, scale: f64) -> TablePage {
     let (room, least, wanted) = (page / scale, least_width(&columns), span_width(&columns));
     let share = if wanted > room { (room - least).max(0.0) / (wanted - least).max(1e-9) } else { 1.0 };
     let spare = (room - wanted).max(0.0) / columns.len() as f64;
     columns.iter_mut().for_each(|column| column.width = column.least + share * (column.width - column.least) + spare);
-    Sheet { scale, columns }
+    TablePage { scale, columns }
 }
 
 #[cfg(test)]
@@ -145,7 +145,7 @@ mod tests {
     #[test]
     fn any_number_of_columns_fills_the_page_and_none_is_lost() {
         for count in 1..60 {
-            let mut exhibit = Exhibit::new("", cells!["Name"], vec!["Some group".into(); count]);
+            let mut exhibit = FormattedTable::new("", cells!["Name"], vec!["Some group".into(); count]);
             exhibit
                 .row([cells!["A rather long name of a variable"], vec!["12.3 (4.5 to 67.8)".into(); count]].concat());
             let sheets = exhibit.sheets(52.0, Style::Plain);

@@ -114,7 +114,7 @@ pub(crate) fn jobs_for<M, I>(
 ) -> Result<Vec<Job<I>>> {
     let formula = Arc::new(formula);
     let (predictors, required) = predictors(table, &formula, also)?;
-    let drawn = super::variables::expand(table, &formula.outcomes, &predictors)?.len() <= crate::show::DRAWN;
+    let drawn = super::variables::expand(table, &formula.outcomes, &predictors)?.len() <= crate::present::DRAWN;
     let mut patterns: HashMap<Vec<usize>, Arc<Shared<M>>> = HashMap::new();
     outcomes(&formula, &predictors, &mut |values, warnings| {
         let rows = required.rows(Some(values), warnings)?;

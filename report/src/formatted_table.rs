@@ -2,7 +2,7 @@
 
 use crate::{Style, Text};
 
-/// Builds a row of an [`Exhibit`] from anything that turns into a [`Text`].
+/// Builds a row of a [`FormattedTable`] from anything that turns into a [`Text`].
 #[macro_export]
 macro_rules! cells {
     ($($cell:expr),* $(,)?) => { vec![$($crate::Text::from($cell)),*] };
@@ -10,7 +10,7 @@ macro_rules! cells {
 
 /// A table for reading: rounded, with a caption and footnotes.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Exhibit {
+pub struct FormattedTable {
     pub(crate) caption: Text,
     pub(crate) heads: Vec<Text>,
     /// The head above the head of each column; neighbours with the same one share it.
@@ -27,7 +27,7 @@ pub(crate) struct Line {
     pub indented: bool,
 }
 
-impl Exhibit {
+impl FormattedTable {
     /// A table whose `stubs` name the rows, and whose other columns hold numbers.
     pub fn new(caption: impl Into<Text>, stubs: Vec<Text>, numbers: Vec<Text>) -> Self {
         Self {
