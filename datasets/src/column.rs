@@ -1,9 +1,9 @@
 //! One column of a table, read as numbers or as categories.
 
 use crate::date::{self, Spelt};
-use crate::names::suggestion;
 use crate::values::{MISSING, Text, Values, is_identifier, number};
 use crate::{Error, Result, Table};
+use biomark_common::{Cause, message, option, suggestion};
 use std::collections::HashSet;
 use std::sync::Arc;
 
@@ -159,10 +159,16 @@ impl<'a> Column<'a> {
         let numbers = self.numbers_or_infinite()?;
         match numbers.iter().position(|value| value.is_infinite()) {
             None => Ok(numbers),
-            Some(row) => Err(Error::new(
+            Some(row) => Err(Error::of(
+                Cause::InvalidValue,
                 format!("column '{}' is infinite in row {}", self.name(), self.table.row_number(row)),
-                "correct the value, or treat it as missing with --na Inf --na -Inf",
-            )),
+            )
+            .hint(message![
+                "correct the value, or treat it as missing with ",
+                option("na").text("Inf"),
+                " ",
+                option("na").text("-Inf")
+            ])),
         }
     }
 
@@ -184,16 +190,20 @@ impl<'a> Column<'a> {
     }
 
     fn not_numeric(self, row: usize, cell: &str) -> Error {
-        Error::new(
+        Error::of(
+            Cause::InvalidValue,
             format!("column '{}' is not numeric: row {} holds \"{cell}\"", self.name(), row + 1),
-            match self.kind() {
-                Kind::Mixed if number(&cell.replace(',', ".")).is_some() => {
-                    "the column has both decimal points and commas; correct it, or add --decimal comma".into()
-                }
-                Kind::Mixed => format!("replace it with a number, or treat it as missing with --na \"{cell}\""),
-                _ => "it holds categories, and numbers are needed here".into(),
-            },
         )
+        .hint(match self.kind() {
+            Kind::Mixed if number(&cell.replace(',', ".")).is_some() => {
+                message![
+                    "the column has both decimal points and commas; correct it, or add ",
+                    option("decimal").text("comma")
+                ]
+            }
+            Kind::Mixed => message!["replace it with a number, or treat it as missing with ", option("na").text(cell)],
+            _ => "it holds categories, and numbers are needed here".into(),
+        })
     }
 
     /// Its values as categories: the chosen reference first, then in stored or natural order.
@@ -230,16 +240,20 @@ impl<'a> Column<'a> {
                 let present: HashSet<&String> = levels.iter().collect();
                 let found = self.stored.similar.iter().find(|pair| pair.iter().all(|own| present.contains(own)));
                 found.map_or(Ok(()), |[a, b]| {
-                    Err(Error::new(
-                        format!("column '{name}' has the levels '{a}' and '{b}', which differ only in case, spacing or a full stop"),
-                        "correct the file, or add --similar-levels merge if they are one level, and keep if they are two",
-                    ))
+                    Err(Error::of(Cause::Ambiguous, format!("column '{name}' has the levels '{a}' and '{b}', which differ only in case, spacing or a full stop")).hint(message!["correct the file, or add ", option("similar_levels").text("merge"), " if they are one level, and keep if they are two"]))
                 })
             }
-            (_, Some([a, b])) => Err(Error::new(
+            (_, Some([a, b])) => Err(Error::of(
+                Cause::Ambiguous,
                 format!("column '{name}' holds both {a} and {b}, which are one number but may be two identifiers"),
-                format!("add --text {name} if they are two, or --similar-levels merge if they are one"),
-            )),
+            )
+            .hint(message![
+                "add ",
+                option("text").text(name),
+                " if they are two, or ",
+                option("similar_levels").text("merge"),
+                " if they are one"
+            ])),
         }
     }
 
@@ -256,7 +270,8 @@ impl<'a> Column<'a> {
         };
         let known = |wanted: &str| levels.iter().find(|level| *level == wanted).cloned();
         known(name).or_else(|| known(&other?)).ok_or_else(|| {
-            Error::new(format!("column '{}' has no level '{name}'", self.name()), suggestion(name, &levels, "levels"))
+            Error::of(Cause::UnknownLevel, format!("column '{}' has no level '{name}'", self.name()))
+                .hint(suggestion(name, &levels, "levels"))
         })
     }
 

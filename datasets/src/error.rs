@@ -1,21 +1,13 @@
 //! Why a table or a column could not be used.
 
+use biomark_common::Refusal;
+
+/// Marks a [`Refusal`] as one about a table.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Tabular {}
+
 /// A refusal: its cause and, where there is one, its cure.
-#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-#[error("{message}")]
-#[non_exhaustive]
-pub struct Error {
-    /// The cause.
-    pub message: String,
-    /// The cure.
-    pub hint: Option<String>,
-}
+pub type Error = Refusal<Tabular>;
 
 /// A result whose error is [`Error`].
 pub type Result<T> = std::result::Result<T, Error>;
-
-impl Error {
-    pub(crate) fn new(message: impl Into<String>, hint: impl Into<String>) -> Self {
-        Self { message: message.into(), hint: Some(hint.into()) }
-    }
-}

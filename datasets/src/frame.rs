@@ -3,6 +3,7 @@
 use crate::column::Stored;
 use crate::values::{Text, Values};
 use crate::{Error, Kind, Result, Table};
+use biomark_common::Cause;
 use polars::prelude::{Column, DataFrame, DataType, FrozenCategories, PolarsError, PolarsResult, TimeUnit};
 use std::collections::HashMap;
 
@@ -10,10 +11,8 @@ use std::collections::HashMap;
 const EXACT: f64 = (1_u64 << 53) as f64;
 
 fn refused(what: &str, error: &PolarsError) -> Error {
-    Error::new(
-        format!("cannot convert {what}: {error}"),
-        "use columns of numbers, strings, booleans or categories, with distinct names",
-    )
+    Error::of(Cause::Unsupported, format!("cannot convert {what}: {error}"))
+        .hint("use columns of numbers, strings, booleans or categories, with distinct names")
 }
 
 impl TryFrom<&DataFrame> for Table {

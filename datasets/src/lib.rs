@@ -9,16 +9,14 @@ mod error;
 mod filter;
 mod frame;
 mod names;
-mod origin;
 mod read;
 mod rearrange;
 mod table;
 mod values;
 
+pub use biomark_common::{Origin, listed, suggestion};
 pub use column::{Categories, Column, Kind};
-pub use error::{Error, Result};
+pub use error::{Error, Result, Tabular};
 pub use filter::Filter;
-pub use names::{listed, suggestion};
-pub use origin::Origin;
 pub use read::{DateOrder, Decimal, ReadOptions, Reading, SimilarLevels};
 pub use table::Table;

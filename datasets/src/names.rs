@@ -1,4 +1,4 @@
-//! Ordering, listing and suggesting the names of columns and levels.
+//! The natural order of the names of levels.
 
 /// A key that sorts naturally and ignores case: `v2` before `V10`.
 pub(crate) fn natural_key(name: &str) -> String {
@@ -14,28 +14,6 @@ pub(crate) fn natural_key(name: &str) -> String {
         rest = &rest[end..];
     }
     key + rest
-}
-
-/// Up to eight names in quotes, for a message.
-pub fn listed<S: AsRef<str>>(names: impl IntoIterator<Item = S>) -> String {
-    let mut names = names.into_iter();
-    let shown: Vec<String> = names.by_ref().take(8).map(|name| format!("'{}'", name.as_ref())).collect();
-    match names.count() {
-        0 => shown.join(", "),
-        more => format!("{} and {more} more", shown.join(", ")),
-    }
-}
-
-/// A hint for a name that is not among the `known` ones, which are `what` (in the plural).
-pub fn suggestion<S: AsRef<str>>(name: &str, known: &[S], what: &str) -> String {
-    let name = name.to_lowercase();
-    let distance = |candidate: &&S| strsim::osa_distance(&name, &candidate.as_ref().to_lowercase());
-    let close =
-        known.iter().filter(|candidate| candidate.as_ref().len().abs_diff(name.len()) < 12).min_by_key(distance);
-    match close.filter(|candidate| distance(candidate) <= name.chars().count().div_ceil(3)) {
-        Some(candidate) => format!("did you mean '{}'?", candidate.as_ref()),
-        None => format!("the {what} are {}", listed(known)),
-    }
 }
 
 #[cfg(test)]

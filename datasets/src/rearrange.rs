@@ -2,7 +2,7 @@
 
 use crate::column::Stored;
 use crate::values::{Text, Values};
-use crate::{Column, Reading, Result, Table};
+use crate::{Column, Result, Table};
 use std::sync::Arc;
 
 impl Column<'_> {
@@ -30,9 +30,9 @@ impl Table {
     /// Records that another table went into this one.
     #[must_use]
     pub fn drawing_on(mut self, other: &Self) -> Self {
-        let Reading { origins, warnings, .. } = Arc::make_mut(&mut self.reading);
-        origins.extend_from_slice(&other.reading.origins);
-        warnings.extend_from_slice(other.warnings());
+        let reading = Arc::make_mut(&mut self.reading);
+        reading.origins.extend_from_slice(&other.reading.origins);
+        reading.add_notes(other.notes().iter().cloned());
         self
     }
 
@@ -80,7 +80,7 @@ impl Table {
             .filter(|unit| present().all(|own| own.unit() == Some(unit)));
         // Spellings that clash only across the columns show here for the first time.
         let merged = crate::read::similar::levels(&mut stored, self.reading.similar_levels);
-        let warnings = self.warnings().iter().cloned().chain(merged).collect();
-        self.with_warnings(warnings).with_stored(stored)
+        let notes = self.notes().iter().cloned().chain(merged).collect();
+        self.with_notes(notes).with_stored(stored)
     }
 }

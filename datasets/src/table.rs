@@ -1,9 +1,9 @@
 //! A table: named columns, and a selection of their rows.
 
 use crate::column::{Column, Stored};
-use crate::names::suggestion;
 use crate::values::{Text, Values};
 use crate::{Error, Filter, Reading, Result};
+use biomark_common::{Cause, Concern, Note, suggestion};
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 use wildmatch::WildMatch;
@@ -54,16 +54,31 @@ impl Table {
     }
 
     /// What was left out or assumed in reading and shaping it. Every analysis repeats these.
+    pub fn notes(&self) -> &[Note] {
+        &self.reading.notes
+    }
+
+    /// The same notes as text.
     pub fn warnings(&self) -> &[String] {
         &self.reading.warnings
     }
 
-    /// Sets those warnings.
+    /// Replaces its notes.
     #[doc(hidden)]
     #[must_use]
-    pub fn with_warnings(mut self, warnings: Vec<String>) -> Self {
-        Arc::make_mut(&mut self.reading).warnings = warnings;
+    pub fn with_notes(mut self, notes: Vec<Note>) -> Self {
+        let reading = Arc::make_mut(&mut self.reading);
+        reading.notes.clear();
+        reading.warnings.clear();
+        reading.add_notes(notes);
         self
+    }
+
+    /// Replaces its notes with cautions that have these texts.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_warnings(self, warnings: Vec<String>) -> Self {
+        self.with_notes(warnings.into_iter().map(|warning| Note::caution(Concern::Other, warning)).collect())
     }
 
     /// The number of rows.
@@ -104,13 +119,14 @@ impl Table {
     fn position(&self, name: &str) -> Result<usize> {
         match self.positions.get(name) {
             Some(Some(position)) => Ok(*position),
-            Some(None) => Err(Error::new(
-                format!("{} has more than one column named '{name}'", self.source),
-                "rename all but one of them",
-            )),
+            Some(None) => {
+                Err(Error::of(Cause::DuplicateName, format!("{} has more than one column named '{name}'", self.source))
+                    .hint("rename all but one of them"))
+            }
             None => {
                 let names: Vec<&str> = self.columns().map(|column| column.name()).collect();
-                Err(Error::new(format!("{} has no column '{name}'", self.source), suggestion(name, &names, "columns")))
+                Err(Error::of(Cause::UnknownColumn, format!("{} has no column '{name}'", self.source))
+                    .hint(suggestion(name, &names, "columns")))
             }
         }
     }
@@ -134,10 +150,11 @@ impl Table {
             }
             if names.len() == before {
                 let known = crate::listed(self.columns().map(|column| column.name()));
-                return Err(Error::new(
+                return Err(Error::of(
+                    Cause::UnknownColumn,
                     format!("no column of {} matches '{pattern}'", self.source),
-                    format!("the columns are {known}"),
-                ));
+                )
+                .hint(format!("the columns are {known}")));
             }
         }
         let mut seen = HashSet::new();
@@ -205,10 +222,11 @@ impl Table {
     /// Puts one value for each row in use where that row is stored.
     fn spread<T: Clone>(&self, name: &str, values: Vec<T>, missing: T) -> Result<Vec<T>> {
         if values.len() != self.len() {
-            return Err(Error::new(
+            return Err(Error::of(
+                Cause::InvalidValue,
                 format!("column '{name}' has {} values for {} rows", values.len(), self.len()),
-                "give one value for each row",
-            ));
+            )
+            .hint("give one value for each row"));
         }
         let mut stored = vec![missing; self.height];
         self.rows.iter().zip(values).for_each(|(&row, value)| stored[row] = value);
@@ -222,7 +240,8 @@ impl Table {
     pub(crate) fn with_stored(mut self, column: Stored) -> Result<Self> {
         let name = column.name.as_str();
         if self.has(name) {
-            return Err(Error::new(format!("{} already has a column '{name}'", self.source), "choose another name"));
+            return Err(Error::of(Cause::DuplicateName, format!("{} already has a column '{name}'", self.source))
+                .hint("choose another name"));
         }
         Arc::make_mut(&mut self.positions).insert(name.into(), Some(self.columns.len()));
         Arc::make_mut(&mut self.columns).push(column);

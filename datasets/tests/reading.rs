@@ -1,6 +1,7 @@
 //! Tables as people save them.
 
-use biomark_datasets::{DateOrder, Decimal, Kind, ReadOptions, SimilarLevels, Table};
+use biomark_common::Spelling;
+use biomark_datasets::{DateOrder, Decimal, Error, Kind, ReadOptions, SimilarLevels, Table};
 use proptest::prelude::*;
 use std::io::Write;
 
@@ -10,6 +11,11 @@ fn read(bytes: impl AsRef<[u8]>, options: ReadOptions) -> biomark_datasets::Resu
 
 fn table(bytes: impl AsRef<[u8]>) -> Table {
     read(bytes, ReadOptions::default()).unwrap()
+}
+
+/// The hint as the command spells it.
+fn hint(error: Error) -> String {
+    error.unspelled_hint().unwrap().spelled(Spelling::Flag)
 }
 
 /// Every column with its type and values.
@@ -63,7 +69,7 @@ fn what_is_ambiguous_names_the_option_that_settles_it() {
         ("x\n31.01.24\n03.04.24", "--dates", options().dates(DateOrder::Dmy), "2024-01-31|2024-04-03"),
         ("x\n1\nInf\n2", "--na", options().na("Inf"), "1||2"),
     ] {
-        let hint = table(text).column("x").unwrap().numbers().unwrap_err().hint.unwrap();
+        let hint = hint(table(text).column("x").unwrap().numbers().unwrap_err());
         assert!(hint.contains(option), "{text}: {hint}");
         assert!(shown(&read(text, settled).unwrap()).contains(expected), "{text}");
     }
@@ -80,22 +86,23 @@ fn levels_never_split_or_join_silently() {
         |text: &str, options| read(text, options).unwrap().column("g").unwrap().categories().map(|own| own.levels);
     let (cased, dotted, options) =
         ("g,y\nControl,1\ncontrol ,2\ncontrol,3", "g,y\n1.1,1\n1.10,2\n1.2,3", ReadOptions::default);
-    assert!(levels(cased, options()).unwrap_err().hint.unwrap().contains("--similar-levels"));
+    assert!(hint(levels(cased, options()).unwrap_err()).contains("--similar-levels"));
     assert_eq!(levels(cased, options().similar_levels(SimilarLevels::Merge)).unwrap(), ["control"]);
     assert_eq!(levels(cased, options().similar_levels(SimilarLevels::Keep)).unwrap(), ["Control", "control"]);
-    assert!(levels(dotted, options()).unwrap_err().hint.unwrap().contains("--text g"));
+    assert!(hint(levels(dotted, options()).unwrap_err()).contains("--text g"));
     assert_eq!(levels(dotted, options().text("g")).unwrap(), ["1.1", "1.2", "1.10"]);
     assert!(table("a,a ,b\n1,2,3").column("a").unwrap_err().message.contains("more than one"));
 }
 
 #[test]
 fn broken_text_is_refused_with_its_line() {
-    let message = |text: &str| format!("{:?}", read(text, ReadOptions::default()).unwrap_err());
+    let refusal = |text: &str| read(text, ReadOptions::default()).unwrap_err();
+    let message = |text: &str| refusal(text).message;
     assert!(message("a,b\n1,2\n3,4,5\n6,7\n").contains("line 3"));
     assert!(message("a,b\n1,2\n3,\"x\n6,\"y\"\n").contains("line 3"));
     assert!(message("a,b\n1,2,5\n2,3,5\n").contains("line 2"));
-    assert!(message("1.5,2\n3,4\n").contains("--header-row"));
-    assert!(message("id,a,b\ntext,kg,cm\nx,1,2\ny,3,4\n").contains("--units-row"));
+    assert!(hint(refusal("1.5,2\n3,4\n")).contains("--header-row"));
+    assert!(hint(refusal("id,a,b\ntext,kg,cm\nx,1,2\ny,3,4\n")).contains("--units-row"));
 }
 
 const FILES: [&str; 11] = [

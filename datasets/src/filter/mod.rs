@@ -5,6 +5,7 @@ mod parser;
 use crate::date::Spelt;
 use crate::values::number;
 use crate::{Column, Error, Kind, Result, Table};
+use biomark_common::Cause;
 use std::cmp::Ordering;
 
 /// A parsed condition. A comparison with a missing value is neither true nor false.
@@ -42,8 +43,7 @@ impl std::str::FromStr for Filter {
 
     fn from_str(text: &str) -> Result<Self> {
         parser::parse(text).map(Self).map_err(|cause| {
-            Error::new(
-                format!("cannot read the condition \"{text}\": {cause}"),
+            Error::of(Cause::Syntax, format!("cannot read the condition \"{text}\": {cause}")).hint(
                 "write it like site == 'Cz' and (age >= 6 or arm in ('a', 'b')), with backticks around awkward names",
             )
         })
@@ -117,18 +117,20 @@ impl Comparison {
         match operand {
             Operand::Literal(text) if column.kind() == Kind::Date => match Spelt::new(text).and_then(Spelt::certain) {
                 Some(days) => numbers(&|_| days),
-                None => Err(Error::new(
+                None => Err(Error::of(
+                    Cause::InvalidValue,
                     format!("'{}' holds dates, and '{text}' is not one", column.name()),
-                    "write it as '2024-03-15'",
-                )),
+                )
+                .hint("write it as '2024-03-15'")),
             },
             Operand::Literal(text) => match number(text) {
                 Some(value) if by_size || column.kind() == Kind::Numeric => numbers(&|_| value),
                 None if by_size && column.stored.fault.is_some() => numbers(&|_| f64::NAN),
-                None if by_size => Err(Error::new(
+                None if by_size => Err(Error::of(
+                    Cause::InvalidValue,
                     format!("'{text}' is not a number, so '{}' cannot be above or below it", column.name()),
-                    "list the levels with in ('a', 'b')",
-                )),
+                )
+                .hint("list the levels with in ('a', 'b')")),
                 _ => {
                     let (level, categories) = (column.level(text)?, column.categories()?);
                     Ok((0..table.len())
@@ -136,10 +138,10 @@ impl Comparison {
                         .collect())
                 }
             },
-            Operand::Column(name) if !table.has(name) && column.level(name).is_ok() => Err(Error::new(
-                format!("{} has no column '{name}'", table.source()),
-                format!("put quotes around a level: {} == '{name}'", column.name()),
-            )),
+            Operand::Column(name) if !table.has(name) && column.level(name).is_ok() => {
+                Err(Error::of(Cause::UnknownColumn, format!("{} has no column '{name}'", table.source()))
+                    .hint(format!("put quotes around a level: {} == '{name}'", column.name())))
+            }
             Operand::Column(name) => {
                 let other = table.column(name)?;
                 if by_size || (column.kind(), other.kind()) == (Kind::Numeric, Kind::Numeric) {

@@ -4,6 +4,7 @@ use super::{Columns, Reader};
 use crate::column::Stored;
 use crate::values::Values;
 use crate::{Error, Result};
+use biomark_common::Cause;
 use polars_io::SerReader;
 use polars_io::ipc::IpcReader;
 use polars_io::parquet::read::ParquetReader;
@@ -23,13 +24,14 @@ impl Reader<'_> {
             reader.finish()
         };
         let frame = frame.map_err(|error| match error.to_string() {
-            cause if cause.contains("dictionary key") => Error::new(
+            cause if cause.contains("dictionary key") => Error::of(
+                Cause::Unsupported,
                 format!(
                     "{} has a categorical column with missing values, in a form that polars cannot read",
                     self.source
                 ),
-                "save it as Parquet",
-            ),
+            )
+            .hint("save it as Parquet"),
             cause => self.damaged(format, cause),
         })?;
         let mut columns = crate::frame::columns(&frame);

@@ -2,6 +2,7 @@
 
 use super::Reader;
 use crate::{Error, Result};
+use biomark_common::{Cause, message, option};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::borrow::Cow;
 
@@ -39,25 +40,24 @@ impl Reader<'_> {
             Some(text) => text,
             None if encoding == UTF_8 && named.is_none() => lenient(bytes),
             None => {
-                return Err(Error::new(
-                    format!("{} is not {} text", self.source, encoding.name()),
-                    "name its encoding with --encoding",
-                ));
+                return Err(Error::of(Cause::DamagedFile, format!("{} is not {} text", self.source, encoding.name()))
+                    .hint(message!["name its encoding with ", option("encoding")]));
             }
         };
         let start = &text.as_bytes()[..text.len().min(4096)];
         if start.iter().filter(|byte| matches!(byte, 0..=8 | 14..=25 | 28..=31)).count() > 2 + start.len() / 25 {
-            return Err(Error::new(
+            return Err(Error::of(
+                Cause::Unsupported,
                 format!("{} is neither text nor a format of tables that biomark knows", self.source),
-                "save it as CSV, xlsx, Parquet, or SPSS, Stata or SAS data",
-            ));
+            )
+            .hint("save it as CSV, xlsx, Parquet, or SPSS, Stata or SAS data"));
         }
         self.found("encoding", if guessed { WINDOWS_1252 } else { encoding }.name());
         if guessed {
-            self.warn(
-                "the file is not UTF-8, and was read as Windows-1252; if letters look wrong, name its --encoding"
-                    .into(),
-            );
+            self.assumed(message![
+                "the file is not UTF-8, and was read as Windows-1252; if letters look wrong, name its ",
+                option("encoding")
+            ]);
         }
         Ok(text)
     }

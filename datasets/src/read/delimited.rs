@@ -8,6 +8,7 @@ use super::{Columns, Reader};
 use crate::column::Stored;
 use crate::values::{Values, is_identifier};
 use crate::{Error, ReadOptions, Result};
+use biomark_common::{Cause, Note, message, option};
 use rayon::prelude::*;
 use std::borrow::Cow;
 
@@ -162,10 +163,7 @@ impl Reader<'_> {
         let (height, repeats) =
             chunks.iter().fold((0, 0), |(rows, repeats), own| (rows + own.rows, repeats + own.repeated_headers));
         if repeats > 0 {
-            self.warn(format!(
-                "left out {repeats} row{} that repeated the header",
-                if repeats == 1 { "" } else { "s" }
-            ));
+            self.note(Note::RepeatedHeaders { left_out: repeats });
         }
         let convention = self.convention(&names, &marks, delimiter.is_none() && records.delimiter != b',');
         let missing = self.options.missing_numbers();
@@ -202,15 +200,22 @@ impl Reader<'_> {
     fn refusal(&self, records: Records, names: usize, fault: Fault) -> Error {
         match fault {
             Fault::Quote(at) => self.unclosed(records, at),
-            Fault::Ragged(at, cells) => Error::new(
+            Fault::Ragged(at, cells) => Error::of(
+                Cause::DamagedFile,
                 format!("line {} of {} has {cells} cells, and the header has {names}", records.line(at), self.source),
-                match records.delimiter {
-                    SPACES => {
-                        "with spaces between cells, write NA for an empty one and put quotes around one that has a space"
-                    }
-                    _ => "put quotes around a cell that holds the delimiter; or set --delimiter or --header-row",
-                },
-            ),
+            )
+            .hint(match records.delimiter {
+                SPACES => {
+                    "with spaces between cells, write NA for an empty one and put quotes around one that has a space"
+                        .into()
+                }
+                _ => message![
+                    "put quotes around a cell that holds the delimiter; or set ",
+                    option("delimiter"),
+                    " or ",
+                    option("header_row")
+                ],
+            }),
         }
     }
 
@@ -253,7 +258,7 @@ impl Reader<'_> {
         }
         if !dropped.is_empty() {
             dropped.reverse();
-            self.warn(format!("left out the rows under the table that begin with {}", crate::listed(dropped)));
+            self.note(Note::Footer { beginnings: dropped });
         }
         records
     }

@@ -4,6 +4,7 @@ use super::Reader;
 use super::fields::{NONE, Records, SPACES, is_blank};
 use super::number::Spelling;
 use crate::{Error, Result};
+use biomark_common::Cause;
 use std::collections::BTreeMap;
 
 /// Of two that fit as well, the earlier is taken: a decimal comma may stand in every row.
@@ -57,7 +58,8 @@ impl Reader<'_> {
         records.delimiter = match self.options.delimiter.or(stated) {
             Some(mark) if mark.is_ascii() && !"\"\r\n".contains(mark) => mark as u8,
             Some(mark) => {
-                return Err(Error::new(format!("'{mark}' cannot be a delimiter"), "use a character such as , or ;"));
+                return Err(Error::of(Cause::InvalidOption, format!("'{mark}' cannot be a delimiter"))
+                    .hint("use a character such as , or ;"));
             }
             None => detect(records),
         };

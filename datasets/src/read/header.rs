@@ -5,6 +5,7 @@ use super::fields::{Records, filled, is_blank};
 use super::number::Spelling;
 use super::typing::normalised;
 use crate::{Error, Result};
+use biomark_common::{Cause, message, option};
 use std::borrow::Cow;
 
 type Record<'a> = (usize, Vec<Cow<'a, str>>);
@@ -72,19 +73,21 @@ impl Reader<'_> {
         self.found("header_row", line.to_string());
         if index > 0 {
             let first = rows[0].1.iter().find(|cell| !cell.is_empty()).map_or("", |cell| cell.as_ref());
-            self.warn(format!(
-                "took row {line} as the header, and skipped what is above it, from \"{}\"; set it with --header-row",
-                excerpt(first)
-            ));
+            self.assumed(message![
+                format!("took row {line} as the header, and skipped what is above it, from \"{}\"", excerpt(first)),
+                "; set it with ",
+                option("header_row")
+            ]);
         }
         if self.options.header_row.is_none()
             && cells.iter().all(|cell| cell.is_empty() || is_number(cell))
             && cells.iter().any(|cell| cell.contains(['.', ',', '-']))
         {
-            return Err(Error::new(
+            return Err(Error::of(
+                Cause::Ambiguous,
                 format!("row {line} of {} holds only numbers, so it does not look like a header", self.source),
-                format!("add a row of names; or if these are the names, add --header-row {line}"),
-            ));
+            )
+            .hint(message!["add a row of names; or if these are the names, add ", option("header_row").number(line)]));
         }
         let mut names: Vec<String> =
             cells.iter().map(|cell| normalised(cell).split_whitespace().collect::<Vec<_>>().join(" ")).collect();
@@ -129,30 +132,37 @@ impl Reader<'_> {
             let varied = over.iter().any(|&column| first[column] != first[over[0]]);
             if !(alone && (marked || first.iter().any(|cell| cell.is_empty()))) {
                 return if varied {
-                    Err(Error::new(
+                    Err(Error::of(
+                        Cause::Ambiguous,
                         format!(
                             "the row under the header of {} has words over every column of numbers, such as \"{}\"",
                             self.source, first[over[0]]
                         ),
-                        format!(
-                            "add --units-row if they are units, --header-row {} if they are the names, or --header-row {header} if they are data",
-                            header + 1
-                        ),
-                    ))
+                    )
+                    .hint(message![
+                        "add ",
+                        option("units_row"),
+                        " if they are units, ",
+                        option("header_row").number(header + 1),
+                        " if they are the names, or ",
+                        option("header_row").number(header),
+                        " if they are data"
+                    ]))
                 } else {
                     Ok(Vec::new())
                 };
             }
-            self.warn(format!("took the row under the header as units; if it holds data, add --header-row {header}"));
+            self.assumed(message![
+                "took the row under the header as units; if it holds data, add ",
+                option("header_row").number(header)
+            ]);
         }
         Ok(first.iter().map(|cell| if bracketed(cell) { &cell[1..cell.len() - 1] } else { cell }.into()).collect())
     }
 
     pub(super) fn unclosed(&self, records: Records, at: usize) -> Error {
-        Error::new(
-            format!("a quote on line {} of {} is not closed", records.line(at), self.source),
-            "close it, and double any quote inside a quoted cell",
-        )
+        Error::of(Cause::DamagedFile, format!("a quote on line {} of {} is not closed", records.line(at), self.source))
+            .hint("close it, and double any quote inside a quoted cell")
     }
 }
 

@@ -21,6 +21,7 @@ pub use options::{DateOrder, Decimal, ReadOptions, SimilarLevels};
 
 use crate::column::Stored;
 use crate::{Error, Origin, Result, Table, suggestion};
+use biomark_common::{Cause, Concern, Message, Note, message, option};
 use rayon::prelude::*;
 use std::io::Read;
 use std::path::Path;
@@ -39,11 +40,22 @@ pub struct Reading {
     pub origins: Vec<Origin>,
     /// What was found out about the first, such as its `delimiter`.
     pub dialect: Vec<(&'static str, String)>,
-    /// What was left out or assumed.
+    /// What was left out or assumed: the notes as text for a Rust caller.
     pub warnings: Vec<String>,
+    pub(crate) notes: Vec<Note>,
     /// The pairs of adjacent channels, in a table of extracted curves.
     pub neighbours: Vec<[String; 2]>,
     pub(crate) similar_levels: Option<SimilarLevels>,
+}
+
+impl Reading {
+    /// Adds notes, each with its warning.
+    pub(crate) fn add_notes(&mut self, notes: impl IntoIterator<Item = Note>) {
+        for note in notes {
+            self.warnings.push(note.warning().to_string());
+            self.notes.push(note);
+        }
+    }
 }
 
 /// One file while it is read.
@@ -64,27 +76,32 @@ impl Reader<'_> {
         }
     }
 
-    fn warn(&mut self, warning: String) {
-        self.reading.warnings.push(warning);
+    fn note(&mut self, note: Note) {
+        self.reading.add_notes([note]);
+    }
+
+    /// Tells the user of a choice that was made for them.
+    fn assumed(&mut self, choice: impl Into<Message>) {
+        self.note(Note::caution(Concern::Assumption, choice));
     }
 
     fn damaged(&self, format: &str, cause: impl std::fmt::Display) -> Error {
-        Error::new(
-            format!("cannot read {} as {format}: {cause}", self.source),
-            "it may be cut short or damaged; export it again",
-        )
+        Error::of(Cause::DamagedFile, format!("cannot read {} as {format}: {cause}", self.source))
+            .hint("it may be cut short or damaged; export it again")
     }
 
     fn within_limits(&self, columns: usize, rows: usize) -> Result<()> {
         match () {
-            () if columns > MAX_COLUMNS => Err(Error::new(
+            () if columns > MAX_COLUMNS => Err(Error::of(
+                Cause::LimitExceeded,
                 format!("{} has {columns} columns, and the limit is {MAX_COLUMNS}", self.source),
-                "keep the columns that you need, or check the --delimiter",
-            )),
-            () if columns.saturating_mul(rows) > MAX_CELLS => Err(Error::new(
+            )
+            .hint(message!["keep the columns that you need, or check the ", option("delimiter")])),
+            () if columns.saturating_mul(rows) > MAX_CELLS => Err(Error::of(
+                Cause::LimitExceeded,
                 format!("{} has {rows} rows of {columns} columns, and the limit is {MAX_CELLS} cells", self.source),
-                "keep the rows and columns that you need",
-            )),
+            )
+            .hint("keep the rows and columns that you need")),
             () => Ok(()),
         }
     }
@@ -95,14 +112,15 @@ impl Reader<'_> {
         if size <= limit {
             return Ok(());
         }
-        Err(Error::new(
+        Err(Error::of(
+            Cause::LimitExceeded,
             format!(
                 "{} unpacks to more than the limit of {} MB for a file of its size",
                 self.source,
                 limit / 1_000_000
             ),
-            "unpack it yourself, and keep the rows and columns that you need",
-        ))
+        )
+        .hint("unpack it yourself, and keep the rows and columns that you need"))
     }
 
     fn columns(&mut self, bytes: &[u8]) -> Result<Columns> {
@@ -112,7 +130,8 @@ impl Reader<'_> {
         }
         match () {
             () if self.options.sheet.is_some() => {
-                Err(Error::new(format!("{} is not a workbook, so it has no sheets", self.source), "leave out --sheet"))
+                Err(Error::of(Cause::InvalidOption, format!("{} is not a workbook, so it has no sheets", self.source))
+                    .hint(message!["leave out ", option("sheet")]))
             }
             () if starts(b"$FL2") || starts(b"$FL3") => self.spss(bytes),
             () if stata::is_stata(bytes) => self.guarded("Stata data", |reader| reader.stata(bytes)),
@@ -144,23 +163,19 @@ impl Reader<'_> {
             self.columns(bytes)?
         };
         if height == 0 || columns.is_empty() {
-            return Err(Error::new(
-                format!("{} has no rows of data", self.source),
-                "a table needs a header, and rows under it",
-            ));
+            return Err(Error::of(Cause::TooLittleData, format!("{} has no rows of data", self.source))
+                .hint("a table needs a header, and rows under it"));
         }
         let names: Vec<&str> = columns.iter().map(|column| column.name.as_str()).collect();
         if let Some(name) = self.options.text.iter().find(|name| !names.contains(&name.as_str())) {
-            return Err(Error::new(
-                format!("{} has no column '{name}'", self.source),
-                suggestion(name, &names, "columns"),
-            ));
+            return Err(Error::of(Cause::UnknownColumn, format!("{} has no column '{name}'", self.source))
+                .hint(suggestion(name, &names, "columns")));
         }
-        self.reading.warnings.extend(similar::names(&names));
+        self.reading.add_notes(similar::names(&names));
         let treatment = self.options.similar_levels;
-        self.reading
-            .warnings
-            .par_extend(columns.par_iter_mut().filter_map(|column| similar::levels(column, treatment)));
+        let merges: Vec<Note> =
+            columns.par_iter_mut().filter_map(|column| similar::levels(column, treatment)).collect();
+        self.reading.add_notes(merges);
         let mut table = Table::from_stored(&self.source, columns, height);
         table.reading = self.reading.into();
         Ok(table)
@@ -192,12 +207,12 @@ impl Table {
                 file.take(MAX_BYTES + 1).read_to_end(&mut bytes)
             }),
         };
-        read.map_err(|error| Error::new(format!("cannot read {source}: {error}"), "check the path"))?;
+        read.map_err(|error| {
+            Error::of(Cause::CannotRead, format!("cannot read {source}: {error}")).hint("check the path")
+        })?;
         if size.max(bytes.len() as u64) > MAX_BYTES {
-            return Err(Error::new(
-                format!("{source} is larger than the limit of 4 GB"),
-                "keep the rows and columns that you need",
-            ));
+            return Err(Error::of(Cause::LimitExceeded, format!("{source} is larger than the limit of 4 GB"))
+                .hint("keep the rows and columns that you need"));
         }
         Self::from_bytes(&source, &bytes, options)
     }

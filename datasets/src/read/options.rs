@@ -1,5 +1,7 @@
 //! How a file is read, where it does not say so itself.
 
+use biomark_common::Cause;
+
 /// The mark between the whole and the fraction of a number.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -125,10 +127,8 @@ impl ReadOptions {
         let find = |label: &String| {
             let known = encoding_rs::Encoding::for_label_no_replacement(label.as_bytes());
             let unknown = || {
-                crate::Error::new(
-                    format!("there is no encoding '{label}'"),
-                    "use a name such as utf-8, windows-1251, gbk or shift_jis",
-                )
+                crate::Error::of(Cause::InvalidOption, format!("there is no encoding '{label}'"))
+                    .hint("use a name such as utf-8, windows-1251, gbk or shift_jis")
             };
             known.ok_or_else(unknown)
         };

@@ -132,7 +132,7 @@ impl Reader<'_> {
             return Err(self.damaged("SAS transport data", "it ends in the middle of a record"));
         }
         if data.next_dataset().is_ok_and(|next| next.is_some()) {
-            self.warn(format!("read only '{name}', the first data set in the file"));
+            self.assumed(format!("read only '{name}', the first data set in the file"));
         }
         Ok(self.coded(variables, rows))
     }

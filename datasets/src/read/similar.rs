@@ -3,6 +3,7 @@
 use crate::column::Stored;
 use crate::values::{Values, number};
 use crate::{SimilarLevels, listed};
+use biomark_common::{Concern, Note};
 use std::collections::HashMap;
 use unicode_normalization::UnicodeNormalization;
 
@@ -29,15 +30,19 @@ fn leaders(texts: &[impl AsRef<str>], common: impl Fn(usize) -> usize) -> Vec<us
     keys.iter().map(|key| best[key]).collect()
 }
 
-pub(super) fn names(names: &[&str]) -> Option<String> {
+pub(super) fn names(names: &[&str]) -> Option<Note> {
     let twins = leaders(names, |_| 0).into_iter().enumerate().filter(|&(index, leader)| names[index] != names[leader]);
     let twins: Vec<&str> = twins.flat_map(|(index, leader)| [names[leader], names[index]]).collect();
-    (!twins.is_empty())
-        .then(|| format!("the columns {} have names that differ only in case, and are kept apart", listed(twins)))
+    (!twins.is_empty()).then(|| {
+        Note::caution(
+            Concern::SimilarNames,
+            format!("the columns {} have names that differ only in case, and are kept apart", listed(twins)),
+        )
+    })
 }
 
 /// Merges or keeps a column's similar levels, or marks them so that using them is an error.
-pub(crate) fn levels(column: &mut Stored, treatment: Option<SimilarLevels>) -> Option<String> {
+pub(crate) fn levels(column: &mut Stored, treatment: Option<SimilarLevels>) -> Option<Note> {
     let Values::Text(text) = &*column.values else {
         column.similar.retain(|_| treatment != Some(SimilarLevels::Merge));
         return None;
@@ -59,5 +64,5 @@ pub(crate) fn levels(column: &mut Stored, treatment: Option<SimilarLevels>) -> O
     let names: Vec<_> = leaders.iter().map(|&leader| Some(text.levels[leader].clone())).collect();
     column.values = Values::Text(text.renamed(&names)).into();
     let [kept, merged] = [0, 1].map(|side| listed(pairs.iter().map(|pair| &pair[side])));
-    Some(format!("merged the levels {merged} of '{}' into {kept}", column.name))
+    Some(Note::caution(Concern::SimilarNames, format!("merged the levels {merged} of '{}' into {kept}", column.name)))
 }

@@ -6,6 +6,7 @@ use crate::column::Stored;
 use crate::date::Spelt;
 use crate::values::{Text, Values, is_identifier};
 use crate::{DateOrder, Decimal, Error, ReadOptions, listed};
+use biomark_common::{Cause, Message, message, option};
 use std::borrow::Cow;
 use std::collections::HashMap;
 use unicode_normalization::UnicodeNormalization;
@@ -108,7 +109,12 @@ impl Reader<'_> {
         let grouped: Vec<&String> =
             names.iter().zip(marks).filter(|(_, own)| borrowed(own) && grouped(own)).map(|(name, _)| name).collect();
         if !grouped.is_empty() {
-            self.warn(format!("took the marks in {} as thousands separators, going by the other columns; set the --decimal mark if that is wrong", listed(grouped)));
+            self.assumed(message![
+                format!("took the marks in {} as thousands separators, going by the other columns", listed(grouped)),
+                "; set the ",
+                option("decimal"),
+                " mark if that is wrong"
+            ]);
         }
         convention
     }
@@ -141,13 +147,19 @@ impl Convention {
                 .enumerate()
                 .find_map(|(row, cell)| Some((row, cell.filter(|cell| cell.contains(','))?)))
                 .unwrap_or_default();
-            let fault = Error::new(
+            let fault = Error::of(
+                Cause::Ambiguous,
                 format!(
                     "in column '{name}', the comma of \"{cell}\" in row {} may or may not be a decimal mark",
                     row + 1
                 ),
-                "say which with --decimal comma or --decimal point",
-            );
+            )
+            .hint(message![
+                "say which with ",
+                option("decimal").text("comma"),
+                " or ",
+                option("decimal").text("point")
+            ]);
             return Stored { fault: Some(fault), ..Stored::new(name, Values::Text(text())) };
         };
         let missing = options.missing_numbers();
@@ -181,10 +193,11 @@ impl Convention {
             Some((row, cell.filter(|cell| read(cell).is_none() && crate::values::number(cell).is_some())?))
         });
         stored.fault = stray.map(|(row, cell)| {
-            Error::new(
+            Error::of(
+                Cause::Ambiguous,
                 format!("column '{name}' has decimal commas, yet row {} holds \"{cell}\"", row + 1),
-                "correct it, or add --decimal comma to take both marks",
             )
+            .hint(message!["correct it, or add ", option("decimal").text("comma"), " to take both marks"])
         });
         stored
     }
@@ -215,29 +228,44 @@ pub(super) fn dated(name: &str, text: Text, stated: Option<DateOrder>) -> Stored
     }
     let spelt: Vec<Option<Spelt>> = text.levels.iter().map(|level| Spelt::new(level)).collect();
     let read = |order| spelt.iter().map(|own| own.and_then(|own| own.read(order))).collect::<Option<Vec<f64>>>();
-    let fault = |level: usize, cause: &str, hint: &str| {
+    let fault = |level: usize, cause: Cause, flaw: &str, hint: Message| {
         let row = text.codes.iter().position(|&code| code as usize == level).unwrap_or(0) + 1;
-        Err(Error::new(
-            format!("column '{name}' holds dates, and \"{}\" in row {row} {cause}", text.levels[level]),
-            hint,
-        ))
+        Err(Error::of(
+            cause,
+            format!("column '{name}' holds dates, and \"{}\" in row {row} {flaw}", text.levels[level]),
+        )
+        .hint(hint))
     };
     let find = |test: &dyn Fn(Option<Spelt>) -> bool| spelt.iter().position(|own| test(*own));
-    let order = "say whether the day or the month comes first with --dates dmy or --dates mdy";
+    let either_order = message![option("dates").text("dmy"), " or ", option("dates").text("mdy")];
     let days = match (stated, read(DateOrder::Dmy), read(DateOrder::Mdy)) {
-        _ if let Some(level) = find(&|own| own.is_none()) => {
-            fault(level, "is not one", "correct it, or treat it as missing with --na")
-        }
-        (None, ..) if let Some(level) = find(&|own| own.is_some_and(|own| own.short_year)) => {
-            fault(level, "has no century", "add --dates dmy or --dates mdy, which takes years as 1969 to 2068")
-        }
-        (None, Some(dmy), Some(mdy)) if let Some(level) = dmy.iter().zip(&mdy).position(|(a, b)| a != b) => {
-            fault(level, "can be read in two ways", order)
-        }
+        _ if let Some(level) = find(&|own| own.is_none()) => fault(
+            level,
+            Cause::InvalidValue,
+            "is not one",
+            message!["correct it, or treat it as missing with ", option("na")],
+        ),
+        (None, ..) if let Some(level) = find(&|own| own.is_some_and(|own| own.short_year)) => fault(
+            level,
+            Cause::Ambiguous,
+            "has no century",
+            message!["add ", either_order, ", which takes years as 1969 to 2068"],
+        ),
+        (None, Some(dmy), Some(mdy)) if let Some(level) = dmy.iter().zip(&mdy).position(|(a, b)| a != b) => fault(
+            level,
+            Cause::Ambiguous,
+            "can be read in two ways",
+            message!["say whether the day or the month comes first with ", either_order],
+        ),
         (None | Some(DateOrder::Dmy), Some(days), _) | (None | Some(DateOrder::Mdy), _, Some(days)) => Ok(days),
         _ => {
             let level = find(&|own| own.and_then(|own| own.read(stated.unwrap_or(DateOrder::Dmy))).is_none());
-            fault(level.unwrap_or(0), "has its day and month in another order", "write all dates as 2024-03-15")
+            fault(
+                level.unwrap_or(0),
+                Cause::InvalidValue,
+                "has its day and month in another order",
+                "write all dates as 2024-03-15".into(),
+            )
         }
     };
     match days {

@@ -3,6 +3,7 @@
 
 use super::{Columns, Reader};
 use crate::{Error, Result, date, listed, suggestion};
+use biomark_common::{Cause, message, option};
 use calamine::{Data, DataRef, Dimensions, Reader as _, SheetType, SheetVisible, Sheets};
 use std::collections::BTreeMap;
 use std::io::Cursor;
@@ -133,8 +134,10 @@ impl Reader<'_> {
         };
         if let Some(wanted) = &self.options.sheet {
             let numbered = || all.get(wanted.parse::<usize>().ok()?.checked_sub(1)?);
-            let absent =
-                || Error::new(format!("{} has no sheet '{wanted}'", self.source), suggestion(wanted, &all, "sheets"));
+            let absent = || {
+                Error::of(Cause::UnknownName, format!("{} has no sheet '{wanted}'", self.source))
+                    .hint(suggestion(wanted, &all, "sheets"))
+            };
             return read(all.iter().find(|name| *name == wanted).or_else(numbered).ok_or_else(absent)?);
         }
         let mut chosen: Option<(String, Grid)> = None;
@@ -149,7 +152,10 @@ impl Reader<'_> {
         }
         let (name, grid) = chosen.unwrap_or_default();
         if visible.len() > 1 {
-            self.warn(format!("read the sheet '{name}' of {}; choose another with --sheet", listed(&visible)));
+            self.assumed(message![
+                format!("read the sheet '{name}' of {}; choose another with ", listed(&visible)),
+                option("sheet")
+            ]);
         }
         Ok((name, grid))
     }

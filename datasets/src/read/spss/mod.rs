@@ -153,7 +153,7 @@ impl Reader<'_> {
                 }
             }
             if weight as usize == entry.slot + 1 {
-                self.warn(format!("SPSS weights these cases by '{}', and biomark counts each row once", own.name));
+                self.assumed(format!("SPSS weights these cases by '{}', and biomark counts each row once", own.name));
             }
             variables.push(own);
         }
