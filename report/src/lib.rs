@@ -16,6 +16,8 @@ mod section;
 mod side_by_side;
 mod table_page;
 
+/// A file that results were computed from.
+pub use biomark_common::Origin as Input;
 pub use data::{DataTable, Row, Value};
 pub use formatted_table::FormattedTable;
 pub use methods::Reference;
@@ -24,6 +26,6 @@ pub use render::Format;
 pub use report::Report;
 /// The earlier name of [`Section`].
 pub use section::Section as Outcome;
-pub use section::{Block, Input, Section};
+pub use section::{Block, ScopedNote, Section};
 pub use side_by_side::{ModelColumn, ModelTerm, side_by_side};
 pub use text::Text;

@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+pub use biomark_common::{count, counted};
+
 /// What stands in for an undefined number.
 pub(crate) const UNDEFINED: &str = "–";
 
@@ -50,16 +52,6 @@ pub fn short(value: f64, digits: i32) -> String {
     let text = fixed(value, decimals_for(value, digits));
     let (number, power) = text.split_at(text.find('\u{a0}').unwrap_or(text.len()));
     format!("{}{power}", if number.contains('.') { number.trim_end_matches('0').trim_end_matches('.') } else { number })
-}
-
-/// A count, with thousands grouped.
-pub fn count(count: usize) -> String {
-    grouped(&count.to_string())
-}
-
-/// A count with its noun: `1 row`, `1,945 rows`.
-pub fn counted(number: usize, noun: &str) -> String {
-    format!("{} {noun}{}", count(number), if number == 1 { "" } else { "s" })
 }
 
 /// Degrees of freedom: whole where they are, and otherwise to one decimal.

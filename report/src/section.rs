@@ -1,15 +1,35 @@
 //! Everything that one analysis has to say.
 
 use crate::plot::Figure;
-use crate::{DataTable, FormattedTable, ModelColumn, Reference, Style, Text};
+use crate::{DataTable, FormattedTable, Input, ModelColumn, Reference, Style, Text};
+use biomark_common::{Message, Note, Spelling, listed, message};
 
-/// A file that results were computed from.
+/// A note, with the part of an analysis that it is about.
 #[derive(Debug, Clone, PartialEq, Eq, serde::Serialize)]
-pub struct Input {
-    /// Its name, without its folder.
-    pub name: String,
-    /// The SHA-256 of its bytes, in hexadecimal.
-    pub sha256: String,
+pub struct ScopedNote {
+    /// What was done to the data, or what to beware of.
+    #[serde(flatten)]
+    pub note: Note,
+    /// The labels of the outcomes or strata that it applies to; empty if it applies to all.
+    pub applies_to: Vec<String>,
+}
+
+impl ScopedNote {
+    /// The note as a warning, with what it applies to in front.
+    pub fn warning(&self) -> Message {
+        if self.applies_to.is_empty() {
+            self.note.warning()
+        } else {
+            message![listed(&self.applies_to), ": ", self.note.warning()]
+        }
+    }
+}
+
+impl From<Note> for ScopedNote {
+    /// A note that applies to the whole analysis.
+    fn from(note: Note) -> Self {
+        Self { note, applies_to: Vec::new() }
+    }
 }
 
 /// One item of a [`Section`], in reading order.
@@ -46,6 +66,8 @@ pub struct Section {
     pub inputs: Vec<Input>,
     /// What was done to the data, and what to beware of.
     pub warnings: Vec<String>,
+    /// The notes that the warnings were made from.
+    pub notes: Vec<ScopedNote>,
 }
 
 impl Section {
@@ -76,6 +98,13 @@ impl Section {
         if !figure.panels.is_empty() {
             self.blocks.push(Block::Figure(figure));
         }
+    }
+
+    /// Adds a note, and its warning with the options in this spelling.
+    pub fn add_note(&mut self, note: impl Into<ScopedNote>, spelling: Spelling) {
+        let note = note.into();
+        self.warnings.push(note.warning().spelled(spelling));
+        self.notes.push(note);
     }
 
     /// Adds a sentence to the methods, unless it is empty.

@@ -1,7 +1,7 @@
 //! The whole report as JSON, at full precision.
 
 use crate::report::qualified;
-use crate::{Block, DataTable, Input, Report, Section, Value};
+use crate::{Block, DataTable, Input, Report, ScopedNote, Section, Value};
 use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize, Serializer};
 use std::collections::BTreeMap;
@@ -35,20 +35,24 @@ struct Analysis<'a> {
     seed: Option<u64>,
     sentences: Vec<String>,
     warnings: &'a [String],
+    notes: &'a [ScopedNote],
 }
 
 pub(super) fn report(report: &Report) -> Vec<u8> {
     let plain = |text: &crate::Text| text.plain(report.style).replace('\u{a0}', " ");
     let sentence = |block: &Block| if let Block::Paragraph(text) = block { Some(plain(text)) } else { None };
     let analyses =
-        report.sections.iter().map(|(name, Section { kind, title, tables, blocks, warnings, seed, .. })| Analysis {
-            name: if name.is_empty() { kind } else { name },
-            kind,
-            title,
-            tables: tables.iter().map(|table| qualified(name, table.name())).collect(),
-            seed: *seed,
-            sentences: blocks.iter().filter_map(sentence).collect(),
-            warnings,
+        report.sections.iter().map(|(name, Section { kind, title, tables, blocks, warnings, notes, seed, .. })| {
+            Analysis {
+                name: if name.is_empty() { kind } else { name },
+                kind,
+                title,
+                tables: tables.iter().map(|table| qualified(name, table.name())).collect(),
+                seed: *seed,
+                sentences: blocks.iter().filter_map(sentence).collect(),
+                warnings,
+                notes,
+            }
         });
     let methods = report.methods();
     let document = Document {
