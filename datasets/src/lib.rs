@@ -18,5 +18,5 @@ pub use biomark_common::{Origin, listed, suggestion};
 pub use column::{Categories, Column, Kind};
 pub use error::{Error, Result, Tabular};
 pub use filter::Filter;
-pub use read::{DateOrder, Decimal, ReadOptions, Reading, SimilarLevels};
+pub use read::{DateOrder, Decimal, ReadOptions, Reading, SimilarLevels, is_guarding_reader};
 pub use table::Table;

@@ -17,6 +17,7 @@ mod stata;
 mod typing;
 mod workbook;
 
+pub use guard::is_guarding_reader;
 pub use options::{DateOrder, Decimal, ReadOptions, SimilarLevels};
 
 use crate::column::Stored;
