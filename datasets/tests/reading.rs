@@ -1,6 +1,6 @@
 //! Tables as people save them.
 
-use biomark_common::Spelling;
+use biomark_common::{Cause, Spelling};
 use biomark_datasets::{DateOrder, Decimal, Error, Kind, ReadOptions, SimilarLevels, Table};
 use proptest::prelude::*;
 use std::io::Write;
@@ -147,6 +147,14 @@ fn every_format_is_the_same_table() {
         shown(&read(file("table.xlsx"), ReadOptions::default().sheet("Notes")).unwrap()),
         "Notes Categorical made up"
     );
+}
+
+#[test]
+fn a_missing_category_from_pandas_is_told_from_a_damaged_file() {
+    let bytes = file("missing_category.arrow");
+    let refusal = read(&bytes, ReadOptions::default()).unwrap_err();
+    assert_eq!((refusal.cause(), refusal.hint.as_deref()), (Cause::Unsupported, Some("save it as Parquet")));
+    assert_eq!(read(&bytes[..bytes.len() / 2], ReadOptions::default()).unwrap_err().cause(), Cause::DamagedFile);
 }
 
 proptest! {

@@ -22,6 +22,7 @@ subprocess.run(["Rscript", "-e", "haven::write_sas(haven::read_xpt('table.xpt'),
 table = table.assign(arm=pd.Categorical(["Active", "Placebo", None], ["Placebo", "Active"], ordered=True))
 table.to_parquet("table.parquet")
 table.astype({"arm": object}).to_feather("table.arrow")
+table[["dose", "arm"]].to_feather("missing_category.arrow")
 for name in ["table.xlsx", "table.ods"]:
     with pd.ExcelWriter(name) as book:
         pd.DataFrame({"Notes": ["made up"]}).to_excel(book, sheet_name="Notes", index=False)
