@@ -123,10 +123,27 @@ fn file(name: &str) -> Vec<u8> {
     std::fs::read(format!("{}/tests/files/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
 }
 
+/// The cargo feature that a file needs and this build lacks.
+fn lacking_feature(name: &str) -> Option<&'static str> {
+    if name.ends_with("sav") {
+        None
+    } else if name.ends_with("parquet") || name.ends_with("arrow") {
+        (!cfg!(feature = "polars")).then_some("polars")
+    } else {
+        (!cfg!(feature = "binary-formats")).then_some("binary-formats")
+    }
+}
+
 /// `files/make.py` wrote these values.
 #[test]
 fn every_format_is_the_same_table() {
     for name in FILES {
+        if let Some(feature) = lacking_feature(name) {
+            let refusal = read(file(name), ReadOptions::default()).unwrap_err();
+            assert_eq!(refusal.cause(), Cause::Unsupported, "{name}");
+            assert!(refusal.message.contains(feature), "{name}: {refusal}");
+            continue;
+        }
         let (table, sas) = (table(file(name)), name.ends_with("xpt") || name.ends_with("sas7bdat"));
         let arm = if sas { "Numeric 2|1|" } else { "Categorical Active|Placebo|" };
         let expected = format!(
@@ -143,12 +160,18 @@ fn every_format_is_the_same_table() {
         }
         assert_eq!(dose.label() == "Daily dose", sas || name.ends_with("sav") || name.ends_with("dta"), "{name}");
     }
+}
+
+#[cfg(feature = "binary-formats")]
+#[test]
+fn a_sheet_is_chosen_by_its_name() {
     assert_eq!(
         shown(&read(file("table.xlsx"), ReadOptions::default().sheet("Notes")).unwrap()),
         "Notes Categorical made up"
     );
 }
 
+#[cfg(feature = "polars")]
 #[test]
 fn a_missing_category_from_pandas_is_told_from_a_damaged_file() {
     let bytes = file("missing_category.arrow");

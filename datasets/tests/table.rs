@@ -1,6 +1,5 @@
 //! Typing, selecting and converting tables.
 
-use biomark_datasets::polars::prelude::df;
 use biomark_datasets::{Kind, ReadOptions, Table};
 
 fn table(text: &str) -> Table {
@@ -65,8 +64,11 @@ fn globs_keep_the_order_of_the_list_and_then_of_the_table() {
     assert!(wide.select(&["c*"]).is_err());
 }
 
+#[cfg(feature = "polars")]
 #[test]
 fn a_data_frame_keeps_its_values_and_level_order_both_ways() {
+    use biomark_datasets::polars::prelude::df;
+
     let frame = df!("x" => [Some(1), None, Some(3)], "g" => ["10", "9", "10"], "id" => [(1_i64 << 53) + 1, 1 << 53, 0], "ok" => [true, false, true]).unwrap();
     let first = Table::try_from(frame).unwrap().with_reference("g", "10").unwrap();
     let second = Table::try_from(first.to_data_frame().unwrap()).unwrap();

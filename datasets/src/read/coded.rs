@@ -26,6 +26,7 @@ pub(super) struct Variable {
 }
 
 /// Days from 1960, where Stata and SAS count from, to 1970.
+#[cfg(feature = "binary-formats")]
 pub(super) const FROM_1960: f64 = 3653.0;
 
 impl Variable {

@@ -24,6 +24,7 @@ pub fn is_guarding_reader() -> bool {
     GUARDED.get() || (READERS_AT_WORK.load(Ordering::SeqCst) > 0 && on_polars_thread())
 }
 
+#[cfg(any(feature = "polars", feature = "binary-formats"))]
 impl super::Reader<'_> {
     /// Runs `read`, and takes a panic in it to mean that the file is not valid in this `format`.
     pub(super) fn guarded<T>(
@@ -40,7 +41,7 @@ impl super::Reader<'_> {
     }
 }
 
-#[cfg(test)]
+#[cfg(all(test, any(feature = "polars", feature = "binary-formats")))]
 mod tests {
     use super::*;
     use crate::read::Reader;

@@ -1,20 +1,25 @@
 //! Reading a table from a file. The format is told from the bytes, and never from the name.
 
 mod coded;
+#[cfg(feature = "polars")]
 mod columnar;
 mod decode;
 mod delimited;
 mod dialect;
 mod fields;
+mod format;
 mod guard;
 mod header;
 mod number;
 mod options;
+#[cfg(feature = "binary-formats")]
 mod sas;
 pub(crate) mod similar;
 mod spss;
+#[cfg(feature = "binary-formats")]
 mod stata;
 mod typing;
+#[cfg(feature = "binary-formats")]
 mod workbook;
 
 pub use guard::is_guarding_reader;
@@ -23,6 +28,7 @@ pub use options::{DateOrder, Decimal, ReadOptions, SimilarLevels};
 use crate::column::Stored;
 use crate::{Error, Origin, Result, Table, suggestion};
 use biomark_common::{Cause, Concern, Message, Note, message, option};
+use format::Format;
 use rayon::prelude::*;
 use std::io::Read;
 use std::path::Path;
@@ -125,30 +131,41 @@ impl Reader<'_> {
     }
 
     fn columns(&mut self, bytes: &[u8]) -> Result<Columns> {
-        let starts = |magic: &[u8]| bytes.starts_with(magic);
-        if starts(b"PK\x03\x04") || starts(b"\xd0\xcf\x11\xe0") {
-            return self.guarded("a workbook", |reader| reader.workbook(bytes));
+        let format = Format::of(bytes);
+        if self.options.sheet.is_some() && format != Format::Workbook {
+            let message = format!("{} is not a workbook, so it has no sheets", self.source);
+            return Err(Error::of(Cause::InvalidOption, message).hint(message!["leave out ", option("sheet")]));
         }
-        match () {
-            () if self.options.sheet.is_some() => {
-                Err(Error::of(Cause::InvalidOption, format!("{} is not a workbook, so it has no sheets", self.source))
-                    .hint(message!["leave out ", option("sheet")]))
-            }
-            () if starts(b"$FL2") || starts(b"$FL3") => self.spss(bytes),
-            () if stata::is_stata(bytes) => self.guarded("Stata data", |reader| reader.stata(bytes)),
-            () if sas::is_data_set(bytes) => self.guarded("SAS data", |reader| reader.sas7bdat(bytes)),
-            () if starts(b"HEADER RECORD*******LIB") => {
-                self.guarded("SAS transport data", |reader| reader.xport(bytes))
-            }
-            () if starts(b"PAR1\x15") || (starts(b"PAR1") && bytes.ends_with(b"PAR1")) || starts(b"ARROW1\0") => {
-                self.guarded("Parquet or Arrow data", |reader| reader.columnar(bytes))
-            }
-            () => {
+        match format {
+            Format::Text => {
                 self.found("format", "text");
                 let text = self.decode(bytes)?;
                 self.delimited(&text, None)
             }
+            Format::Spss => self.spss(bytes),
+            #[cfg(feature = "binary-formats")]
+            Format::Workbook => self.guarded(format.name(), |reader| reader.workbook(bytes)),
+            #[cfg(feature = "binary-formats")]
+            Format::Stata => self.guarded(format.name(), |reader| reader.stata(bytes)),
+            #[cfg(feature = "binary-formats")]
+            Format::Sas => self.guarded(format.name(), |reader| reader.sas7bdat(bytes)),
+            #[cfg(feature = "binary-formats")]
+            Format::SasTransport => self.guarded(format.name(), |reader| reader.xport(bytes)),
+            #[cfg(not(feature = "binary-formats"))]
+            Format::Workbook | Format::Stata | Format::Sas | Format::SasTransport => {
+                Err(self.needs_feature("binary-formats", format))
+            }
+            #[cfg(feature = "polars")]
+            Format::Columnar => self.guarded(format.name(), |reader| reader.columnar(bytes)),
+            #[cfg(not(feature = "polars"))]
+            Format::Columnar => Err(self.needs_feature("polars", format)),
         }
+    }
+
+    #[cfg(not(all(feature = "polars", feature = "binary-formats")))]
+    fn needs_feature(&self, feature: &str, format: Format) -> Error {
+        let message = format!("{} is {}, which needs the cargo feature `{feature}`", self.source, format.name());
+        Error::of(Cause::Unsupported, message).hint("build with that feature, or save the file as CSV")
     }
 
     fn table(mut self, bytes: &[u8]) -> Result<Table> {

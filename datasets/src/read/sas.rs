@@ -10,10 +10,6 @@ use sas7bdat::{CellValue, Dataset, LabelSet, LogicalType, ValueKey};
 use std::ops::ControlFlow;
 use std::path::Path;
 
-pub(super) fn is_data_set(bytes: &[u8]) -> bool {
-    bytes.get(12..20) == Some(b"\xc2\xea\x81\x60\xb3\x14\x11\xcf")
-}
-
 fn clock(format: &str) -> Option<[f64; 2]> {
     let is = |names: &[&str]| names.iter().any(|name| format.to_uppercase().starts_with(name));
     if is(&["DATETIME", "DATEAMPM", "E8601DT", "B8601DT", "IS8601DT"]) {

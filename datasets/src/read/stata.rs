@@ -9,10 +9,6 @@ use dta::stata::dta::long_string_table::LongStringTable;
 use dta::stata::dta::value::Value;
 use std::io::Cursor;
 
-pub(super) fn is_stata(bytes: &[u8]) -> bool {
-    bytes.starts_with(b"<stata_dta>") || matches!(bytes, [102..=115, 1 | 2, 1, 0, ..])
-}
-
 fn clock(format: &str) -> Option<[f64; 2]> {
     match format.trim_start_matches(['%', '-']).as_bytes() {
         [b't', b'd', ..] | [b'd', ..] => Some([1.0, FROM_1960]),
