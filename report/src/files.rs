@@ -8,35 +8,40 @@ pub type File = (PathBuf, Vec<u8>);
 
 /// Writes every file beside its place first, and moves them in only when all are complete.
 /// Nothing is written if one of them would replace one of the `inputs`.
+///
+/// # Errors
+/// If a path is an input or a folder, or cannot be written.
 pub fn write_all(files: &[File], inputs: &[PathBuf]) -> io::Result<()> {
-    let inputs: Vec<PathBuf> = inputs.iter().filter_map(|input| input.canonicalize().ok()).collect();
-    let about = |path: &Path, error: io::Error| {
-        io::Error::new(error.kind(), format!("cannot write {}: {error}", path.display()))
-    };
+    let inputs = canonical(inputs);
     for (path, _) in files {
         if path.canonicalize().is_ok_and(|path| inputs.contains(&path)) {
-            return Err(about(path, io::Error::other("it is an input, and inputs are never overwritten")));
+            return Err(failure("write", path, &io::Error::other("it is an input, and inputs are never overwritten")));
         }
         if path.is_dir() {
-            return Err(about(path, io::Error::other("it is a folder")));
+            return Err(failure("write", path, &io::Error::other("it is a folder")));
         }
     }
-    let stage = |(path, contents): &File| staged(path, contents).map_err(|error| about(path, error));
-    for (staged, (path, _)) in files.iter().map(stage).collect::<io::Result<Vec<_>>>()?.into_iter().zip(files) {
-        staged.persist(path).map_err(|error| about(path, error.error))?;
+    let mut drafts = Vec::new();
+    for (path, contents) in files {
+        drafts.push(staged(path, contents).map_err(|error| failure("write", path, &error))?);
+    }
+    for (draft, (path, _)) in drafts.into_iter().zip(files) {
+        draft.persist(path).map_err(|refused| failure("write", path, &refused.error))?;
     }
     Ok(())
 }
 
-/// Removes those of the files that exist and are not among the `inputs`.
-pub(crate) fn remove(paths: impl Iterator<Item = PathBuf>, inputs: &[PathBuf]) -> io::Result<()> {
-    let inputs: Vec<PathBuf> = inputs.iter().filter_map(|input| input.canonicalize().ok()).collect();
-    paths.filter(|path| path.canonicalize().is_ok_and(|path| !inputs.contains(&path))).try_for_each(|path| {
-        std::fs::remove_file(&path)
-            .map_err(|error| io::Error::new(error.kind(), format!("cannot remove {}: {error}", path.display())))
-    })
+/// Those of the paths that exist, in a form in which they can be compared.
+pub(crate) fn canonical(paths: &[PathBuf]) -> Vec<PathBuf> {
+    paths.iter().filter_map(|path| path.canonicalize().ok()).collect()
 }
 
+/// The same error, saying what could not be done to which file.
+pub(crate) fn failure(verb: &str, path: &Path, error: &io::Error) -> io::Error {
+    io::Error::new(error.kind(), format!("cannot {verb} {}: {error}", path.display()))
+}
+
+/// Writes the contents to a temporary file in the folder of `path`.
 fn staged(path: &Path, contents: &[u8]) -> io::Result<tempfile::TempPath> {
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     std::fs::create_dir_all(folder)?;

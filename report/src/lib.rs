@@ -1,5 +1,7 @@
 //! The results of biomark as tables, figures and sentences, and the formats that they are written
 //! in. Nothing here knows any statistics.
+//!
+//! The default cargo feature `png` adds figures as PNG, and Word documents.
 
 pub mod files;
 pub mod number;
@@ -15,6 +17,7 @@ mod report;
 mod section;
 mod side_by_side;
 mod table_page;
+mod write;
 
 /// A file that results were computed from.
 pub use biomark_common::Origin as Input;

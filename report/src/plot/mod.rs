@@ -1,6 +1,7 @@
 //! One small plotting layer: figures of panels, panels of marks, and one colour-blind-safe theme.
 
 mod layout;
+#[cfg(feature = "png")]
 mod png;
 mod scale;
 mod svg;
@@ -8,6 +9,7 @@ mod svg;
 mod tests;
 mod type_metrics;
 
+#[cfg(feature = "png")]
 pub(crate) use png::Png;
 pub(crate) use type_metrics::text_width;
 
@@ -189,6 +191,7 @@ impl Figure {
     }
 
     /// The figure as PNG, at 300 dots to the inch. It needs no font on the machine.
+    #[cfg(feature = "png")]
     pub fn to_png(&self) -> Vec<u8> {
         Png::new(self).bytes
     }

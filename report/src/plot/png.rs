@@ -1,6 +1,6 @@
 //! A figure as PNG at 300 dots to the inch, in the bundled font.
 
-use super::type_metrics::{FONTS, has_glyph};
+use super::type_metrics::{FACE, REGULAR_FONT};
 use super::{Figure, layout::Layout, svg};
 use resvg::tiny_skia::{Pixmap, Transform};
 use resvg::usvg::{FontdbResolver, Options, Resolvers, Tree, fontdb};
@@ -8,9 +8,11 @@ use std::sync::{Arc, LazyLock};
 
 const DPI: f64 = 300.0;
 
+static BOLD_FONT: &[u8] = include_bytes!("../../fonts/LiberationSans-Bold.ttf");
+
 fn bundled() -> fontdb::Database {
     let mut fonts = fontdb::Database::new();
-    for font in FONTS {
+    for font in [REGULAR_FONT, BOLD_FONT] {
         fonts.load_font_source(fontdb::Source::Binary(Arc::new(font)));
     }
     fonts
@@ -35,6 +37,7 @@ pub(crate) struct Png {
 impl Png {
     pub fn new(figure: &Figure) -> Self {
         let layout = Layout::new(figure);
+        let has_glyph = |c: char| FACE.glyph_index(c).is_some();
         let covered = layout.labels.iter().all(|label| svg::lowered(&label.text).chars().all(has_glyph));
         let resolvers =
             Resolvers { font: if covered { &*BUNDLED } else { &*WITH_SYSTEM }, image_href: Default::default() };

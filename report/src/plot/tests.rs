@@ -43,6 +43,7 @@ proptest! {
     }
 }
 
+#[cfg(feature = "png")]
 #[test]
 fn a_png_has_300_dots_to_the_inch_and_draws_its_text() {
     let draw = |label: &str| Figure::new("", "", [Panel::new("", Axis::new(label), Axis::new(""))]).to_png();

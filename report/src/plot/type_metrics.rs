@@ -3,15 +3,11 @@
 use std::sync::LazyLock;
 use ttf_parser::Face;
 
-/// Liberation Sans, regular and bold. It has the widths of Arial.
-pub(super) const FONTS: [&[u8]; 2] =
-    [include_bytes!("../../fonts/LiberationSans-Regular.ttf"), include_bytes!("../../fonts/LiberationSans-Bold.ttf")];
+/// Liberation Sans, which has the widths of Arial.
+pub(super) static REGULAR_FONT: &[u8] = include_bytes!("../../fonts/LiberationSans-Regular.ttf");
 
-static FACE: LazyLock<Face> = LazyLock::new(|| Face::parse(FONTS[0], 0).expect("the bundled font is valid"));
-
-pub(super) fn has_glyph(c: char) -> bool {
-    FACE.glyph_index(c).is_some()
-}
+pub(super) static FACE: LazyLock<Face> =
+    LazyLock::new(|| Face::parse(REGULAR_FONT, 0).expect("the bundled font is valid"));
 
 fn advance(c: char) -> f64 {
     match FACE.glyph_index(c).and_then(|glyph| FACE.glyph_hor_advance(glyph)) {

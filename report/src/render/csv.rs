@@ -2,7 +2,7 @@
 
 use crate::{DataTable, Value};
 
-pub(super) fn table(table: &DataTable) -> Vec<u8> {
+pub(crate) fn table(table: &DataTable) -> Vec<u8> {
     let mut writer = csv::Writer::from_writer(Vec::new());
     let rows = table.rows().map(|row| row.map(cell).collect::<Vec<_>>());
     for record in std::iter::once(table.columns().map(inert).collect()).chain(rows) {

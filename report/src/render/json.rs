@@ -2,9 +2,7 @@
 
 use crate::report::qualified;
 use crate::{Block, DataTable, Input, Report, ScopedNote, Section, Value};
-use serde::de::IgnoredAny;
-use serde::{Deserialize, Serialize, Serializer};
-use std::collections::BTreeMap;
+use serde::{Serialize, Serializer};
 
 /// Raised only when a reader of an earlier version would misread the file.
 const FORMAT_VERSION: u32 = 1;
@@ -38,7 +36,7 @@ struct Analysis<'a> {
     notes: &'a [ScopedNote],
 }
 
-pub(super) fn report(report: &Report) -> Vec<u8> {
+pub(crate) fn report(report: &Report) -> Vec<u8> {
     let plain = |text: &crate::Text| text.plain(report.style).replace('\u{a0}', " ");
     let sentence = |block: &Block| if let Block::Paragraph(text) = block { Some(plain(text)) } else { None };
     let analyses =
@@ -71,21 +69,6 @@ pub(super) fn report(report: &Report) -> Vec<u8> {
     let mut bytes = serde_json::to_vec(&document).expect("every key is a string");
     bytes.push(b'\n');
     bytes
-}
-
-/// The tables and figures that were written beside an earlier document.
-pub(super) fn files_of(document: &[u8]) -> Vec<String> {
-    #[derive(Default, Deserialize)]
-    struct Earlier {
-        tables: BTreeMap<String, IgnoredAny>,
-        figures: Vec<String>,
-    }
-    let Earlier { tables, figures } = serde_json::from_slice(document).unwrap_or_default();
-    // An edited name must not lead out of the folder.
-    let ours = |name: &&String| qualified("", name) == **name;
-    let figures =
-        figures.iter().filter(ours).flat_map(|name| ["svg", "png"].map(|kind| format!("figures/{name}.{kind}")));
-    tables.keys().filter(ours).map(|name| format!("tables/{name}.csv")).chain(figures).collect()
 }
 
 fn tables<S: Serializer>(report: &Report, serializer: S) -> Result<S::Ok, S::Error> {

@@ -5,7 +5,7 @@ use crate::text::Face;
 use crate::{FormattedTable, Report, Style, Text};
 
 /// Figures are linked if `figures` gives the prefix of their files.
-pub(super) fn report(report: &Report, figures: Option<&str>) -> String {
+pub(crate) fn report(report: &Report, figures: Option<&str>) -> String {
     let style = report.style;
     let write = |element| match element {
         Element::Heading(level, title) => format!("{} {}", "#".repeat(level), escape(title)),

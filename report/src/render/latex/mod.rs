@@ -17,7 +17,7 @@ const SIZE: f64 = 9.0;
 const LONG: usize = 22;
 
 /// Figures are included if `figures` gives the prefix of their files.
-pub(super) fn report(report: &Report, figures: Option<&str>) -> String {
+pub(crate) fn report(report: &Report, figures: Option<&str>) -> String {
     let style = report.style;
     let write = |element| match element {
         Element::Heading(1, title) => format!("{{\\LARGE\\bfseries\\raggedright {}\\par}}", escape(title)),

@@ -18,7 +18,7 @@ const KEEP: &str = "<w:keepNext/>";
 const CENTRE: &str = r#"<w:jc w:val="center"/>"#;
 const A4: &str = r#"<w:sectPr><w:footerReference w:type="default" r:id="footer"/><w:pgSz w:w="11906" w:h="16838"/><w:pgMar w:top="1247" w:right="1253" w:bottom="1247" w:left="1253" w:header="567" w:footer="567" w:gutter="0"/></w:sectPr>"#;
 
-pub(super) fn report(report: &Report, pictures: &[Png]) -> Vec<u8> {
+pub(crate) fn report(report: &Report, pictures: &[Png]) -> Vec<u8> {
     let body = Type { style: report.style, bold: false, size: None };
     let write = |element| match element {
         Element::Heading(level, title) => {
