@@ -5,6 +5,7 @@ use crate::popularity::{Popularity, popularity};
 use crate::resampling::Fold;
 use crate::roc::Concordance;
 use crate::{Cohort, Learner, Locked, Resampling};
+use biomark_common::{Progress, Task};
 use biomark_models::Result;
 use biomark_models::classifier::Setting;
 use biomark_models::random::{Stream, stream};
@@ -92,18 +93,28 @@ impl CrossValidation {
         folds.iter().position(short).map_or(Ok(folds), |fold| Err(self.resampling.too_few(fold)))
     }
 
-    pub(crate) fn score_folds(&self, cohort: &Cohort, features: &[usize], importance: bool) -> Result<Vec<Scored>> {
+    pub(crate) fn score_folds(
+        &self,
+        cohort: &Cohort,
+        features: &[usize],
+        importance: bool,
+        progress: &Progress,
+        task: Option<&Task>,
+    ) -> Result<Vec<Scored>> {
         let everyone = cohort.everyone();
         let score = |(index, Fold { subjects, repeats }): (usize, Fold)| {
             let (training, held_out, _) = everyone.hold_out(&subjects);
             let disturb = importance && repeats.start == 0;
-            let trained = self.learner.fit(&training, features, self.streams(index, repeats))?;
+            let trained = self.learner.fit(&training, features, self.streams(index, repeats), progress)?;
             let disturbed = if disturb {
                 trained.disturbed(&held_out, DRAWS, &mut stream(self.seed, [index as u64, 0, 3]))
             } else {
                 Vec::new()
             };
             let scores = trained.scores(&held_out);
+            if let Some(task) = task {
+                task.advance()?;
+            }
             Ok(Scored { rows: held_out.0.positions().into(), members: trained.into_members(), scores, disturbed })
         };
         self.folds(cohort)?.into_par_iter().enumerate().map(score).collect()
@@ -143,7 +154,30 @@ impl CrossValidation {
     /// Validates a model of these columns of the cohort. `importance` adds, for each feature, the
     /// AUC that is lost when its held-out values are replaced by those of random training rows.
     pub fn run(&self, cohort: &Cohort, features: &[usize], importance: bool) -> Result<HeldOutScores> {
-        let folds = self.score_folds(cohort, features, importance)?;
+        self.run_with(cohort, features, importance, &Progress::default())
+    }
+
+    /// The same as a task of `folds`, which can be cancelled.
+    pub fn run_with(
+        &self,
+        cohort: &Cohort,
+        features: &[usize],
+        importance: bool,
+        progress: &Progress,
+    ) -> Result<HeldOutScores> {
+        let task = progress.task("folds", self.folds(cohort)?.len());
+        self.validate(cohort, features, importance, progress, Some(&task))
+    }
+
+    pub(crate) fn validate(
+        &self,
+        cohort: &Cohort,
+        features: &[usize],
+        importance: bool,
+        progress: &Progress,
+        task: Option<&Task>,
+    ) -> Result<HeldOutScores> {
+        let folds = self.score_folds(cohort, features, importance, progress, task)?;
         let raw = |fold: &Scored, i: usize| fold.scores.iter().map(|scores| scores[i]).collect();
         let corrected = |fold: &Scored, i: usize| {
             (0..fold.scores.len()).map(|member| fold.corrected(member, fold.scores[member][i])).collect()
@@ -187,6 +221,11 @@ impl CrossValidation {
 
     /// Tunes and fits on the whole cohort, for use on new data.
     pub fn lock(&self, cohort: &Cohort, features: &[usize]) -> Result<Locked> {
-        self.learner.lock(&cohort.everyone(), features, self.streams(usize::MAX, 0..self.repeats))
+        self.lock_with(cohort, features, &Progress::default())
+    }
+
+    /// The same, which can be cancelled.
+    pub fn lock_with(&self, cohort: &Cohort, features: &[usize], progress: &Progress) -> Result<Locked> {
+        self.learner.lock(&cohort.everyone(), features, self.streams(usize::MAX, 0..self.repeats), progress)
     }
 }

@@ -4,6 +4,7 @@ use crate::cohort::{HeldOut, Training};
 use crate::locked::{Locked, LockedFeature};
 use crate::preprocess::{Scaling, median_of, standardise, transform};
 use crate::{Family, Search, TuningCriterion};
+use biomark_common::Progress;
 use biomark_models::classifier::{Classifier, Labelled, Setting};
 use biomark_models::random::Stream;
 use biomark_models::{Matrix, Result};
@@ -91,8 +92,14 @@ impl Trained<'_> {
 }
 
 impl Learner {
-    fn train(&self, setting: Setting, data: &Labelled, training: &Training) -> Result<(Member, Classifier)> {
-        let model = setting.train(data)?;
+    fn train(
+        &self,
+        setting: Setting,
+        data: &Labelled,
+        training: &Training,
+        progress: &Progress,
+    ) -> Result<(Member, Classifier)> {
+        let model = setting.train(data, progress)?;
         let coefficients = if let Classifier::Linear(model) = &model { Some(model.coefficients.clone()) } else { None };
         // Tuning changes the length of dense coefficients a thousandfold between folds, in step with
         // who was left out. The distance from the plane through the mean training row is free of that.
@@ -122,23 +129,30 @@ impl Learner {
         training: &'a Training,
         features: &[usize],
         streams: Vec<Stream>,
+        progress: &Progress,
     ) -> Result<Trained<'a>> {
         let (scalings, data) = self.prepare(training, features);
         let candidates = self.family.candidates(&data);
         let mut models: Vec<(Member, Classifier)> = Vec::new();
         for random in streams {
-            let setting = self.tune(training, features, &candidates, &mut [random])?;
+            let setting = self.tune(training, features, &candidates, &mut [random], progress)?;
             let known = models.iter().find(|(known, _)| known.setting == setting).cloned();
-            models.push(known.map_or_else(|| self.train(setting, &data, training), Ok)?);
+            models.push(known.map_or_else(|| self.train(setting, &data, training, progress), Ok)?);
         }
         Ok(Trained { training, scalings, x: data.x, models })
     }
 
     /// Tunes on the folds of all streams together, and keeps the one model with its preprocessing.
-    pub(crate) fn lock(&self, training: &Training, features: &[usize], mut streams: Vec<Stream>) -> Result<Locked> {
+    pub(crate) fn lock(
+        &self,
+        training: &Training,
+        features: &[usize],
+        mut streams: Vec<Stream>,
+        progress: &Progress,
+    ) -> Result<Locked> {
         let (scalings, data) = self.prepare(training, features);
-        let setting = self.tune(training, features, &self.family.candidates(&data), &mut streams)?;
-        let (member, classifier) = self.train(setting, &data, training)?;
+        let setting = self.tune(training, features, &self.family.candidates(&data), &mut streams, progress)?;
+        let (member, classifier) = self.train(setting, &data, training, progress)?;
         let baseline = if setting.is_logistic() { member.threshold } else { member.baseline };
         let lock = |Scaling { feature, mean, sd, .. }| LockedFeature { median: median_of(training, feature), mean, sd };
         Ok(Locked { setting, baseline, preprocessing: scalings.into_iter().map(lock).collect(), classifier })

@@ -1,6 +1,7 @@
 //! Reruns the whole nested pipeline with the labels exchanged between whole subjects.
 
 use crate::{Cohort, CrossValidation, Resampling};
+use biomark_common::Progress;
 use biomark_models::Result;
 use biomark_models::random::{Stream, stream};
 use biomark_models::summary::{quantile, sorted};
@@ -36,16 +37,44 @@ impl Permutations {
         count: usize,
         done: impl Fn() + Sync,
     ) -> Result<Self> {
+        Self::permute(validation, cohort, sets, count, &Progress::default(), &|| {
+            done();
+            Ok(())
+        })
+    }
+
+    /// Runs `count` permutations as a task of `permutations`, which can be cancelled.
+    pub fn run_with(
+        validation: &CrossValidation,
+        cohort: &Cohort,
+        sets: &[Vec<usize>],
+        count: usize,
+        progress: &Progress,
+    ) -> Result<Self> {
+        let task = progress.task("permutations", count);
+        Self::permute(validation, cohort, sets, count, progress, &|| Ok(task.advance()?))
+    }
+
+    fn permute(
+        validation: &CrossValidation,
+        cohort: &Cohort,
+        sets: &[Vec<usize>],
+        count: usize,
+        progress: &Progress,
+        done: &(dyn Fn() -> Result<()> + Sync),
+    ) -> Result<Self> {
         let exchange = Exchange::new(cohort, &validation.resampling);
         let permutation = |index: usize| {
             let cohort =
                 cohort.relabelled(exchange.draw(cohort.labels(), &mut stream(validation.seed, [index as u64, 0, 4])));
             let summary = |set: &Vec<usize>| {
                 validation
-                    .run(&cohort, set, false)
+                    .validate(&cohort, set, false, progress, None)
                     .map(|held_out| [held_out.concordance.auc(), held_out.popularity[0].popularity])
             };
-            sets.iter().map(summary).collect::<Result<Vec<_>>>().inspect(|_| done())
+            let summaries = sets.iter().map(summary).collect::<Result<Vec<_>>>()?;
+            done()?;
+            Ok(summaries)
         };
         let results = (0..count).into_par_iter().map(permutation).collect::<Result<Vec<_>>>()?;
         let null = |set: usize| {

@@ -61,7 +61,8 @@ fn nothing_about_a_held_out_subject_reaches_the_model_of_its_fold() {
     {
         let mut validation = CrossValidation { repeats: 2, ..validation(family, ClassWeight::Balanced) };
         validation.learner.search = search;
-        let [before, after] = [0, 1].map(|which| validation.score_folds(&cohorts[which], &features, false).unwrap());
+        let [before, after] = [0, 1]
+            .map(|which| validation.score_folds(&cohorts[which], &features, false, &Default::default(), None).unwrap());
         let same: Vec<usize> = (0..20).filter(|&fold| before[fold].members == after[fold].members).collect();
         assert_eq!(same, [held_out], "only the subject's own fold is blind to it");
     }

@@ -4,6 +4,7 @@ use crate::cohort::Training;
 use crate::preprocess::transform;
 use crate::roc::Concordance;
 use crate::{Learner, bayesian_search};
+use biomark_common::Progress;
 use biomark_models::classifier::lasso::LassoPath;
 use biomark_models::classifier::{Labelled, Setting, log_loss};
 use biomark_models::random::Stream;
@@ -137,6 +138,7 @@ impl Learner {
         features: &[usize],
         candidates: &Candidates,
         streams: &mut [Stream],
+        progress: &Progress,
     ) -> Result<Setting> {
         let grid = candidates.grid();
         if let [only] = grid[..] {
@@ -154,18 +156,24 @@ impl Learner {
             .collect();
         let weights = self.class_weight.of(&training.labels());
         if self.search == Search::Bayes {
-            let loss = |point: &[f64]| Ok(self.losses(&folds, &[candidates.at(point)], weights)?[0]);
+            let loss = |point: &[f64]| Ok(self.losses(&folds, &[candidates.at(point)], weights, progress)?[0]);
             return Ok(candidates.at(&bayesian_search::minimise(candidates.axes.len(), loss)?));
         }
-        let losses = self.losses(&folds, &grid, weights)?;
+        let losses = self.losses(&folds, &grid, weights, progress)?;
         Ok(grid[(0..grid.len()).min_by(|&a, &b| losses[a].total_cmp(&losses[b])).unwrap_or(0)])
     }
 
-    fn losses(&self, folds: &[Inner], settings: &[Setting], weights: [f64; 2]) -> Result<Vec<f64>> {
+    fn losses(
+        &self,
+        folds: &[Inner],
+        settings: &[Setting],
+        weights: [f64; 2],
+        progress: &Progress,
+    ) -> Result<Vec<f64>> {
         let mut totals = vec![0.0; settings.len()];
         for Inner { data, x, labels } in folds {
             for ((total, setting), scores) in
-                totals.iter_mut().zip(settings).zip(Setting::trial_scores(settings, data, x)?)
+                totals.iter_mut().zip(settings).zip(Setting::trial_scores(settings, data, x, progress)?)
             {
                 let loss = |(&score, &label): (&f64, &bool)| {
                     weights[usize::from(label)]

@@ -4,6 +4,7 @@
 use super::{Labelled, LinearModel, log_loss, logistic};
 use crate::basis::Basis;
 use crate::{Error, Result};
+use biomark_common::Progress;
 use linfa::traits::Fit;
 use nalgebra::{DMatrix, DVector};
 use ndarray::{Array1, Array2};
@@ -12,10 +13,10 @@ fn model(intercept: f64, beta: impl Iterator<Item = f64>) -> LinearModel {
     LinearModel { intercept, coefficients: beta.enumerate().filter(|(_, beta)| *beta != 0.0).collect() }
 }
 
-pub(super) fn fit(data: &Labelled, lambda: f64) -> Result<LinearModel> {
+pub(super) fn fit(data: &Labelled, lambda: f64, progress: &Progress) -> Result<LinearModel> {
     match data.weights.iter().all(|weight| *weight == data.weights[0]).then(|| by_linfa(data, lambda)).flatten() {
         Some(model) => Ok(model),
-        None => Ok(path(data, &[lambda], 1e-10)?.remove(0)),
+        None => Ok(path(data, &[lambda], 1e-10, progress)?.remove(0)),
     }
 }
 
@@ -43,7 +44,7 @@ pub(super) fn by_linfa(data: &Labelled, lambda: f64) -> Option<LinearModel> {
 }
 
 /// The model at each of `lambdas`, each started from the one before.
-pub(super) fn path(data: &Labelled, lambdas: &[f64], tolerance: f64) -> Result<Vec<LinearModel>> {
+pub(super) fn path(data: &Labelled, lambdas: &[f64], tolerance: f64, progress: &Progress) -> Result<Vec<LinearModel>> {
     // The solution lies in the span of the rows, which is the smaller space when features outnumber them.
     let span = (data.x.ncols() > data.x.nrows()).then(|| Basis::new(data.x.transpose()));
     let x = span.as_ref().map_or_else(|| data.x.clone(), |span| span.coordinates.transpose()).insert_column(0, 1.0);
@@ -51,6 +52,7 @@ pub(super) fn path(data: &Labelled, lambdas: &[f64], tolerance: f64) -> Result<V
     let mut beta = DVector::zeros(x.ncols());
     beta[0] = data.prior_log_odds();
     let fit = |&lambda: &f64| {
+        progress.check()?;
         if !descend(&x, &data.labels, &weights, lambda, &mut beta, tolerance) {
             return Err(
                 Error::new(format!("the ridge model did not converge at λ = {lambda}")).hint("use a larger --lambda")

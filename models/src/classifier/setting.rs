@@ -4,6 +4,7 @@ use super::lasso::LassoPath;
 use super::svm::Kernel;
 use super::{Classifier, Labelled, ridge, svm};
 use crate::{Error, Result};
+use biomark_common::Progress;
 use linfa::DatasetBase;
 use linfa::traits::{Fit, PredictInplace};
 use nalgebra::DMatrix;
@@ -54,27 +55,35 @@ impl Setting {
     }
 
     /// Fits the model to full precision.
-    pub fn train(self, data: &Labelled) -> Result<Classifier> {
+    pub fn train(self, data: &Labelled, progress: &Progress) -> Result<Classifier> {
+        progress.check()?;
         match self {
-            Self::Lasso { lambda, mix } => {
-                Ok(Classifier::Linear(LassoPath { mix, ..LassoPath::default() }.fit(data, &[lambda])?.remove(0)))
-            }
-            Self::Ridge { lambda } => ridge::fit(data, lambda).map(Classifier::Linear),
+            Self::Lasso { lambda, mix } => Ok(Classifier::Linear(
+                LassoPath { mix, ..LassoPath::default() }.fit(data, &[lambda], progress)?.remove(0),
+            )),
+            Self::Ridge { lambda } => ridge::fit(data, lambda, progress).map(Classifier::Linear),
             Self::LinearSvm { cost } | Self::RbfSvm { cost, .. } => svm::fit(data, self.kernel(), cost),
         }
     }
 
     /// The scores of the rows `x` under each setting, for tuning. The settings are of one kind,
     /// from the most penalised to the least, so that each fit can start from the one before.
-    pub fn trial_scores(settings: &[Self], data: &Labelled, x: &DMatrix<f64>) -> Result<Vec<Vec<f64>>> {
+    pub fn trial_scores(
+        settings: &[Self],
+        data: &Labelled,
+        x: &DMatrix<f64>,
+        progress: &Progress,
+    ) -> Result<Vec<Vec<f64>>> {
         let lambdas: Vec<f64> = settings.iter().filter_map(|setting| setting.lambda()).collect();
         let models = match settings.first() {
-            Some(&Self::Lasso { mix, .. }) => LassoPath { mix, tolerance: TRIAL_TOLERANCE }.fit(data, &lambdas)?,
-            Some(Self::Ridge { .. }) => ridge::path(data, &lambdas, TRIAL_TOLERANCE)?,
+            Some(&Self::Lasso { mix, .. }) => {
+                LassoPath { mix, tolerance: TRIAL_TOLERANCE }.fit(data, &lambdas, progress)?
+            }
+            Some(Self::Ridge { .. }) => ridge::path(data, &lambdas, TRIAL_TOLERANCE, progress)?,
             _ => {
                 let settings: Vec<_> =
                     settings.iter().filter_map(|setting| Some((setting.kernel(), setting.cost()?))).collect();
-                return Ok(svm::trial_scores(&settings, data, x));
+                return svm::trial_scores(&settings, data, x, progress);
             }
         };
         Ok(models.iter().map(|model| model.scores(x)).collect())
@@ -134,7 +143,7 @@ impl Fit<Array2<f64>, Array1<bool>, LinfaError> for Setting {
         {
             return Err(Error::new("the data need both classes, a label for each row, and no missing values").into());
         }
-        Ok(self.train(&Labelled { x: matrix(&dataset.records), labels, weights })?)
+        Ok(self.train(&Labelled { x: matrix(&dataset.records), labels, weights }, &Progress::default())?)
     }
 }
 
@@ -191,8 +200,8 @@ mod tests {
         fn the_tuning_svm_agrees_with_linfa_svm(seed: u64, n in 9..60_usize, p in 1..30_usize, weight in 1.0..3.0, rbf: bool) {
             let (data, x) = (simulate(seed, n, p, weight), simulate(!seed, 10, p, 1.0).x);
             let settings = [0.01, 0.3, 10.0].map(|cost| if rbf { Setting::RbfSvm { cost, gamma: 1.0 / p as f64 } } else { Setting::LinearSvm { cost } });
-            for (setting, trial) in settings.iter().zip(Setting::trial_scores(&settings, &data, &x).unwrap()) {
-                prop_assert!(largest_difference(&setting.train(&data).unwrap().scores(&x), &trial) < 0.03);
+            for (setting, trial) in settings.iter().zip(Setting::trial_scores(&settings, &data, &x, &Progress::default()).unwrap()) {
+                prop_assert!(largest_difference(&setting.train(&data, &Progress::default()).unwrap().scores(&x), &trial) < 0.03);
             }
         }
 
@@ -202,7 +211,7 @@ mod tests {
             let data = simulate(seed, n, p, 2.0);
             let rows: Vec<usize> = (0..n).chain((0..n).filter(|&row| data.labels[row])).collect();
             let repeated = Labelled { x: data.x.select_rows(&rows), labels: rows.iter().map(|&row| data.labels[row]).collect(), weights: vec![1.0; rows.len()] };
-            let ours = Setting::Ridge { lambda }.train(&data).unwrap().scores(&data.x);
+            let ours = Setting::Ridge { lambda }.train(&data, &Progress::default()).unwrap().scores(&data.x);
             prop_assert!(largest_difference(&ours, &ridge::by_linfa(&repeated, lambda).unwrap().scores(&data.x)) < 1e-4);
         }
     }

@@ -11,6 +11,7 @@ pub use search::Topology;
 use crate::distribution::student;
 use crate::summary::{is_constant, mean};
 use crate::{Result, error};
+use biomark_common::Progress;
 use nalgebra::DMatrix;
 use rayon::prelude::*;
 use relabel::Relabellings;
@@ -61,10 +62,21 @@ pub struct ClusterStatistics {
 /// `values` has a row for each subject and a column for each point. With `groups`, the subjects
 /// marked true are compared with the others. Without, the values are differences, tested against zero.
 pub fn cluster_test(
+    values: DMatrix<f64>,
+    groups: Option<&[bool]>,
+    topology: &Topology,
+    options: ClusterOptions,
+) -> Result<ClusterStatistics> {
+    cluster_test_with(values, groups, topology, options, &Progress::default())
+}
+
+/// [`cluster_test`] as a task of `permutations`, which can be cancelled.
+pub fn cluster_test_with(
     mut values: DMatrix<f64>,
     groups: Option<&[bool]>,
     topology: &Topology,
     options: ClusterOptions,
+    progress: &Progress,
 ) -> Result<ClusterStatistics> {
     let n = values.nrows();
     let first = groups.map(|groups| groups.iter().filter(|member| **member).count());
@@ -89,17 +101,23 @@ pub fn cluster_test(
     let observed =
         DMatrix::from_fn(n, 1, |subject, _| if groups.is_none_or(|groups| groups[subject]) { 1.0 } else { -1.0 });
     let relabellings = Relabellings::new(observed.as_slice(), groups.is_some(), options.permutations, options.seed);
+    let task = progress.task("permutations", relabellings.count);
     let block = |search: &mut Search, first: usize| {
         let mut sums = &values * relabellings.block(first, BLOCK);
         let largest = |sums: &mut [f64]| {
             let mut largest = 0.0_f64;
             search.each_cluster(sums, |_, mass| largest = largest.max(mass.abs()));
-            largest
+            task.advance()?;
+            Ok(largest)
         };
-        sums.as_mut_slice().chunks_exact_mut(values.nrows()).map(largest).collect::<Vec<f64>>()
+        sums.as_mut_slice().chunks_exact_mut(values.nrows()).map(largest).collect::<Result<Vec<f64>>>()
     };
-    let null: Vec<f64> =
-        (0..relabellings.count).into_par_iter().step_by(BLOCK).map_init(search, block).flatten_iter().collect();
+    let null: Vec<f64> = (0..relabellings.count)
+        .into_par_iter()
+        .step_by(BLOCK)
+        .map_init(search, block)
+        .collect::<Result<Vec<_>>>()?
+        .concat();
 
     let (mut search, mut sums, mut clusters) = (search(), &values * &observed, Vec::new());
     let t = sums.iter().map(|&sum| search.t(sum)).collect();

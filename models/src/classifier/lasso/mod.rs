@@ -9,6 +9,7 @@ mod solver;
 use crate::classifier::{Labelled, LinearModel};
 use crate::numeric::dot;
 use crate::{Error, Result};
+use biomark_common::Progress;
 use solver::Solver;
 
 /// The largest ratio between one λ and the next at which a warm start is still close.
@@ -40,10 +41,11 @@ impl LassoPath {
     }
 
     /// The model at each of `lambdas`, which are positive and descend.
-    pub fn fit(&self, data: &Labelled, lambdas: &[f64]) -> Result<Vec<LinearModel>> {
+    pub fn fit(&self, data: &Labelled, lambdas: &[f64], progress: &Progress) -> Result<Vec<LinearModel>> {
         let mut solver = Solver::new(data, *self);
         let fit = |&lambda: &f64| {
             while solver.lambda() > lambda {
+                progress.check()?;
                 if !solver.solve(lambda.max(STRIDE * solver.lambda())) {
                     return Err(
                         Error::new(format!("the lasso did not converge at λ = {lambda}")).hint("use a larger --lambda")
@@ -78,7 +80,7 @@ mod tests {
             let data = Labelled { x, weights: labels.iter().map(|&y| if y { 2.0 } else { 1.0 }).collect(), labels };
             let path = LassoPath { mix, ..LassoPath::default() };
             let lambdas = [1.0, 0.99, 0.3, 0.001].map(|share| share * path.largest_lambda(&data));
-            let models = path.fit(&data, &lambdas).unwrap();
+            let models = path.fit(&data, &lambdas, &Progress::default()).unwrap();
             prop_assert!(models[0].coefficients.is_empty() && !models[1].coefficients.is_empty());
             let total: f64 = data.weights.iter().sum();
             for (model, lambda) in models.iter().zip(lambdas) {

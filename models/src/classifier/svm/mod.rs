@@ -5,6 +5,7 @@ mod smo;
 
 use super::{Classifier, Labelled, LinearModel};
 use crate::{Error, Result};
+use biomark_common::Progress;
 use linfa::traits::Fit;
 use nalgebra::{DMatrix, DVector};
 use ndarray::{Array1, Array2};
@@ -141,7 +142,12 @@ pub(super) fn fit(data: &Labelled, kernel: Kernel, cost: f64) -> Result<Classifi
 }
 
 /// The scores of the rows `x` under each kernel and cost. Runs of one kernel share its matrix.
-pub(super) fn trial_scores(settings: &[(Kernel, f64)], data: &Labelled, x: &DMatrix<f64>) -> Vec<Vec<f64>> {
+pub(super) fn trial_scores(
+    settings: &[(Kernel, f64)],
+    data: &Labelled,
+    x: &DMatrix<f64>,
+    progress: &Progress,
+) -> Result<Vec<Vec<f64>>> {
     let transposed = data.x.transpose();
     let (own, across) = (&data.x * &transposed, x * &transposed);
     let mut scores = Vec::new();
@@ -149,9 +155,9 @@ pub(super) fn trial_scores(settings: &[(Kernel, f64)], data: &Labelled, x: &DMat
         let (own, across) = (run[0].0.of(own.clone(), &data.x, &data.x), run[0].0.of(across.clone(), x, &data.x));
         let mut solver = smo::Smo::new(&own, data);
         for &(_, cost) in run {
-            let intercept = solver.solve(cost);
+            let intercept = solver.solve(cost, progress)?;
             scores.push((&across * DVector::from_column_slice(&solver.weights)).add_scalar(intercept).data.into());
         }
     }
-    scores
+    Ok(scores)
 }

@@ -3,6 +3,7 @@
 //! With signed weights `a`, it minimises `a'Ka / 2 − y'a` subject to `Σa = 0` and a box for each.
 
 use crate::classifier::Labelled;
+use biomark_common::{Cancelled, Progress};
 use nalgebra::DMatrix;
 
 /// The gap between the best and the worst gradient at which it stops, as in libsvm.
@@ -32,7 +33,7 @@ impl<'a> Smo<'a> {
     }
 
     /// Moves to the solution at this cost, and returns its intercept.
-    pub fn solve(&mut self, cost: f64) -> f64 {
+    pub fn solve(&mut self, cost: f64, progress: &Progress) -> Result<f64, Cancelled> {
         let n = self.weights.len();
         let bound =
             |row: usize, cost: f64| cost * self.data.weights[row] * if self.data.labels[row] { 1.0 } else { -1.0 };
@@ -51,6 +52,7 @@ impl<'a> Smo<'a> {
         let (mut highest, mut lowest) = (0.0, 0.0);
         // A candidate that needs more steps than this is ranked by the solution so far.
         for _ in 0..1000 * n {
+            progress.check()?;
             let mut i = 0;
             highest = f64::NEG_INFINITY;
             for (row, ((&pull, weight), upper)) in self.pulls.iter().zip(&self.weights).zip(&upper).enumerate() {
@@ -81,6 +83,6 @@ impl<'a> Smo<'a> {
                 *pull -= step * (up - down);
             }
         }
-        highest.midpoint(lowest)
+        Ok(highest.midpoint(lowest))
     }
 }
