@@ -1,41 +1,69 @@
-//! The fixed effects of a linear model, prepared once for any number of outcomes.
+//! The fixed effects of a regression, prepared once for any number of outcomes.
 
-use crate::basis::Basis;
-use crate::design::{Coding, Design};
-use crate::summary::{is_rounding_error, largest_magnitude};
-use crate::{Coefficient, Error, Estimate, Result, error};
+use crate::basis::{Basis, Triangle};
+use crate::design::{Coding, Design, Encoder};
+use crate::summary::{is_constant, is_rounding_error, largest_magnitude};
+use crate::{Error, Result, error};
+use biomark_common::Cause;
 use nalgebra::{DMatrix, DVector};
+use std::borrow::Cow;
+use std::ops::Range;
+use std::sync::Arc;
+
+/// A column lies in the span of a basis if less than this share of its squared length is outside.
+const OUTSIDE_SPAN: f64 = 1e-9;
+/// A residual has passed through several roundings, each of the size of the largest value's.
+const ROUNDINGS_IN_A_RESIDUAL: f64 = 4.0;
 
 /// A design with its orthonormal basis. Models work in the basis, so units cannot hurt them.
+/// With weights, the basis is that of the weighted rows.
 #[derive(Debug)]
 pub struct FixedEffects {
     pub(crate) design: Design,
     pub(crate) basis: Basis,
+    pub(crate) space: Arc<CoefficientSpace>,
+}
+
+/// What a fit keeps of its design. None of it grows with the rows.
+#[derive(Debug)]
+pub(crate) struct CoefficientSpace {
+    pub encoder: Arc<Encoder>,
+    pub triangle: Triangle,
+    /// Each row turns coordinates in the basis into one coefficient.
+    pub r_inverse: DMatrix<f64>,
     /// Each term's type III hypothesis, as rows of weights in the basis; none if not estimable.
-    pub(crate) type3: Vec<Option<DMatrix<f64>>>,
+    pub type3: Vec<Option<DMatrix<f64>>>,
     /// The same for the intercept.
-    pub(crate) grand_mean: Option<DMatrix<f64>>,
-    r_inverse: DMatrix<f64>,
+    pub grand_mean: Option<DMatrix<f64>>,
 }
 
 impl FixedEffects {
     /// Decomposes the design.
+    ///
+    /// # Errors
+    /// If it has no columns, or no more rows than coefficients.
     pub fn new(design: Design) -> Result<Self> {
-        let basis = Basis::new(design.matrix(Coding::Treatment));
+        let basis = Basis::new(weighted_matrix(&design, Coding::Treatment));
         if basis.rank() == 0 {
-            return Err(Error::new("the model has no fixed effects").hint("keep the intercept, or add a term"));
+            return Err(Error::of(Cause::UnsuitableDesign, "the model has no fixed effects")
+                .hint("keep the intercept, or add a term"));
         }
-        if design.rows <= basis.rank() {
-            return Err(Error::new(format!(
-                "the model has {} coefficients and only {} complete rows",
-                design.names.len(),
-                design.rows
-            ))
-            .hint("use fewer terms, or check for a text column that was meant to be numeric"));
+        if design.rows() <= basis.rank() {
+            let message =
+                format!("the model has {} coefficients and only {} complete rows", design.names().len(), design.rows());
+            return Err(Error::of(Cause::TooLittleData, message)
+                .hint("use fewer terms, or check for a text column that was meant to be numeric"));
         }
-        let mut type3 = type3_hypotheses(&design, &basis);
-        let grand_mean = type3.pop().flatten();
-        Ok(Self { r_inverse: basis.r_inverse(), design, basis, type3, grand_mean })
+        let recoded = centred_basis(&design, &basis);
+        let hypothesis = |span: &Range<usize>| type3_hypothesis(&design, recoded.as_ref()?, span.clone());
+        let space = CoefficientSpace {
+            encoder: Arc::clone(design.encoder()),
+            triangle: basis.triangle.clone(),
+            r_inverse: basis.triangle.inverse(),
+            type3: design.encoder().spans().iter().map(hypothesis).collect(),
+            grand_mean: hypothesis(&(0..1)),
+        };
+        Ok(Self { design, basis, space: Arc::new(space) })
     }
 
     /// The design.
@@ -45,65 +73,73 @@ impl FixedEffects {
 
     /// The coefficients that cannot be estimated, because earlier columns explain theirs.
     pub fn aliased(&self) -> Vec<String> {
-        self.basis.aliased().map(|j| self.design.names[j].clone()).collect()
+        self.basis.triangle.aliased().map(|j| self.design.names()[j].clone()).collect()
     }
 
     pub(crate) fn residual_df(&self) -> f64 {
-        (self.design.rows - self.basis.rank()) as f64
+        (self.design.rows() - self.basis.rank()) as f64
     }
 
-    /// The name of each term.
-    pub(crate) fn term_labels(&self) -> impl Iterator<Item = String> {
-        self.design.terms.terms.iter().map(|term| self.design.terms.label(term))
-    }
-
-    /// The least-squares coordinates and residuals of an outcome that has variation left to test.
+    /// The least-squares coordinates and the weighted residuals of an outcome that has variation left to test.
     pub(crate) fn regress(&self, y: &[f64]) -> Result<(DVector<f64>, Vec<f64>)> {
-        if crate::summary::is_constant(y) {
+        let mut y = Cow::Borrowed(y);
+        if let Some(offset) = self.design.offset() {
+            y = y.iter().zip(offset).map(|(value, offset)| value - offset).collect();
+        }
+        if is_constant(&y) {
             return Err(error::constant("the values"));
         }
-        let (coordinates, residuals) = self.basis.project(y);
+        if self.design.weights().is_some() {
+            self.design.weigh(y.to_mut());
+        }
+        let (coordinates, residuals) = self.basis.project(&y);
         let spread = (crate::numeric::dot(&residuals, &residuals) / y.len() as f64).sqrt();
-        if is_rounding_error(spread, 4.0 * largest_magnitude(y)) {
+        if is_rounding_error(spread, ROUNDINGS_IN_A_RESIDUAL * largest_magnitude(&y)) {
             return Err(error::determined());
         }
         Ok((coordinates, residuals))
     }
 
-    /// The table of coefficients, given the estimate of any weights in the basis.
-    pub(crate) fn coefficients(
-        &self,
-        estimate: impl Fn(&DVector<f64>) -> Estimate,
-        conf_level: f64,
-    ) -> Vec<Coefficient> {
-        let rows = self.basis.kept.iter().zip(self.r_inverse.row_iter());
-        rows.map(|(&j, row)| Coefficient::new(&self.design.names[j], estimate(&row.transpose()), conf_level)).collect()
+    /// `Xβ` plus the offset, in each row.
+    pub(crate) fn linear_predictor(&self, coordinates: &DVector<f64>) -> Vec<f64> {
+        let mut predictor: Vec<f64> = (&self.basis.q * coordinates).data.into();
+        self.design.unweigh(&mut predictor);
+        for (value, offset) in predictor.iter_mut().zip(self.design.offset().unwrap_or_default()) {
+            *value += offset;
+        }
+        predictor
     }
 }
 
-/// A term's type III hypothesis is that its coefficients are zero under centred coding.
-/// That of the first column comes last.
-fn type3_hypotheses(design: &Design, basis: &Basis) -> Vec<Option<DMatrix<f64>>> {
-    let centred = design.matrix(Coding::Centred);
+fn weighted_matrix(design: &Design, coding: Coding) -> DMatrix<f64> {
+    let mut matrix = design.matrix(coding);
+    design.weigh(matrix.as_mut_slice());
+    matrix
+}
+
+/// The columns under centred coding, decomposed within the model's basis. None where the two
+/// codings are different models, as they are without some lower-order terms.
+fn centred_basis(design: &Design, basis: &Basis) -> Option<Basis> {
+    let centred = weighted_matrix(design, Coding::Centred);
     let coordinates = basis.q.transpose() * &centred;
-    let spanned = (coordinates.column_iter().zip(centred.column_iter()))
-        .all(|(inside, whole)| inside.norm_squared() >= (1.0 - 1e-9) * whole.norm_squared());
+    let mut columns = coordinates.column_iter().zip(centred.column_iter());
+    let spanned = columns.all(|(inside, whole)| inside.norm_squared() >= (1.0 - OUTSIDE_SPAN) * whole.norm_squared());
     let recoded = Basis::new(coordinates);
-    // Without some lower-order terms, the two codings are different models.
-    if !spanned || recoded.rank() != basis.rank() {
-        return vec![None; design.spans.len() + 1];
-    }
-    let row = |j: usize| {
-        let mut weights = vec![0.0; design.names.len()];
-        weights[j] = 1.0;
-        let mut row = (&recoded.q * recoded.estimable(&weights)?).transpose();
+    (spanned && recoded.rank() == basis.rank()).then_some(recoded)
+}
+
+/// A term's type III hypothesis is that its coefficients are zero under centred coding.
+fn type3_hypothesis(design: &Design, recoded: &Basis, columns: Range<usize>) -> Option<DMatrix<f64>> {
+    let mut rows = Vec::new();
+    for column in columns {
+        let mut weights = vec![0.0; design.names().len()];
+        weights[column] = 1.0;
+        let mut row = (&recoded.q * recoded.triangle.estimable(&weights)?).transpose();
         // Rounding must not let a huge mean leak into the test of a term.
-        if design.terms.intercept && j > 0 {
+        if design.terms().intercept && column > 0 {
             row[0] = 0.0;
         }
-        Some(row)
-    };
-    let hypothesis =
-        |span: &std::ops::Range<usize>| Some(DMatrix::from_rows(&span.clone().map(row).collect::<Option<Vec<_>>>()?));
-    design.spans.iter().chain([&(0..1)]).map(hypothesis).collect()
+        rows.push(row);
+    }
+    Some(DMatrix::from_rows(&rows))
 }

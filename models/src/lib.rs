@@ -29,13 +29,17 @@ mod adjust;
 mod basis;
 mod cholesky;
 mod error;
+mod estimates;
 mod inference;
 mod normality;
 mod numeric;
+mod response;
 #[cfg(test)]
 mod testing;
 
 pub use adjust::Adjust;
 pub use error::{Computation, Error, Result};
+pub use estimates::Estimates;
 pub use inference::{Alternative, Coefficient, Estimate, FTest, Hypothesis, Likelihood, Samples};
 pub use nalgebra::DMatrix as Matrix;
+pub use response::{Link, Response};

@@ -100,23 +100,24 @@ impl Method for Lm {
     fn compute(&self, ModelInput { y, shared }: Self::Input, warnings: &mut Vec<String>) -> Result<LmFit> {
         let (fixed, subjects, grids, wording) = shared.model(warnings, |data, warnings| {
             let (design, subjects) = data.independent(self.subject.as_deref(), &[], warnings)?;
-            let (grids, wording) =
-                (self.requests().grids(&design, &Layout::default())?, Wording::new(&data.table, &design, &[]));
+            let (grids, wording) = (
+                self.requests().grids(design.encoder(), &Layout::default())?,
+                Wording::new(&data.table, design.encoder(), &[]),
+            );
             Ok((fixed_effects(design, warnings)?, subjects, grids, Arc::new(wording)))
         })?;
         let y = subjects.as_ref().map(|subjects| subjects.average(&y, warnings)).unwrap_or(y);
         let fit = LinearFit::new(fixed, &y)?;
-        let means: Vec<_> = grids.iter().map(|grid| fit.means(grid, self.requests().contrasts())).collect();
+        let means: Vec<_> = grids.iter().map(|grid| fit.estimates.means(grid, self.requests().contrasts())).collect();
         warnings.extend(means::undefined(&means));
-        let (r_squared, adjusted_r_squared) = fit.r_squared();
         Ok(LmFit {
-            coefficients: fit.coefficients(self.common.conf_level()),
-            sigma: fit.sigma(),
-            r_squared,
-            adjusted_r_squared,
-            overall: fit.overall(),
+            coefficients: fit.estimates.coefficients(self.common.conf_level()),
+            sigma: fit.sigma,
+            r_squared: fit.r_squared,
+            adjusted_r_squared: fit.adjusted_r_squared,
+            overall: fit.overall,
             means,
-            likelihood: fit.likelihood(),
+            likelihood: fit.likelihood,
             fitted: y.iter().zip(&fit.residuals).map(|(y, residual)| y - residual).collect(),
             drawings: Drawings {
                 residuals: shared.drawn.then(|| ResidualPlots::new(&y, &fit.residuals)),

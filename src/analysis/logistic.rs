@@ -107,7 +107,7 @@ impl Method for Logistic {
     ) -> Result<LogisticFit> {
         let (fixed, subjects, wording) = shared.model(warnings, |data, warnings| {
             let (design, subjects) = data.independent(self.subject.as_deref(), &[], warnings)?;
-            let wording = Arc::new(Wording::new(&data.table, &design, &[]));
+            let wording = Arc::new(Wording::new(&data.table, design.encoder(), &[]));
             Ok((fixed_effects(design, warnings)?, subjects, wording))
         })?;
         if let Some(subjects) = subjects {
@@ -120,11 +120,11 @@ impl Method for Logistic {
         let labels: Vec<bool> = y.iter().map(|y| *y > 0.5).collect();
         let model = biomark_models::logistic::LogisticFit::new(fixed, &labels)?;
         let fit = LogisticFit {
-            coefficients: model.coefficients(self.common.conf_level()),
+            coefficients: model.estimates.coefficients(self.common.conf_level()),
             events: labels.iter().filter(|label| **label).count(),
             deviance: model.deviance,
             null_deviance: model.null_deviance,
-            likelihood: model.likelihood(),
+            likelihood: model.likelihood,
             positive,
             wording: Arc::clone(wording),
         };

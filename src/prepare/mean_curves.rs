@@ -1,19 +1,25 @@
 //! The marginal means of a model along one variable, with the observations behind them.
 
-use super::{Shared, factor, pick};
-use crate::{MarginalMean, MarginalMeans};
+use super::{factor, pick};
+use crate::{MarginalMean, MarginalMeans, Table};
 use biomark_models::Matrix;
-use biomark_models::design::{Design, Factor, Layout};
+use biomark_models::design::{Design, Encoder, FactorLevels, Layout};
 use biomark_models::diagnostics::{MOST_POINTS, spread};
-use biomark_models::formula::Expression;
+use biomark_models::formula::{Expression, Formula};
 use biomark_models::means::Grid;
-use biomark_models::summary::mean;
+use biomark_models::summary::{mean, sorted};
 use biomark_report::plot::Point;
 
+/// More levels do not fit along an axis.
 const MOST_LEVELS: usize = 30;
 /// As many as the theme has colours.
 const MOST_SERIES: usize = 7;
+/// More lines only blacken a panel.
 const MOST_SUBJECTS: usize = 400;
+/// The same for the visits that those lines join.
+const MOST_VISITS: usize = 10 * MOST_POINTS;
+/// Enough points for a curve to look smooth.
+const CURVE_POINTS: usize = 40;
 
 /// Whether a column's name suggests that it tells the time.
 pub(crate) fn names_time(name: &str) -> bool {
@@ -27,141 +33,189 @@ pub(crate) struct MeanCurves {
     pub along: String,
     pub levels: Vec<String>,
     /// The factor whose levels each get a curve.
-    pub series: Option<(String, Vec<String>)>,
+    pub series: Option<FactorLevels>,
     pub positions: Vec<f64>,
     /// Curve by curve, and position by position.
     pub means: Vec<MarginalMean>,
-    /// Each subject's observations, with their curve.
-    pub subjects: Vec<(usize, Vec<Point>)>,
+    pub subjects: Vec<Trace>,
+    /// Whether the subjects are a systematic sample.
     pub thinned: bool,
+}
+
+/// One subject's observations beside one curve.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Trace {
+    pub curve: usize,
+    pub points: Vec<Point>,
+}
+
+/// One observation, placed in the figure.
+struct Placed {
+    curve: usize,
+    position: f64,
+    value: f64,
+}
+
+/// The rows that a mixed model was fitted to.
+pub(crate) struct Visits<'a> {
+    pub table: &'a Table,
+    pub rows: &'a [usize],
+    pub formula: &'a Formula,
+    pub encoder: &'a Encoder,
+    pub outcome: &'a [f64],
 }
 
 type Estimator<'a> = &'a dyn Fn(&Grid) -> MarginalMeans;
 
-fn factors(design: &Design) -> Vec<(String, &Factor)> {
-    design.factors().map(|(variable, factor)| (variable.columns().concat(), factor)).collect()
-}
-
 impl MeanCurves {
-    fn of_levels(
-        design: &Design,
+    fn along_factor(
+        encoder: &Encoder,
         within: &Layout,
-        along: &(String, Vec<String>),
-        series: Option<(String, Vec<String>)>,
+        along: &FactorLevels,
+        series: Option<&FactorLevels>,
         estimate: Estimator,
     ) -> Option<Self> {
-        let (along, levels) = Some(along.clone()).filter(|(_, levels)| levels.len() <= MOST_LEVELS)?;
-        let given: Vec<String> = series.iter().map(|(name, _)| name.clone()).collect();
-        let means = estimate(&Grid::new(design, within, std::slice::from_ref(&along), &given).ok()?.means_only()).means;
+        if along.levels.len() > MOST_LEVELS {
+            return None;
+        }
+        let given: Vec<String> = series.iter().map(|factor| factor.name.clone()).collect();
+        let grid = Grid::new(encoder, within, std::slice::from_ref(&along.name), &given).ok()?;
         Some(Self {
-            positions: (0..levels.len()).map(|level| level as f64).collect(),
-            along,
-            levels,
-            series,
-            means,
+            along: along.name.clone(),
+            levels: along.levels.clone(),
+            series: series.cloned(),
+            positions: (0..along.levels.len()).map(|level| level as f64).collect(),
+            means: estimate(&grid.means_only()).means,
             ..Self::default()
         })
     }
 
+    fn along_number(
+        encoder: &Encoder,
+        along: &str,
+        values: &[f64],
+        series: Option<&FactorLevels>,
+        estimate: Estimator,
+    ) -> Self {
+        let mut distinct = sorted(values);
+        distinct.dedup();
+        let positions: Vec<f64> = spread(distinct.len(), CURVE_POINTS).map(|rank| distinct[rank]).collect();
+        let means = estimate(&Grid::along(encoder, along, &positions, series)).means;
+        Self { along: along.into(), series: series.cloned(), positions, means, ..Self::default() }
+    }
+
     /// For an analysis of variance, with a row of `y` for each subject and a column for each cell.
     pub fn of_cells(design: &Design, within: &Layout, y: &Matrix<f64>, estimate: Estimator) -> Option<Self> {
-        let between = factors(design);
-        let named = |(name, factor): &(String, &Factor)| (name.clone(), factor.levels.clone());
-        let all: Vec<_> = within
-            .0
-            .iter()
-            .take(1)
-            .cloned()
-            .chain(between.iter().map(named))
-            .chain(within.0.iter().skip(1).cloned())
-            .collect();
-        let series = all.get(1).filter(|(_, levels)| levels.len() <= MOST_SERIES).cloned();
-        let mut mean_curves = Self::of_levels(design, within, all.first()?, series, estimate)?;
-        let level = |name: &str, subject: usize, cell: usize| match between.iter().find(|(own, _)| own == name) {
-            Some((_, factor)) => factor.codes[subject],
-            None => within.0.iter().position(|(own, _)| own == name).map_or(0, |index| within.level(cell, index)),
+        // The first within factor is usually time, and the first between factor the groups.
+        let mut factors =
+            within.factors.iter().take(1).chain(design.encoder().factors()).chain(within.factors.iter().skip(1));
+        let along = factors.next()?;
+        let series = factors.next().filter(|factor| factor.levels.len() <= MOST_SERIES);
+        let mut curves = Self::along_factor(design.encoder(), within, along, series, estimate)?;
+        let level = |factor: &FactorLevels, subject: usize, cell: usize| match design
+            .factors()
+            .find(|(variable, _)| variable.columns().concat() == factor.name)
+        {
+            Some((_, between)) => between.codes[subject],
+            None => within.level_of(cell, &factor.name).unwrap_or(0),
         };
         let most = if y.ncols() > 1 { MOST_SUBJECTS } else { MOST_POINTS };
         for subject in spread(y.nrows(), most) {
-            let cell = |cell: usize| {
-                let series = mean_curves.series.as_ref().map_or(0, |(name, _)| level(name, subject, cell));
-                (series, [level(&mean_curves.along, subject, cell) as f64, y[(subject, cell)]])
+            let placed = |cell: usize| Placed {
+                curve: series.map_or(0, |series| level(series, subject, cell)),
+                position: level(along, subject, cell) as f64,
+                value: y[(subject, cell)],
             };
-            let own = traces((0..y.ncols()).map(cell).collect());
-            mean_curves.subjects.extend(own);
+            curves.subjects.extend(traces((0..y.ncols()).map(placed).collect()));
         }
-        Some(Self { thinned: y.nrows() > most, ..mean_curves })
+        curves.thinned = y.nrows() > most;
+        Some(curves)
     }
 
     /// For a mixed model, along the variable that most looks like time within its first grouping.
-    pub fn of_visits<M>(data: &Shared<M>, design: &Design, y: &[f64], estimate: Estimator) -> Option<Self> {
-        let Shared { table, rows, formula, .. } = data;
-        let subjects = factor(table, formula.random.first()?.group.first()?, rows).ok()?;
-        let members = subjects.split(&(0..rows.len()).collect::<Vec<_>>());
-        let (factors, variables) = (factors(design), &design.terms().variables);
-        let values = |name: &str| match factors.iter().find(|(own, _)| own == name) {
-            Some((_, factor)) => Some(factor.codes.iter().map(|&code| code as f64).collect()),
-            None => Some(pick(&table.column(name).ok()?.numbers().ok()?, rows)),
+    pub fn of_visits(visits: &Visits, estimate: Estimator) -> Option<Self> {
+        let subject_column = visits.formula.random.first()?.group.first()?;
+        let rows_by_subject = factor(visits.table, subject_column, visits.rows).ok()?.rows_by_level();
+        let (along, positions) = visits.time_axis(&rows_by_subject)?;
+        let series = visits.series(along);
+        let mut curves = match visits.factor(along) {
+            Some(along) => Self::along_factor(visits.encoder, &Layout::default(), along, series, estimate)?,
+            None => Self::along_number(visits.encoder, along, &positions, series, estimate),
         };
+        let curve_of_row = match series {
+            Some(series) => factor(visits.table, &series.name, visits.rows).ok()?.codes,
+            None => vec![0; visits.rows.len()],
+        };
+        let placed =
+            |&row: &usize| Placed { curve: curve_of_row[row], position: positions[row], value: visits.outcome[row] };
+        let most = (MOST_VISITS * rows_by_subject.len() / visits.rows.len()).clamp(2, MOST_SUBJECTS);
+        for subject in spread(rows_by_subject.len(), most) {
+            curves.subjects.extend(traces(rows_by_subject[subject].iter().map(placed).collect()));
+        }
+        curves.thinned = rows_by_subject.len() > most;
+        Some(curves)
+    }
+}
+
+impl<'a> Visits<'a> {
+    fn factor(&self, column: &str) -> Option<&'a FactorLevels> {
+        self.encoder.factors().find(|factor| factor.name == column)
+    }
+
+    /// Each row's place along a column: its number, or the rank of its level.
+    fn positions(&self, column: &str) -> Option<Vec<f64>> {
+        if self.factor(column).is_some() {
+            return Some(factor(self.table, column, self.rows).ok()?.codes.iter().map(|&code| code as f64).collect());
+        }
+        Some(pick(&self.table.column(column).ok()?.numbers().ok()?, self.rows))
+    }
+
+    /// The column that most looks like time, with each row's place along it.
+    fn time_axis(&self, rows_by_subject: &[Vec<usize>]) -> Option<(&'a str, Vec<f64>)> {
+        let variables = &self.encoder.terms().variables;
         // A column that shares a variable with another cannot be moved alone.
-        let alone = |name: &&str| {
-            variables
-                .iter()
-                .map(Expression::columns)
-                .all(|own| !own.contains(name) || own.iter().all(|other| other == name))
+        let stands_alone = |column: &&str| {
+            let mut inputs = variables.iter().map(Expression::columns);
+            inputs.all(|inputs| !inputs.contains(column) || inputs.iter().all(|other| other == column))
         };
-        let candidates =
-            variables.iter().flat_map(Expression::columns).filter(alone).filter_map(|name| Some((name, values(name)?)));
-        let (along, x): (&str, Vec<f64>) = candidates.min_by_key(|(name, x): &(&str, Vec<f64>)| {
-            let varies = members.iter().any(|own| own.iter().any(|&row| x[row] != x[own[0]]));
-            let sloped =
-                formula.random.iter().flat_map(|term| &term.effects.variables).any(|own| own.columns().contains(name));
-            (!varies, !names_time(name), !sloped, factors.iter().all(|(own, _)| own != name))
-        })?;
-        let joined = |name: &str| {
-            let has =
-                |term: &[usize], name: &str| term.iter().any(|&variable| variables[variable].columns().contains(&name));
-            design.terms().terms.iter().any(|term| has(term, name) && has(term, along))
-        };
-        let series = factors
-            .iter()
-            .filter(|(name, own)| name != along && own.levels.len() <= MOST_SERIES)
-            .min_by_key(|(name, _)| !joined(name));
-        let named = series.map(|(name, own)| (name.clone(), own.levels.clone()));
-        let mut mean_curves = match factors.iter().find(|(own, _)| own == along) {
-            Some((name, own)) => {
-                Self::of_levels(design, &Layout::default(), &(name.clone(), own.levels.clone()), named, estimate)?
-            }
-            None => {
-                let mut order: Vec<usize> = (0..x.len()).collect();
-                order.sort_unstable_by(|&a, &b| x[a].total_cmp(&x[b]));
-                order.dedup_by_key(|row| x[*row]);
-                let at: Vec<usize> = spread(order.len(), 40).map(|rank| order[rank]).collect();
-                let grid =
-                    Grid::along(design, along, &at, series.map(|(name, own)| (name.as_str(), own.levels.as_slice())));
-                Self {
-                    along: along.into(),
-                    positions: pick(&x, &at),
-                    means: estimate(&grid).means,
-                    series: named,
-                    ..Self::default()
-                }
-            }
-        };
-        let most = MOST_SUBJECTS.min((10 * MOST_POINTS * members.len() / rows.len()).max(2));
-        let visit = |&row: &usize| (series.map_or(0, |(_, own)| own.codes[row]), [x[row], y[row]]);
-        mean_curves.subjects =
-            spread(members.len(), most).flat_map(|own| traces(members[own].iter().map(visit).collect())).collect();
-        Some(Self { thinned: members.len() > most, ..mean_curves })
+        let columns = variables.iter().flat_map(Expression::columns).filter(stands_alone);
+        columns.filter_map(|column| Some((column, self.positions(column)?))).min_by_key(|(column, positions)| {
+            let varies = |rows: &Vec<usize>| rows.iter().any(|&row| positions[row] != positions[rows[0]]);
+            let mut slopes = self.formula.random.iter().flat_map(|term| &term.effects.variables);
+            let has_random_slope = slopes.any(|slope| slope.columns().contains(column));
+            let signs_of_time = [
+                rows_by_subject.iter().any(varies),
+                names_time(column),
+                has_random_slope,
+                self.factor(column).is_some(),
+            ];
+            std::cmp::Reverse(signs_of_time)
+        })
+    }
+
+    /// The factor whose levels get a curve each, by preference one that interacts with the axis.
+    fn series(&self, along: &str) -> Option<&'a FactorLevels> {
+        let terms = self.encoder.terms();
+        let uses =
+            |term: &[usize], column: &str| term.iter().any(|&index| terms.variables[index].columns().contains(&column));
+        let interacts = |column: &str| terms.terms.iter().any(|term| uses(term, column) && uses(term, along));
+        let factors =
+            self.encoder.factors().filter(|factor| factor.name != along && factor.levels.len() <= MOST_SERIES);
+        factors.min_by_key(|factor| !interacts(&factor.name))
     }
 }
 
 /// One subject's line in each curve, through its mean at each position.
-fn traces(mut points: Vec<(usize, Point)>) -> Vec<(usize, Vec<Point>)> {
-    points.sort_by(|a, b| a.0.cmp(&b.0).then(a.1[0].total_cmp(&b.1[0])));
-    let point = |same: &[(usize, Point)]| [same[0].1[0], mean(&same.iter().map(|own| own.1[1]).collect::<Vec<_>>())];
-    points
-        .chunk_by(|a, b| a.0 == b.0)
-        .map(|own| (own[0].0, own.chunk_by(|a, b| a.1[0] == b.1[0]).map(point).collect()))
-        .collect()
+fn traces(mut observations: Vec<Placed>) -> Vec<Trace> {
+    observations.sort_by(|a, b| a.curve.cmp(&b.curve).then(a.position.total_cmp(&b.position)));
+    let mut traces = Vec::new();
+    for in_curve in observations.chunk_by(|a, b| a.curve == b.curve) {
+        let mut points = Vec::new();
+        for repeats in in_curve.chunk_by(|a, b| a.position == b.position) {
+            let values: Vec<f64> = repeats.iter().map(|repeat| repeat.value).collect();
+            points.push([repeats[0].position, mean(&values)]);
+        }
+        traces.push(Trace { curve: in_curve[0].curve, points });
+    }
+    traces
 }

@@ -13,9 +13,9 @@ mod wording;
 
 pub(crate) use classes::Classes;
 pub(crate) use features::{Feature, feature_columns};
-pub(crate) use mean_curves::MeanCurves;
 #[cfg(feature = "cli")]
 pub(crate) use mean_curves::names_time;
+pub(crate) use mean_curves::{MeanCurves, Trace, Visits};
 pub(crate) use model::{Joint, ModelInput, Shared, fixed_effects, jobs_for, joint_job, model_jobs};
 pub(crate) use pairwise::Pairwise;
 #[cfg(feature = "cli")]

@@ -79,7 +79,7 @@ impl<M> Shared<M> {
                 "the reference level '{chosen}' of '{variable}' has no complete rows, so '{level}' is the reference"
             ))
         };
-        design.references().into_iter().filter_map(lost).collect()
+        design.encoder().references().into_iter().filter_map(lost).collect()
     }
 }
 

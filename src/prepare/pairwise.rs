@@ -3,7 +3,7 @@
 use crate::engine::Common;
 use crate::{Error, PairwiseAdjust, Result};
 use biomark_datasets::suggestion;
-use biomark_models::design::{Design, Layout};
+use biomark_models::design::{Encoder, Layout};
 use biomark_models::formula::{Expression, Terms};
 use biomark_models::means::{Contrasts, Grid};
 
@@ -61,9 +61,8 @@ impl Pairwise<'_> {
         self.parsed(terms, within).map(drop)
     }
 
-    pub fn grids(self, design: &Design, within: &Layout) -> Result<Vec<Grid>> {
-        let names: Vec<String> = within.0.iter().map(|(name, _)| name.clone()).collect();
-        let requests = self.parsed(design.terms(), &names)?;
-        requests.iter().map(|[factors, given]| Ok(Grid::new(design, within, factors, given)?)).collect()
+    pub fn grids(self, encoder: &Encoder, within: &Layout) -> Result<Vec<Grid>> {
+        let requests = self.parsed(encoder.terms(), &within.names())?;
+        requests.iter().map(|[factors, given]| Ok(Grid::new(encoder, within, factors, given)?)).collect()
     }
 }

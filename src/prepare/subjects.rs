@@ -4,7 +4,7 @@ use super::repeats::averaging;
 use super::variables::variable;
 use super::{average_within, factor};
 use crate::{Error, Result, Table};
-use biomark_models::design::{Design, Factor, Layout, Variable};
+use biomark_models::design::{Covariate, Design, Factor, FactorLevels, Layout, Typical, Variable};
 use biomark_models::formula::Terms;
 use biomark_models::summary::{is_constant, mean};
 use biomark_report::number::counted;
@@ -35,8 +35,10 @@ impl Subjects {
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
         let factors = within.iter().map(|name| factor(table, name, rows)).collect::<Result<Vec<_>>>()?;
-        let layout = Layout(within.iter().cloned().zip(factors.iter().map(|factor| factor.levels.clone())).collect());
-        if let Some((name, _)) = layout.0.iter().find(|(_, levels)| levels.len() < 2) {
+        let levels =
+            |(name, factor): (&String, &Factor)| FactorLevels { name: name.clone(), levels: factor.levels.clone() };
+        let layout = Layout { factors: within.iter().zip(&factors).map(levels).collect() };
+        if let Some(FactorLevels { name, .. }) = layout.factors.iter().find(|factor| factor.levels.len() < 2) {
             return Err(Error::input(
                 format!("the within factor '{name}' has only one level in the rows used"),
                 "take it out of --within",
@@ -69,7 +71,7 @@ impl Subjects {
             subjects.split(&(0..subjects.codes.len()).map(cell).collect::<Vec<_>>()).into_iter().map(whole).collect();
         let dropped: Vec<&String> =
             subjects.levels.iter().zip(&whole).filter(|(_, whole)| !**whole).map(|(name, _)| name).collect();
-        let names = biomark_datasets::listed(within.0.iter().map(|(name, _)| name));
+        let names = biomark_datasets::listed(within.names());
         if dropped.len() == whole.len() {
             return Err(Error::input(
                 format!("no level of '{column}' has a value in every cell of {names}"),
@@ -94,7 +96,7 @@ impl Subjects {
 
     /// The mean of `y` for each subject, cell by cell. `y` has a value for each complete row.
     pub fn average(&self, y: &[f64], warnings: &mut Vec<String>) -> Vec<f64> {
-        let cells = if self.within.0.is_empty() {
+        let cells = if self.within.factors.is_empty() {
             format!("'{}'", self.column)
         } else {
             format!("'{}' in each cell", self.column)
@@ -149,20 +151,20 @@ impl Subjects {
         for expression in &terms.variables {
             variables.push(match variable(table, expression, rows)? {
                 Variable::Factor(factor) => Variable::Factor(self.level(&expression.to_string(), &factor)?),
-                Variable::Numeric { values, .. } => {
-                    let own = self.factor.split(&super::pick(&values, &self.kept));
-                    let means: Vec<f64> = own.iter().map(|values| mean(values)).collect();
-                    let typical = match own.iter().position(|values| !is_constant(values)) {
-                        None => super::variables::typical(table, expression, &self.first_rows(rows))?,
-                        Some(subject) if !self.within.0.is_empty() => {
+                Variable::Numeric(covariate) => {
+                    let by_subject = self.factor.split(&super::pick(&covariate.values, &self.kept));
+                    let typical = match by_subject.iter().position(|values| !is_constant(values)) {
+                        None => super::variables::typical_of_columns(table, expression, &self.first_rows(rows))?,
+                        Some(subject) if !self.within.factors.is_empty() => {
                             return Err(self.varies(&expression.to_string(), subject));
                         }
                         Some(_) => {
                             warnings.push(format!("averaged '{expression}' within each '{}'", self.column));
-                            mean(&means)
+                            Typical::Mean
                         }
                     };
-                    Variable::Numeric { values: means, typical }
+                    let values = by_subject.iter().map(|values| mean(values)).collect();
+                    Variable::Numeric(Covariate { values, typical, ..covariate })
                 }
             });
         }

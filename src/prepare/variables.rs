@@ -3,10 +3,10 @@
 use super::{factor, pick};
 use crate::engine::Named;
 use crate::{Error, Result, Table};
+use biomark_common::{message, option};
 use biomark_datasets::{Column, Kind};
-use biomark_models::design::{Design, Variable};
+use biomark_models::design::{Covariate, Design, NumericColumn, Typical, Variable};
 use biomark_models::formula::{Expression, Formula, Function, Terms};
-use biomark_models::summary::mean;
 use std::collections::HashSet;
 
 pub(crate) fn parse(formula: &str) -> Result<Formula> {
@@ -72,7 +72,7 @@ pub(crate) fn responses(
 ) -> Result<Vec<(Named, Result<Vec<f64>>)>> {
     let every_row: Vec<usize> = (0..table.len()).collect();
     let values = |outcome| {
-        evaluate(table, outcome, &[]).and_then(|values| defined(table, outcome, &values, &every_row).map(|()| values))
+        evaluate(table, outcome).and_then(|values| check_defined(table, outcome, &values, &every_row).map(|()| values))
     };
     Ok(expand(table, outcomes, predictors)?.iter().map(|outcome| (named(table, outcome), values(outcome))).collect())
 }
@@ -94,52 +94,51 @@ pub(crate) fn design(table: &Table, terms: &Terms, rows: &[usize]) -> Result<Des
     Ok(Design::new(terms.clone(), variables, rows.len())?)
 }
 
+/// One variable of a formula, on complete rows.
 pub(super) fn variable(table: &Table, expression: &Expression, rows: &[usize]) -> Result<Variable> {
-    match expression {
-        Expression::Call(Function::Factor, name) => {
-            return Ok(Variable::Factor(factor(table, &name.to_string(), rows)?));
-        }
-        Expression::Column(name) => match (table.column(name)?, table.column(name)?.kind()) {
-            (_, Kind::Categorical) => return Ok(Variable::Factor(factor(table, name, rows)?)),
-            (column, Kind::Mixed) => drop(column.numbers().map_err(|error| {
-                Error::input(
-                    error.message,
-                    format!("{}; if it holds categories, add --factor {name}", error.hint.unwrap_or_default()),
-                )
-            })?),
-            _ => {}
-        },
-        _ => {}
+    if let Some(column) = factor_column(table, expression)? {
+        return Ok(Variable::Factor(factor(table, &column, rows)?));
     }
-    let mut values = evaluate(table, expression, rows)?;
-    defined(table, expression, &values, rows)?;
-    let typical = mean(&values.split_off(table.len()));
-    Ok(Variable::Numeric { values: pick(&values, rows), typical })
+    let definition = expression.frozen(&|name| table.column(name)?.numbers(), table.len())?;
+    let values = evaluate(table, &definition)?;
+    check_defined(table, expression, &values, rows)?;
+    let typical = typical_of_columns(table, expression, rows)?;
+    Ok(Variable::Numeric(Covariate { values: pick(&values, rows), definition, typical }))
 }
 
-/// The value at which marginal means are taken.
-pub(super) fn typical(table: &Table, expression: &Expression, rows: &[usize]) -> Result<f64> {
-    Ok(mean(&evaluate(table, expression, rows)?[table.len()..]))
-}
-
-/// The value in each row, and then at two probes that are typical of the `rows`. As in emmeans,
-/// those are a column's two values if it has just two, and otherwise its mean.
-fn evaluate(table: &Table, expression: &Expression, rows: &[usize]) -> Result<Vec<f64>> {
-    let column = |name: &str| {
-        let mut values = table.column(name)?.numbers()?;
-        let used = pick(&values, rows);
-        if let Some(&first) = used.first() {
-            let second = used.iter().copied().find(|value| *value != first).unwrap_or(first);
-            let binary = used.iter().all(|value| *value == first || *value == second);
-            values.extend(if binary { [first, second] } else { [mean(&used); 2] });
-        }
-        Ok::<_, Error>(values)
+/// The column of a variable that is a factor.
+fn factor_column(table: &Table, expression: &Expression) -> Result<Option<String>> {
+    let name = match expression {
+        Expression::Call(Function::Factor, column) => return Ok(Some(column.to_string())),
+        Expression::Column(name) => name,
+        _ => return Ok(None),
     };
-    expression.evaluate(&column, table.len(), table.len() + if rows.is_empty() { 0 } else { 2 })
+    let column = table.column(name)?;
+    if column.kind() == Kind::Mixed
+        && let Err(error) = column.numbers()
+    {
+        let cure = error.unspelled_hint().unwrap_or_default();
+        return Err(error.hint(message![cure, "; if it holds categories, add ", option("factor").text(name)]).into());
+    }
+    Ok((column.kind() == Kind::Categorical).then(|| name.clone()))
+}
+
+/// Lets marginal means hold a covariate at the values that its columns typically have in these rows.
+pub(super) fn typical_of_columns(table: &Table, expression: &Expression, rows: &[usize]) -> Result<Typical> {
+    let mut columns = Vec::new();
+    for name in expression.columns() {
+        columns.push(NumericColumn { name: name.into(), values: pick(&table.column(name)?.numbers()?, rows) });
+    }
+    Ok(Typical::OfColumns(columns))
+}
+
+/// The value of an expression in each row, with NaN where a column is missing.
+pub(crate) fn evaluate(table: &Table, expression: &Expression) -> Result<Vec<f64>> {
+    Ok(expression.evaluate(&|name| table.column(name)?.numbers(), table.len())?)
 }
 
 /// Refuses arithmetic that is undefined where its inputs are present, such as the log of zero.
-fn defined(table: &Table, expression: &Expression, values: &[f64], rows: &[usize]) -> Result<()> {
+pub(crate) fn check_defined(table: &Table, expression: &Expression, values: &[f64], rows: &[usize]) -> Result<()> {
     let inputs =
         expression.columns().into_iter().map(|name| table.column(name)).collect::<std::result::Result<Vec<_>, _>>()?;
     let Some(&row) =

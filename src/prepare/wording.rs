@@ -2,7 +2,7 @@
 
 use super::named;
 use crate::Table;
-use biomark_models::design::Design;
+use biomark_models::design::Encoder;
 use biomark_models::formula::Expression;
 use std::collections::HashMap;
 
@@ -16,19 +16,19 @@ pub(crate) struct Wording {
 }
 
 impl Wording {
-    pub fn new(table: &Table, design: &Design, within: &[String]) -> Self {
-        let coefficients = design.describe("Intercept", " × ", |variable, level| match level {
+    pub fn new(table: &Table, encoder: &Encoder, within: &[String]) -> Self {
+        let coefficients = encoder.describe("Intercept", " × ", &|variable, level| match level {
             Some(level) => format!("{} [{level}]", named(table, variable).label),
             None => named(table, variable).heading,
         });
-        let variables = design.terms().variables.iter().cloned().chain(within.iter().cloned().map(Expression::Column));
+        let variables = encoder.terms().variables.iter().cloned().chain(within.iter().cloned().map(Expression::Column));
         let mut variables: Vec<_> =
             variables.map(|variable| named(table, &variable)).map(|named| (named.name, named.label)).collect();
         variables.sort_by_key(|(name, _)| std::cmp::Reverse(name.len()));
         Self {
-            coefficients: design.names().iter().cloned().zip(coefficients).collect(),
+            coefficients: encoder.names().iter().cloned().zip(coefficients).collect(),
             variables,
-            references: design
+            references: encoder
                 .references()
                 .into_iter()
                 .map(|(variable, level)| (named(table, variable).label, level.into()))

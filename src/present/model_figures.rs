@@ -3,7 +3,7 @@
 use super::figures::{self, MOST_ROWS, jitter};
 use super::{DRAWN, Results};
 use crate::engine::Entry;
-use crate::prepare::{MeanCurves, Wording};
+use crate::prepare::{MeanCurves, Trace, Wording};
 use crate::{Coefficient, Section};
 use biomark_models::diagnostics::{MOST_POINTS, ResidualPlots};
 use biomark_report::number::{count, short};
@@ -73,8 +73,8 @@ pub(crate) fn means<T>(results: &Results<T>, section: &mut Section, of: fn(&T) -
     // One legend must hold for every panel.
     for (index, same) in all.chunk_by(|a, b| (&a.1.series, &a.1.along) == (&b.1.series, &b.1.along)).enumerate() {
         let first = same[0].1;
-        let by = first.series.iter().map(|(name, _)| format!(" and {}", results.label(name))).collect::<String>();
-        let joined = first.subjects.iter().any(|(_, points)| points.len() > 1);
+        let by = first.series.iter().map(|factor| format!(" and {}", results.label(&factor.name))).collect::<String>();
+        let joined = first.subjects.iter().any(|trace| trace.points.len() > 1);
         let caption = format!(
             "Marginal means of {} by {}{by}, with {} confidence {}. {} {}{}.",
             results.outcomes(),
@@ -89,7 +89,7 @@ pub(crate) fn means<T>(results: &Results<T>, section: &mut Section, of: fn(&T) -
             let x = Axis::new(results.heading(&mean_curves.along)).levels(&mean_curves.levels);
             Panel::new("", x, Axis::new(entry.heading())).with(curve_marks(mean_curves))
         };
-        let legend = first.series.iter().flat_map(|(_, levels)| levels);
+        let legend = first.series.iter().flat_map(|factor| &factor.levels);
         section.figure(Figure::new("means", caption, same.iter().map(panel)).legend(legend).numbered(index));
     }
 }
@@ -99,7 +99,7 @@ fn curve_marks(mean_curves: &MeanCurves) -> Vec<Mark> {
     let step = if mean_curves.levels.is_empty() { 0.0 } else { (0.5 / curves as f64).min(0.2) };
     let shift = |curve: usize| step * (curve as f64 - (curves - 1) as f64 / 2.0);
     let (mut marks, mut dots) = (Vec::new(), vec![Vec::new(); curves]);
-    for (index, (curve, points)) in mean_curves.subjects.iter().enumerate() {
+    for (index, Trace { curve, points }) in mean_curves.subjects.iter().enumerate() {
         match points[..] {
             [[x, y]] => dots[*curve].push([x + shift(*curve) + 2.0 * step * jitter(index), y]),
             _ => marks.push(Mark::Trace(

@@ -4,6 +4,7 @@ use crate::basis::Basis;
 use crate::design::{Design, Factor};
 use crate::fixed::FixedEffects;
 use crate::{Error, Result};
+use biomark_common::Cause;
 use nalgebra::{DMatrix, DVector};
 
 /// What each term is adjusted for.
@@ -33,10 +34,14 @@ pub struct Between {
 impl Between {
     /// Refuses a design in which a term cannot be tested.
     pub fn new(design: Design, kind: SumOfSquares) -> Result<Self> {
-        if !design.terms.intercept {
+        if !design.terms().intercept {
             return Err(
                 Error::new("an analysis of variance needs the intercept").hint("take the 0 or -1 out of the formula")
             );
+        }
+        if design.weights().is_some() || design.offset().is_some() {
+            return Err(Error::of(Cause::Unsupported, "an analysis of variance takes no weights and no offset")
+                .hint("use a linear model"));
         }
         check_cells(&design)?;
         let fixed = FixedEffects::new(design.centred())?;
@@ -49,9 +54,9 @@ impl Between {
         }
         let design = &fixed.design;
         let terms: Vec<&[usize]> =
-            std::iter::once(&[][..]).chain(design.terms.terms.iter().map(Vec::as_slice)).collect();
-        let spans: Vec<_> = std::iter::once(0..1).chain(design.spans.iter().cloned()).collect();
-        let type3: Vec<_> = std::iter::once(&fixed.grand_mean).chain(&fixed.type3).collect();
+            std::iter::once(&[][..]).chain(design.terms().terms.iter().map(Vec::as_slice)).collect();
+        let spans: Vec<_> = std::iter::once(0..1).chain(design.encoder().spans().iter().cloned()).collect();
+        let type3: Vec<_> = std::iter::once(&fixed.space.grand_mean).chain(&fixed.space.type3).collect();
         let hypothesis = |index: usize| {
             let directions = match kind {
                 SumOfSquares::Three => type3[index].as_ref().map(|rows| Basis::new(rows.transpose()).q),
@@ -60,19 +65,19 @@ impl Between {
                         .filter(|&other| !terms[index].iter().all(|variable| terms[other].contains(variable)));
                     let columns: Vec<usize> = unrelated.chain([index]).flat_map(|term| spans[term].clone()).collect();
                     let (ordered, own) =
-                        (Basis::new(fixed.basis.coordinates.select_columns(&columns)).q, spans[index].len());
+                        (Basis::new(fixed.basis.triangle.coordinates.select_columns(&columns)).q, spans[index].len());
                     (ordered.ncols() == columns.len()).then(|| ordered.columns(columns.len() - own, own).into_owned())
                 }
             };
             let mut directions = directions.ok_or_else(|| {
-                Error::new(format!("the term '{}' has no test in this design", design.terms.label(terms[index])))
+                Error::new(format!("the term '{}' has no test in this design", design.terms().label(terms[index])))
                     .hint("add the main effects of every interaction")
             })?;
             if index > 0 {
                 directions.row_mut(0).fill(0.0);
             }
             Ok(Hypothesis {
-                variables: terms[index].iter().map(|&v| design.terms.variables[v].to_string()).collect(),
+                variables: terms[index].iter().map(|&v| design.terms().variables[v].to_string()).collect(),
                 directions,
             })
         };
@@ -100,10 +105,10 @@ impl Between {
 
 /// Names the first combination of an interaction's levels that has no rows.
 fn check_cells(design: &Design) -> Result<()> {
-    for term in &design.terms.terms {
+    for term in &design.terms().terms {
         let factors: Vec<_> =
-            term.iter().filter_map(|&v| Some((&design.terms.variables[v], design.factor(v)?))).collect();
-        let mut rows: Vec<Vec<usize>> = vec![(0..design.rows).collect()];
+            term.iter().filter_map(|&v| Some((&design.terms().variables[v], design.factor(v)?))).collect();
+        let mut rows: Vec<Vec<usize>> = vec![(0..design.rows()).collect()];
         for (depth, (_, factor)) in factors.iter().enumerate() {
             let mut finer = Vec::new();
             for members in &rows {
@@ -119,7 +124,7 @@ fn check_cells(design: &Design) -> Result<()> {
                     return Err(Error::new(format!(
                         "the cell {} is empty, so '{}' cannot be tested",
                         cell.join(", "),
-                        design.terms.label(term)
+                        design.terms().label(term)
                     ))
                     .hint("take that interaction out, or merge levels"));
                 }

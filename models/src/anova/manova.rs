@@ -34,14 +34,14 @@ pub fn manova(between: &Between, y: &DMatrix<f64>, names: &[String]) -> Result<V
     }
     let (coordinates, residuals) = between.regress(y);
     let errors = Basis::new(residuals);
-    if let Some(column) = errors.aliased().next() {
+    if let Some(column) = errors.triangle.aliased().next() {
         return Err(Error::new(format!(
             "the outcome '{}' is a linear combination of the other outcomes and the predictors",
             names[column]
         ))
         .hint("take it out"));
     }
-    let whitened = coordinates * errors.r_inverse();
+    let whitened = coordinates * errors.triangle.inverse();
     let mut tests = Vec::new();
     for hypothesis in &between.hypotheses[1..] {
         let (term, q) = (hypothesis.variables.join(":"), hypothesis.directions.ncols() as f64);

@@ -157,6 +157,6 @@ impl<'a> AnovaFit<'a> {
             std_error: (weights * &covariance).dot(weights).sqrt(),
             df,
         };
-        grid.estimate(&self.between.fixed.basis, estimate, contrasts)
+        grid.estimate(&self.between.fixed.basis.triangle, &estimate, contrasts)
     }
 }

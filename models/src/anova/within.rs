@@ -1,6 +1,6 @@
 //! The within-subject terms, and how far their errors are from sphericity.
 
-use crate::design::Layout;
+use crate::design::{FactorLevels, Layout};
 use crate::distribution::chi_squared_upper;
 use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
@@ -35,11 +35,11 @@ pub struct Sphericity {
 
 /// Every set of within factors, from the empty one up, with its orthonormal contrasts over the cells.
 pub(super) fn terms(layout: &Layout) -> impl Iterator<Item = (Vec<String>, DMatrix<f64>)> {
-    let mut sets: Vec<usize> = (0..1 << layout.0.len()).collect();
+    let mut sets: Vec<usize> = (0..1 << layout.factors.len()).collect();
     sets.sort_by_key(|set| set.count_ones());
     sets.into_iter().map(|set| {
         let (mut names, mut contrasts) = (Vec::new(), DMatrix::from_element(1, 1, 1.0));
-        for (index, (name, levels)) in layout.0.iter().enumerate() {
+        for (index, FactorLevels { name, levels }) in layout.factors.iter().enumerate() {
             let (count, included) = (levels.len(), set >> index & 1 == 1);
             names.extend(included.then(|| name.clone()));
             contrasts = contrasts.kronecker(&if included {

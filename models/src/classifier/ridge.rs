@@ -47,7 +47,10 @@ pub(super) fn by_linfa(data: &Labelled, lambda: f64) -> Option<LinearModel> {
 pub(super) fn path(data: &Labelled, lambdas: &[f64], tolerance: f64, progress: &Progress) -> Result<Vec<LinearModel>> {
     // The solution lies in the span of the rows, which is the smaller space when features outnumber them.
     let span = (data.x.ncols() > data.x.nrows()).then(|| Basis::new(data.x.transpose()));
-    let x = span.as_ref().map_or_else(|| data.x.clone(), |span| span.coordinates.transpose()).insert_column(0, 1.0);
+    let x = span
+        .as_ref()
+        .map_or_else(|| data.x.clone(), |span| span.triangle.coordinates.transpose())
+        .insert_column(0, 1.0);
     let weights = DVector::from_column_slice(&data.weights) / data.weights.iter().sum::<f64>();
     let mut beta = DVector::zeros(x.ncols());
     beta[0] = data.prior_log_odds();

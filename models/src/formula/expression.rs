@@ -85,15 +85,33 @@ impl Expression {
         }
     }
 
-    /// Its value in each of `length` rows, which `column` supplies. `scale()` takes its mean and
-    /// SD from the first `observed` rows, so that further rows can be points to predict at.
-    pub fn evaluate<E>(
-        &self,
-        column: &impl Fn(&str) -> Result<Vec<f64>, E>,
-        observed: usize,
-        length: usize,
-    ) -> Result<Vec<f64>, E> {
-        let of = |inner: &Self| inner.evaluate(column, observed, length);
+    /// The same expression with each `scale()` written out with the mean and SD that it has in these
+    /// rows, so that it means the same in any other rows.
+    ///
+    /// # Errors
+    /// Those of `column`.
+    pub fn frozen<E>(&self, column: &dyn Fn(&str) -> Result<Vec<f64>, E>, length: usize) -> Result<Self, E> {
+        let inside = |inner: &Self| inner.frozen(column, length).map(Box::new);
+        Ok(match self {
+            Self::Column(_) | Self::Number(_) => self.clone(),
+            Self::Negated(inner) => Self::Negated(inside(inner)?),
+            Self::Bracketed(inner) => Self::Bracketed(inside(inner)?),
+            Self::Call(Function::Scale, inner) => {
+                let (centre, sd) = mean_and_sd(&inner.evaluate(column, length)?);
+                let centred = Self::Binary(inside(inner)?, Operator::Subtract, Box::new(Self::Number(centre)));
+                Self::Binary(Box::new(centred), Operator::Divide, Box::new(Self::Number(sd)))
+            }
+            Self::Call(function, inner) => Self::Call(*function, inside(inner)?),
+            Self::Binary(left, operator, right) => Self::Binary(inside(left)?, *operator, inside(right)?),
+        })
+    }
+
+    /// Its value in each of `length` rows, which `column` supplies.
+    ///
+    /// # Errors
+    /// Those of `column`.
+    pub fn evaluate<E>(&self, column: &dyn Fn(&str) -> Result<Vec<f64>, E>, length: usize) -> Result<Vec<f64>, E> {
+        let of = |inner: &Self| inner.evaluate(column, length);
         let mapped = |values: Vec<f64>, f: &dyn Fn(f64) -> f64| values.into_iter().map(f).collect();
         Ok(match self {
             Self::Column(name) => column(name)?,
@@ -112,8 +130,7 @@ impl Expression {
                     Function::Abs => mapped(values, &f64::abs),
                     Function::AsIs | Function::Factor => values,
                     Function::Scale => {
-                        let present: Vec<f64> = values[..observed].iter().copied().filter(|x| x.is_finite()).collect();
-                        let (centre, sd) = (mean(&present), variance(&present).sqrt());
+                        let (centre, sd) = mean_and_sd(&values);
                         mapped(values, &|x| (x - centre) / sd)
                     }
                 }
@@ -131,6 +148,11 @@ impl Expression {
             }
         })
     }
+}
+
+fn mean_and_sd(values: &[f64]) -> (f64, f64) {
+    let present: Vec<f64> = values.iter().copied().filter(|value| value.is_finite()).collect();
+    (mean(&present), variance(&present).sqrt())
 }
 
 impl fmt::Display for Expression {

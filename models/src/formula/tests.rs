@@ -43,7 +43,7 @@ fn nesting_gives_one_random_term_for_each_level() {
 #[test]
 fn arithmetic_has_r_precedence() {
     let formula: Formula = "I(-x^2 + 12 / x / 2 - 2^-1) ~ 1".parse().unwrap();
-    let values = formula.outcomes[0].evaluate(&|_| Ok::<_, ()>(vec![3.0]), 1, 1);
+    let values = formula.outcomes[0].evaluate(&|_| Ok::<_, ()>(vec![3.0]), 1);
     assert_eq!(values, Ok(vec![-7.5]));
 }
 

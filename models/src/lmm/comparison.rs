@@ -67,7 +67,7 @@ impl MixedModel {
             };
         let (other, fixed, groupings) = match rival {
             Rival::Mixed(model) => (mixed(model)?, &model.fixed, model.groupings.all.as_slice()),
-            Rival::Linear(fixed) => (crate::linear::LinearFit::new(fixed, y)?.likelihood(), &**fixed, &[][..]),
+            Rival::Linear(fixed) => (crate::linear::LinearFit::new(fixed, y)?.likelihood, &**fixed, &[][..]),
         };
         let fits = [mixed(self)?, other];
         let parts = [(&self.fixed.basis.q, self.groupings.all.as_slice()), (&fixed.basis.q, groupings)];

@@ -1,11 +1,12 @@
 //! The random-effects terms, gathered by grouping factor, and the parameters θ that fill Λ.
 
 use crate::basis::Basis;
-use crate::design::{Coding, Design, Factor};
+use crate::design::{Coding, Design, Encoder, Factor};
 use crate::fixed::FixedEffects;
 use crate::{Error, Result};
 use nalgebra::DMatrix;
 use std::ops::Range;
+use std::sync::Arc;
 
 /// One term `(effects | group)` with its data.
 #[derive(Debug, Clone)]
@@ -26,6 +27,8 @@ pub(super) struct Grouping {
     pub name: String,
     pub factor: Factor,
     pub effects: Vec<String>,
+    /// What makes the columns of those effects, term by term.
+    pub encoders: Vec<Arc<Encoder>>,
     /// Runs of effects that are correlated with one another.
     pub blocks: Vec<Range<usize>>,
     /// One column for each row of the data. Each block is whitened, so θ = 1 is always a fair start.
@@ -56,12 +59,12 @@ impl Groupings {
     pub fn new(terms: Vec<RandomDesign>, fixed: &FixedEffects) -> Result<Self> {
         let mut all: Vec<Grouping> = Vec::new();
         for term in terms {
-            check_levels(&term, fixed.design.rows)?;
+            check_levels(&term, fixed.design.rows())?;
             let index = all.iter().position(|known| known.name == term.group).unwrap_or_else(|| {
                 all.push(Grouping::empty(&term));
                 all.len() - 1
             });
-            all[index].add(&term)?;
+            all[index].add(&term, &fixed.design)?;
         }
         if all.is_empty() {
             return Err(Error::new("a mixed model needs a random effect"));
@@ -100,8 +103,9 @@ impl Grouping {
             name: term.group.clone(),
             factor: term.factor.clone(),
             effects: Vec::new(),
+            encoders: Vec::new(),
             blocks: Vec::new(),
-            z: DMatrix::zeros(0, term.effects.rows),
+            z: DMatrix::zeros(0, term.effects.rows()),
             unwhiten: DMatrix::zeros(0, 0),
         }
     }
@@ -121,12 +125,16 @@ impl Grouping {
         &self.z.as_slice()[row * self.width()..][..self.width()]
     }
 
-    fn add(&mut self, term: &RandomDesign) -> Result<()> {
-        let (columns, names) = (term.effects.matrix(Coding::Treatment), &term.effects.names);
+    fn add(&mut self, term: &RandomDesign, fixed: &Design) -> Result<()> {
+        let names = term.effects.names();
+        let mut columns = term.effects.matrix(Coding::Treatment);
+        fixed.weigh(columns.as_mut_slice());
+        self.encoders.push(Arc::clone(term.effects.encoder()));
         let size = if term.correlated { names.len() } else { 1 };
         for start in (0..names.len()).step_by(size) {
             let (basis, names) = (Basis::new(columns.columns(start, size).into_owned()), &names[start..start + size]);
             let redundant = basis
+                .triangle
                 .aliased()
                 .map(|j| &names[j])
                 .chain(names.iter().filter(|name| self.effects.contains(name)))
@@ -142,7 +150,7 @@ impl Grouping {
             self.z.resize_vertically_mut(at + size, 0.0);
             self.z.rows_mut(at, size).copy_from(&(basis.q.transpose() * root_n));
             self.unwhiten.resize_mut(at + size, at + size, 0.0);
-            self.unwhiten.view_mut((at, at), (size, size)).copy_from(&(basis.r_inverse() * root_n));
+            self.unwhiten.view_mut((at, at), (size, size)).copy_from(&(basis.triangle.inverse() * root_n));
             self.blocks.push(at..at + size);
             self.effects.extend_from_slice(names);
         }
@@ -152,7 +160,7 @@ impl Grouping {
 
 fn check_levels(term: &RandomDesign, rows: usize) -> Result<()> {
     let (group, levels) = (&term.group, term.factor.levels.len());
-    let effects = levels * if term.correlated { term.effects.names.len() } else { 1 };
+    let effects = levels * if term.correlated { term.effects.names().len() } else { 1 };
     if levels < 2 {
         Err(Error::new(format!("the grouping factor '{group}' has only one level in the rows used"))
             .hint("take its random effect out"))

@@ -4,6 +4,7 @@
 //! parameters, so V itself stands in for σ²'s matrix, and only Z'V⁻¹Z and Z'V⁻¹X are needed.
 
 use super::MixedModel;
+use crate::estimates::DegreesOfFreedom;
 use crate::{Error, FTest, Result};
 use nalgebra::{DMatrix, DVector};
 
@@ -118,7 +119,7 @@ impl KenwardRoger {
                 }
             }
         }
-        traces[(m, m)] = model.fixed.design.rows as f64;
+        traces[(m, m)] = model.fixed.design.rows() as f64;
         q[m][m] = phi.clone().try_inverse().ok_or_else(failed)?;
         let first: Vec<DMatrix<f64>> = q.iter().map(|row| row[m].clone()).collect();
         let slopes: Vec<DMatrix<f64>> = first.iter().map(|first| &phi * first * &phi).collect();
@@ -156,13 +157,23 @@ impl KenwardRoger {
         Some((df, df * (1.0 - a2 / l) / (df - 2.0))).filter(|(df, scale)| *df > 0.0 && *scale > 0.0)
     }
 
-    pub fn df(&self, weights: &DVector<f64>) -> f64 {
+    fn df(&self, weights: &DVector<f64>) -> f64 {
         self.moments(&DMatrix::from_row_slice(1, weights.len(), weights.as_slice())).map_or(f64::NAN, |(df, _)| df)
     }
 
     /// Rescales a Wald test that used the adjusted covariance.
-    pub fn f_test(&self, wald: &FTest, hypothesis: &DMatrix<f64>) -> FTest {
+    fn f_test(&self, wald: &FTest, hypothesis: &DMatrix<f64>) -> FTest {
         let (df, scale) = self.moments(hypothesis).unwrap_or((f64::NAN, f64::NAN));
         FTest::new(&wald.term, scale * wald.statistic, wald.df1, df)
+    }
+}
+
+impl DegreesOfFreedom for KenwardRoger {
+    fn of(&self, weights: &DVector<f64>) -> f64 {
+        self.df(weights)
+    }
+
+    fn correct(&self, wald: FTest, hypothesis: &DMatrix<f64>) -> FTest {
+        self.f_test(&wald, hypothesis)
     }
 }

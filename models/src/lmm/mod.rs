@@ -17,20 +17,20 @@ mod satterthwaite;
 pub use comparison::{LikelihoodRatio, Rival};
 pub use components::{RandomCorrelation, RandomEffect};
 pub use grouping::RandomDesign;
-pub use prediction::{ConditionalMode, Explained};
+pub use prediction::{ConditionalMode, Explained, GroupEffects, GroupModes};
 
+use crate::estimates::{Covariance, DegreesOfFreedom};
 use crate::fixed::FixedEffects;
-use crate::means::{Contrasts, Grid, MarginalMeans};
 use crate::numeric::dot;
-use crate::{Coefficient, Estimate, FTest, Likelihood, Result};
+use crate::{Estimates, Likelihood, Link, Result};
 use cross_products::CrossProducts;
 use deviance::Deviance;
 use grouping::Groupings;
 use kenward_roger::KenwardRoger;
-use nalgebra::{DMatrix, DVector};
 use optimum::Optimum;
 use satterthwaite::Satterthwaite;
 use serde::{Deserialize, Serialize};
+use std::sync::Arc;
 
 /// The likelihood that is maximised.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -53,13 +53,6 @@ pub enum Ddf {
     /// By Kenward and Roger's, which also widens the standard errors. It needs REML.
     KenwardRoger,
     /// As the number of rows less the number of fixed effects. Too many for between-group terms.
-    Residual,
-}
-
-#[derive(Debug)]
-enum Inference {
-    Satterthwaite,
-    KenwardRoger(KenwardRoger),
     Residual,
 }
 
@@ -89,25 +82,40 @@ impl MixedModel {
         self.groupings.all.iter().map(|grouping| (grouping.name.clone(), grouping.factor.levels.len())).collect()
     }
 
-    /// Fits one outcome.
+    /// The effects and levels of each grouping factor, in the same order.
+    pub fn group_effects(&self) -> Vec<GroupEffects> {
+        let effects = |grouping: &grouping::Grouping| GroupEffects {
+            group: grouping.name.clone(),
+            levels: grouping.factor.levels.clone(),
+            encoders: grouping.encoders.clone(),
+        };
+        self.groupings.all.iter().map(effects).collect()
+    }
+
+    /// Fits one outcome. Its tests are by Satterthwaite's method, until [`MixedFit::with_ddf`] chooses another.
+    ///
+    /// # Errors
+    /// If the outcome is constant, or the model determines it exactly.
     pub fn fit(&self, y: &[f64], criterion: Criterion) -> Result<MixedFit<'_>> {
         // Fitting unit-length least-squares residuals keeps the sums well scaled in any units.
         let (least_squares, mut residuals) = self.fixed.regress(y)?;
         let scale = dot(&residuals, &residuals).sqrt();
-        residuals.iter_mut().for_each(|residual| *residual /= scale);
+        for residual in &mut residuals {
+            *residual /= scale;
+        }
         let deviance = Deviance::new(self, &residuals, criterion);
         let optimum = Optimum::find(&deviance)?;
-        let satterthwaite = Satterthwaite::new(&optimum, deviance.dimension());
+        let satterthwaite = Arc::new(Satterthwaite::new(&optimum, deviance.dimension()));
+        let coordinates = least_squares + scale * &optimum.at.coordinates;
+        let covariance = Covariance::General(scale.powi(2) * optimum.at.covariance());
         Ok(MixedFit {
             model: self,
             criterion,
-            coordinates: least_squares + scale * &optimum.at.coordinates,
-            covariance: scale.powi(2) * optimum.at.covariance(),
+            estimates: Estimates::new(&self.fixed, coordinates, covariance, Link::Identity, satterthwaite.clone()),
             dimension: deviance.dimension(),
             scale,
             optimum,
             satterthwaite,
-            inference: Inference::Satterthwaite,
         })
     }
 }
@@ -115,76 +123,39 @@ impl MixedModel {
 /// A mixed model fitted to one outcome.
 #[derive(Debug)]
 pub struct MixedFit<'a> {
+    /// The fixed effects, and all that follows from them.
+    pub estimates: Estimates,
     model: &'a MixedModel,
     criterion: Criterion,
-    /// The fixed effects in the orthonormal basis, and their covariance.
-    coordinates: DVector<f64>,
-    covariance: DMatrix<f64>,
     /// The number of rows, less the number of fixed effects under REML.
     dimension: f64,
     /// What the outcome was divided by.
     scale: f64,
     optimum: Optimum,
-    satterthwaite: Satterthwaite,
-    inference: Inference,
+    satterthwaite: Arc<Satterthwaite>,
 }
 
 impl MixedFit<'_> {
-    /// Chooses how tests and intervals are made. A fit starts with Satterthwaite's method.
-    pub fn with_ddf(mut self, ddf: Ddf) -> Result<Self> {
-        self.covariance = self.scale.powi(2) * self.optimum.at.covariance();
-        self.inference = match ddf {
-            Ddf::Satterthwaite => Inference::Satterthwaite,
-            Ddf::Residual => Inference::Residual,
+    /// Chooses how tests and intervals are made.
+    ///
+    /// # Errors
+    /// If Kenward and Roger's method cannot be applied to this model.
+    pub fn with_ddf(self, ddf: Ddf) -> Result<Self> {
+        let fixed = &self.model.fixed;
+        let mut covariance = self.scale.powi(2) * self.optimum.at.covariance();
+        let df: Arc<dyn DegreesOfFreedom> = match ddf {
+            Ddf::Satterthwaite => self.satterthwaite.clone(),
+            Ddf::Residual => Arc::new(fixed.residual_df()),
             Ddf::KenwardRoger => {
-                let method = KenwardRoger::new(
-                    self.model,
-                    self.optimum.theta.as_slice(),
-                    &self.covariance,
-                    self.sigma().powi(2),
-                )?;
-                self.covariance.clone_from(&method.covariance);
-                Inference::KenwardRoger(method)
+                let theta = self.optimum.theta.as_slice();
+                let method = KenwardRoger::new(self.model, theta, &covariance, self.sigma().powi(2))?;
+                covariance.clone_from(&method.covariance);
+                Arc::new(method)
             }
         };
-        Ok(self)
-    }
-
-    /// Marginal means and their contrasts.
-    pub fn means(&self, grid: &Grid, contrasts: Contrasts) -> MarginalMeans {
-        grid.estimate(&self.model.fixed.basis, |weights| self.estimate(&weights.column(0).into_owned()), contrasts)
-    }
-
-    fn f_test(&self, term: &str, hypothesis: &DMatrix<f64>) -> FTest {
-        let wald = satterthwaite::f_test(term, hypothesis, &self.covariance, |weights| self.estimate(weights));
-        if let Inference::KenwardRoger(method) = &self.inference { method.f_test(&wald, hypothesis) } else { wald }
-    }
-
-    fn estimate(&self, weights: &DVector<f64>) -> Estimate {
-        Estimate {
-            estimate: weights.dot(&self.coordinates),
-            std_error: weights.dot(&(&self.covariance * weights)).sqrt(),
-            df: match &self.inference {
-                Inference::Satterthwaite => self.satterthwaite.df(weights),
-                Inference::KenwardRoger(method) => method.df(weights),
-                Inference::Residual => self.model.fixed.residual_df(),
-            },
-        }
-    }
-
-    /// The fixed effects with their t-tests.
-    pub fn coefficients(&self, conf_level: f64) -> Vec<Coefficient> {
-        self.model.fixed.coefficients(|weights| self.estimate(weights), conf_level)
-    }
-
-    /// The type III test of each term. It is NaN where aliasing leaves the hypothesis undefined.
-    pub fn type3(&self) -> Vec<FTest> {
-        let fixed = &self.model.fixed;
-        let test = |(term, hypothesis): (String, &Option<DMatrix<f64>>)| match hypothesis {
-            Some(rows) => self.f_test(&term, rows),
-            None => FTest::new(&term, f64::NAN, f64::NAN, f64::NAN),
-        };
-        fixed.term_labels().zip(&fixed.type3).map(test).collect()
+        let coordinates = self.estimates.coordinates;
+        let estimates = Estimates::new(fixed, coordinates, Covariance::General(covariance), Link::Identity, df);
+        Ok(Self { estimates, ..self })
     }
 
     /// The residual standard deviation.
@@ -196,12 +167,14 @@ impl MixedFit<'_> {
     pub fn likelihood(&self) -> Likelihood {
         // The restricted likelihood depends on the coding of X; this is the value for R's coding.
         let coding = match self.criterion {
-            Criterion::Reml => self.model.fixed.basis.r.diagonal().map(f64::ln).sum(),
+            Criterion::Reml => self.model.fixed.basis.triangle.r.diagonal().map(f64::ln).sum(),
             Criterion::Ml => 0.0,
         };
         let constant = self.dimension * (0.5 * (1.0 + (std::f64::consts::TAU / self.dimension).ln()) + self.scale.ln());
-        let parameters = self.coordinates.len() + self.optimum.theta.len() + 1;
-        Likelihood::new(-(0.5 * self.optimum.at.value + constant + coding), parameters, self.model.fixed.design.rows)
+        let parameters = self.estimates.coordinates.len() + self.optimum.theta.len() + 1;
+        let design = &self.model.fixed.design;
+        let log_likelihood = design.log_likelihood_of_weights() - (0.5 * self.optimum.at.value + constant + coding);
+        Likelihood::new(log_likelihood, parameters, design.rows())
     }
 
     /// Whether the optimiser reached a maximum.

@@ -3,6 +3,7 @@ use crate::design::{Design, Factor, Variable};
 use crate::formula::{Formula, Terms};
 use crate::random::{normal, stream};
 use crate::testing::{assert_close, seeded};
+use nalgebra::{DMatrix, DVector};
 use proptest::prelude::*;
 use rand::RngExt;
 
@@ -10,6 +11,11 @@ const ROWS: usize = 72;
 
 /// Simulated data: covariates `x` and `w`, 12 groups `a` nested in 4 groups `c`, 5 crossed groups `b`.
 fn simulate(formula: &str, seed: u64) -> (MixedModel, Vec<f64>) {
+    simulate_with(formula, seed, &|design| design)
+}
+
+/// The same, with a change to the design of the fixed effects.
+fn simulate_with(formula: &str, seed: u64, change: &dyn Fn(Design) -> Design) -> (MixedModel, Vec<f64>) {
     let mut random = stream(seed, [0; 3]);
     let mut draws = |count| (0..count).map(|_| normal(&mut random)).collect::<Vec<f64>>();
     let (x, w, noise, effects) = (draws(ROWS), draws(ROWS), draws(ROWS), draws(12));
@@ -24,12 +30,10 @@ fn simulate(formula: &str, seed: u64) -> (MixedModel, Vec<f64>) {
     };
     let design = |terms: Terms| {
         let variable = |name: String| match name.as_str() {
-            "x" => Variable::Numeric { values: x.clone(), typical: 0.0 },
-            "w" => Variable::Numeric { values: w.clone(), typical: 0.0 },
+            "x" => Variable::numeric("x", x.clone()),
+            "w" => Variable::numeric("w", w.clone()),
             // Ten groups share their times, and two have later ones.
-            "t" => {
-                Variable::Numeric { values: (0..ROWS).map(|row| (row % 6 + row / 60) as f64).collect(), typical: 0.0 }
-            }
+            "t" => Variable::numeric("t", (0..ROWS).map(|row| (row % 6 + row / 60) as f64).collect()),
             name => Variable::Factor(factor(name)),
         };
         let variables = terms.variables.iter().map(|name| variable(name.to_string())).collect();
@@ -42,7 +46,8 @@ fn simulate(formula: &str, seed: u64) -> (MixedModel, Vec<f64>) {
         effects: design(term.effects),
         correlated: term.correlated,
     };
-    let model = MixedModel::new(FixedEffects::new(design(fixed)).unwrap(), random.into_iter().map(term).collect());
+    let model =
+        MixedModel::new(FixedEffects::new(change(design(fixed))).unwrap(), random.into_iter().map(term).collect());
     (model.unwrap(), (0..ROWS).map(|row| x[row] + effects[row / 6] + noise[row]).collect())
 }
 
@@ -131,7 +136,7 @@ fn a_balanced_layout_has_its_closed_form_at_any_variance_ratio() {
         let fit = model.fit(&y, Criterion::Reml).unwrap();
         assert_close(fit.sigma().powi(2), within, 1e-5);
         assert_close(fit.random_effects()[0].variance, between - within / 6.0, 1e-5);
-        assert_close(fit.coefficients(0.95)[0].df, 11.0, 1e-3);
+        assert_close(fit.estimates.coefficients(0.95)[0].df, 11.0, 1e-3);
         assert!(fit.converged());
     }
 }
@@ -141,4 +146,33 @@ fn an_outcome_that_is_constant_within_groups_is_refused() {
     let (model, _) = simulate("y ~ x + (1 | a)", 1);
     let y: Vec<f64> = (0..ROWS).map(|row| ((row / 6) as f64).sqrt()).collect();
     assert!(model.fit(&y, Criterion::Reml).unwrap_err().message.contains("no residual variation"));
+}
+
+/// With `V = σ² W⁻¹ + τ² ZZ'`, the estimates are those of generalised least squares on `y − offset`.
+#[test]
+fn weights_and_an_offset_match_the_definition() {
+    let weights: Vec<f64> = (0..ROWS).map(|row| 0.5 + (row % 4) as f64).collect();
+    let offset: Vec<f64> = (0..ROWS).map(|row| (row as f64).sin()).collect();
+    let change = |design: Design| design.with_weights(weights.clone()).unwrap().with_offset(offset.clone()).unwrap();
+    let (model, y) = simulate_with("y ~ x + (1 | a)", 1, &change);
+    let fit = model.fit(&y, Criterion::Ml).unwrap();
+
+    let between = fit.random_effects()[0].variance;
+    let random = DMatrix::from_fn(ROWS, ROWS, |i, j| between * f64::from(i / 6 == j / 6));
+    let residual = DVector::from_fn(ROWS, |row, _| fit.sigma().powi(2) / weights[row]);
+    let v = (&random + DMatrix::from_diagonal(&residual)).cholesky().unwrap();
+    let x = model.fixed.design.matrix(crate::design::Coding::Treatment);
+    let shifted = DVector::from_fn(ROWS, |row, _| y[row] - offset[row]);
+    let vcov = x.tr_mul(&v.solve(&x)).try_inverse().unwrap();
+    let beta = &vcov * x.tr_mul(&v.solve(&shifted));
+    let left = &shifted - &x * &beta;
+    let deviance = ROWS as f64 * std::f64::consts::TAU.ln() + v.ln_determinant() + left.dot(&v.solve(&left));
+    let conditional = &x * &beta + random * v.solve(&left);
+
+    assert_close(fit.estimates.coefficients(0.95)[1].estimate, beta[1], 1e-9);
+    assert_close(fit.estimates.vcov()[(0, 1)], vcov[(0, 1)], 1e-9);
+    assert_close(fit.likelihood().log_likelihood, -deviance / 2.0, 1e-9);
+    let marginal = fit.marginal_fitted();
+    assert_close(fit.fitted(&marginal)[7], conditional[7] + offset[7], 1e-9);
+    assert_close(fit.explained(&marginal).icc, between / (between + fit.sigma().powi(2)), 1e-9);
 }

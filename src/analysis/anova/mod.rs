@@ -107,11 +107,11 @@ impl Model {
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
         let (design, subjects) = data.independent(subject, within, warnings)?;
-        let wording = Arc::new(Wording::new(&data.table, &design, within));
+        let wording = Arc::new(Wording::new(&data.table, design.encoder(), within));
         let between = Between::new(design, ss)?;
         let within = subjects.as_ref().map(|subjects| subjects.within.clone()).unwrap_or_default();
         Ok(Self {
-            grids: pairwise.grids(between.design(), &within)?,
+            grids: pairwise.grids(between.design().encoder(), &within)?,
             between,
             subjects,
             within,

@@ -5,7 +5,7 @@ use crate::{Error, Result, Table};
 use biomark_datasets::listed;
 use biomark_models::Matrix;
 use biomark_models::cluster::Topology;
-use biomark_models::design::{Factor, Layout};
+use biomark_models::design::{Factor, FactorLevels, Layout};
 use biomark_models::summary::{mean, variance};
 use std::path::PathBuf;
 
@@ -91,9 +91,9 @@ impl Columns<'_> {
         ];
         let (names, factors): (Vec<&str>, Vec<Factor>) =
             within.into_iter().filter_map(|(name, factor)| name.zip(factor)).unzip();
-        let layout = Layout(
-            names.iter().zip(&factors).map(|(name, factor)| (name.to_string(), factor.levels.clone())).collect(),
-        );
+        let levels =
+            |(name, factor): (&&str, &Factor)| FactorLevels { name: name.to_string(), levels: factor.levels.clone() };
+        let layout = Layout { factors: names.iter().zip(&factors).map(levels).collect() };
         let kept = Subjects::complete(self.subject, &subjects, &factors, layout, warnings)?;
         let mut values = Matrix::from_vec(kept.len(), kept.within.cells(), kept.average(&pick(y, rows), warnings));
         if paired {

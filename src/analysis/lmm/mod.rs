@@ -162,8 +162,8 @@ impl Lmm {
         };
         let design = data.design(warnings)?;
         Ok(Model {
-            grids: self.requests().grids(&design, &Layout::default())?,
-            wording: Arc::new(Wording::new(table, &design, &[])),
+            grids: self.requests().grids(design.encoder(), &Layout::default())?,
+            wording: Arc::new(Wording::new(table, design.encoder(), &[])),
             mixed: MixedModel::new(fixed_effects(design, warnings)?, random(&data.formula)?)?,
             rival: self.rival(&data.formula)?.map(rival).transpose()?,
         })
@@ -200,7 +200,7 @@ fn doubts(fit: &MixedFit) -> impl Iterator<Item = String> {
 }
 
 fn observations(fit: &MixedFit, y: &[f64], data: &Shared<Model>) -> Vec<Observation> {
-    let rows = data.rows.iter().zip(y).zip(fit.fitted().into_iter().zip(fit.marginal_fitted()));
+    let rows = data.rows.iter().zip(y).zip(fit.fitted(&fit.marginal_fitted()).into_iter().zip(fit.marginal_fitted()));
     rows.map(|((&row, y), (fitted, fitted_marginal))| Observation {
         row: data.table.row_number(row),
         fitted,
@@ -238,8 +238,8 @@ impl Method for Lmm {
         let fit = mixed
             .fit(&y, if self.ml { Criterion::Ml } else { Criterion::Reml })?
             .with_ddf(self.ddf.unwrap_or_default())?;
-        let (anova, explained) = (fit.type3(), fit.explained());
-        let means: Vec<_> = grids.iter().map(|grid| fit.means(grid, self.requests().contrasts())).collect();
+        let (anova, explained) = (fit.estimates.term_tests(), fit.explained(&fit.marginal_fitted()));
+        let means: Vec<_> = grids.iter().map(|grid| fit.estimates.means(grid, self.requests().contrasts())).collect();
         warnings.extend(doubts(&fit).chain(means::undefined(&means)));
         let untested: Vec<&String> = anova.iter().filter(|test| test.p_value.is_nan()).map(|test| &test.term).collect();
         warnings.extend(
@@ -248,14 +248,21 @@ impl Method for Lmm {
         let drawings = |fit: &MixedFit| Drawings {
             residuals: Some(ResidualPlots::new(
                 &y,
-                &y.iter().zip(fit.fitted()).map(|(y, fitted)| y - fitted).collect::<Vec<_>>(),
+                &y.iter().zip(fit.fitted(&fit.marginal_fitted())).map(|(y, fitted)| y - fitted).collect::<Vec<_>>(),
             )),
-            mean_curves: MeanCurves::of_visits(&shared, mixed.fixed().design(), &y, &|grid| {
-                fit.means(grid, self.requests().contrasts())
-            }),
+            mean_curves: MeanCurves::of_visits(
+                &crate::prepare::Visits {
+                    table: &shared.table,
+                    rows: &shared.rows,
+                    formula: &shared.formula,
+                    encoder: fit.estimates.encoder(),
+                    outcome: &y,
+                },
+                &|grid| fit.estimates.means(grid, self.requests().contrasts()),
+            ),
         };
         Ok(LmmFit {
-            fixed: fit.coefficients(self.common.conf_level()),
+            fixed: fit.estimates.coefficients(self.common.conf_level()),
             anova,
             random: fit.random_effects(),
             random_correlations: fit.random_correlations(),
@@ -267,7 +274,15 @@ impl Method for Lmm {
             converged: fit.converged(),
             means,
             comparison: rival.as_ref().map(|rival| mixed.compare(rival, &y)).transpose()?,
-            modes: if self.residuals { fit.modes() } else { Vec::new() },
+            modes: if self.residuals {
+                fit.modes()
+                    .iter()
+                    .zip(&mixed.group_effects())
+                    .flat_map(|(modes, effects)| modes.named(effects))
+                    .collect()
+            } else {
+                Vec::new()
+            },
             observations: if self.residuals { observations(&fit, &y, &shared) } else { Vec::new() },
             likelihood: fit.likelihood(),
             drawings: if shared.drawn { drawings(&fit) } else { Drawings::default() },

@@ -1,0 +1,185 @@
+//! The reference grid of marginal means (Searle, Speed and Milliken, 1980), as emmeans builds it.
+//!
+//! The grid crosses the levels of every factor with the typical values of every numeric column. A
+//! marginal mean encodes the rows of the grid that have its levels, like any new rows, and averages
+//! them. A term depends on its own columns alone, so only those are crossed for it, and the grid
+//! stays small however many factors the model has.
+
+use super::columns::{self, Coding, Values};
+use super::encoder::{Encoder, Frame, Source};
+use super::{Covariate, FactorLevels, Typical, Variable};
+use crate::formula::Terms;
+use crate::summary::mean;
+use std::convert::Infallible;
+
+/// Past this many two-valued columns in one term, as in a sum of items, each is held at its midpoint
+/// and not crossed. That gives the same mean for sums and products.
+const MOST_CROSSED: usize = 12;
+
+/// The values that one column takes in the grid.
+#[derive(Debug, Clone)]
+pub(super) struct ReferenceColumn {
+    name: String,
+    /// Its number at each point. For a factor that is never used as a number, these are NaN.
+    numbers: Vec<f64>,
+    /// Whether the points are the levels of a factor.
+    is_factor: bool,
+}
+
+/// A factor has its levels. A numeric column has its two values if it has just two, and else its mean.
+pub(super) fn columns(terms: &Terms, variables: &[Variable]) -> Vec<ReferenceColumn> {
+    let mut numeric = Vec::new();
+    for variable in variables {
+        if let Variable::Numeric(Covariate { typical: Typical::OfColumns(columns), .. }) = variable {
+            numeric.extend(columns);
+        }
+    }
+    let mut reference: Vec<ReferenceColumn> = Vec::new();
+    for (expression, variable) in terms.variables.iter().zip(variables) {
+        let Variable::Factor(factor) = variable else { continue };
+        let name = expression.columns().concat();
+        let mut numbers = vec![f64::NAN; factor.levels.len()];
+        if let Some(column) = numeric.iter().find(|column| column.name == name) {
+            for (&code, &number) in factor.codes.iter().zip(&column.values) {
+                numbers[code] = number;
+            }
+        }
+        reference.push(ReferenceColumn { name, numbers, is_factor: true });
+    }
+    for column in numeric {
+        if reference.iter().all(|known| known.name != column.name) {
+            let numbers = typical_values(&column.values);
+            reference.push(ReferenceColumn { name: column.name.clone(), numbers, is_factor: false });
+        }
+    }
+    reference
+}
+
+fn typical_values(values: &[f64]) -> Vec<f64> {
+    let Some(&first) = values.first() else { return vec![f64::NAN] };
+    match values.iter().find(|value| **value != first) {
+        None => vec![first],
+        Some(&second) if values.iter().all(|value| *value == first || *value == second) => vec![first, second],
+        Some(_) => vec![mean(values)],
+    }
+}
+
+/// Where a marginal mean holds a column, in place of averaging over it.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Position {
+    Level(usize),
+    Number(f64),
+}
+
+/// One point of one column.
+#[derive(Clone, Copy)]
+struct Point {
+    code: usize,
+    number: f64,
+}
+
+/// Every combination of the points of some columns.
+struct Crossing<'a> {
+    columns: Vec<CrossedColumn<'a>>,
+    rows: usize,
+}
+
+struct CrossedColumn<'a> {
+    name: &'a str,
+    points: Vec<Point>,
+    /// For how many rows it stays at each point.
+    run: usize,
+}
+
+impl Crossing<'_> {
+    fn column<T>(&self, name: &str, value: impl Fn(Point) -> T) -> Vec<T> {
+        let column = self.columns.iter().find(|column| column.name == name).expect("the term's columns are crossed");
+        (0..self.rows).map(|row| value(column.points[row / column.run % column.points.len()])).collect()
+    }
+}
+
+impl Frame for Crossing<'_> {
+    type Error = Infallible;
+
+    fn rows(&self) -> usize {
+        self.rows
+    }
+
+    fn numbers(&self, column: &str) -> Result<Vec<f64>, Infallible> {
+        Ok(self.column(column, |point| point.number))
+    }
+
+    fn codes(&self, factor: &FactorLevels) -> Result<Vec<usize>, Infallible> {
+        Ok(self.column(&factor.name, |point| point.code))
+    }
+}
+
+/// Makes the design rows of marginal means.
+pub(crate) struct ReferenceGrid<'a> {
+    encoder: &'a Encoder,
+    /// The row that averages over everything, which serves for the terms that a mean does not hold.
+    overall: Vec<f64>,
+}
+
+impl<'a> ReferenceGrid<'a> {
+    pub fn new(encoder: &'a Encoder) -> Self {
+        let mut grid = Self { encoder, overall: vec![1.0; usize::from(encoder.terms().intercept)] };
+        for term in 0..encoder.spans().len() {
+            grid.overall.extend(grid.term_mean(term, &|_| None));
+        }
+        grid
+    }
+
+    /// The mean design row of the grid's rows in which each column is where `held` puts it.
+    pub fn mean_row(&self, held: &dyn Fn(&str) -> Option<Position>) -> Vec<f64> {
+        let mut row = self.overall.clone();
+        for (term, span) in self.encoder.spans().iter().enumerate() {
+            if self.columns_of(term).any(|column| held(&column.name).is_some()) {
+                row[span.clone()].copy_from_slice(&self.term_mean(term, held));
+            }
+        }
+        row
+    }
+
+    fn columns_of(&self, term: usize) -> impl Iterator<Item = &'a ReferenceColumn> {
+        let terms = self.encoder.terms();
+        let names: Vec<&str> = terms.terms[term].iter().flat_map(|&index| terms.variables[index].columns()).collect();
+        self.encoder.reference.iter().filter(move |column| names.contains(&column.name.as_str()))
+    }
+
+    fn crossing(&self, term: usize, held: &dyn Fn(&str) -> Option<Position>) -> Crossing<'a> {
+        let two_valued = self.columns_of(term).filter(|column| !column.is_factor && column.numbers.len() == 2).count();
+        let mut crossing = Crossing { columns: Vec::new(), rows: 1 };
+        for column in self.columns_of(term) {
+            let points = match held(&column.name) {
+                Some(Position::Level(code)) => vec![Point { code, number: column.numbers[code] }],
+                Some(Position::Number(number)) => vec![Point { code: 0, number }],
+                None if !column.is_factor && two_valued > MOST_CROSSED => {
+                    vec![Point { code: 0, number: mean(&column.numbers) }]
+                }
+                None => column.numbers.iter().enumerate().map(|(code, &number)| Point { code, number }).collect(),
+            };
+            let run = crossing.rows;
+            crossing.rows *= points.len();
+            crossing.columns.push(CrossedColumn { name: &column.name, points, run });
+        }
+        crossing
+    }
+
+    fn term_mean(&self, term: usize, held: &dyn Fn(&str) -> Option<Position>) -> Vec<f64> {
+        let encoder = self.encoder;
+        let crossing = self.crossing(term, held);
+        let mut values: Vec<Values> = encoder.sources.iter().map(|_| Values::Unused).collect();
+        for &variable in &encoder.terms().terms[term] {
+            values[variable] = match &encoder.sources[variable] {
+                Source::Covariate { held_at: Some(value), centre, .. } => {
+                    Values::Numbers(vec![value - centre; crossing.rows].into())
+                }
+                _ => encoder.evaluate(variable, &crossing).unwrap_or_else(|never| match never {}),
+            };
+        }
+        // One column at a time, because a term with many levels has a large grid.
+        let columns = encoder.columns()[encoder.spans()[term].clone()].chunks(1);
+        columns.map(|column| columns::fill(column, &values, crossing.rows, Coding::Treatment).mean()).collect()
+    }
+}

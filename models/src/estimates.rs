@@ -1,0 +1,153 @@
+//! What every regression estimates, and all that follows from it.
+//!
+//! A model brings its coefficients, their covariance, its link and its degrees of freedom. The
+//! table of coefficients, tests of terms, marginal means and predictions are made here, once.
+
+use crate::design::Encoder;
+use crate::fixed::{CoefficientSpace, FixedEffects};
+use crate::means::{Contrasts, Grid, MarginalMeans};
+use crate::{Coefficient, Estimate, FTest, Link};
+use nalgebra::{DMatrix, DVector};
+use std::fmt::Debug;
+use std::panic::RefUnwindSafe;
+use std::sync::Arc;
+
+/// Degrees of freedom that differ by less than this are the same, and need no pooling.
+const SAME_DF: f64 = 1e-5;
+
+/// A model's denominator degrees of freedom. Weights are on the coordinates in its basis.
+pub(crate) trait DegreesOfFreedom: Debug + Send + Sync + RefUnwindSafe {
+    /// Those of one linear combination; infinite for a z statistic.
+    fn of(&self, weights: &DVector<f64>) -> f64;
+
+    /// Lets a method correct the Wald test of several combinations.
+    fn correct(&self, wald: FTest, _hypothesis: &DMatrix<f64>) -> FTest {
+        wald
+    }
+}
+
+/// The same for every combination.
+impl DegreesOfFreedom for f64 {
+    fn of(&self, _: &DVector<f64>) -> f64 {
+        *self
+    }
+}
+
+/// The covariance of the coordinates in the basis.
+#[derive(Debug, Clone)]
+pub(crate) enum Covariance {
+    /// `σ² I`, as least squares gives in an orthonormal basis.
+    Spherical {
+        sigma: f64,
+    },
+    General(DMatrix<f64>),
+}
+
+/// The estimates of a regression. They do not hold its rows.
+#[derive(Debug, Clone)]
+pub struct Estimates {
+    space: Arc<CoefficientSpace>,
+    /// The coefficients in the orthonormal basis of the design.
+    pub(crate) coordinates: DVector<f64>,
+    covariance: Covariance,
+    link: Link,
+    df: Arc<dyn DegreesOfFreedom>,
+}
+
+impl Estimates {
+    pub(crate) fn new(
+        fixed: &FixedEffects,
+        coordinates: DVector<f64>,
+        covariance: Covariance,
+        link: Link,
+        df: Arc<dyn DegreesOfFreedom>,
+    ) -> Self {
+        Self { space: Arc::clone(&fixed.space), coordinates, covariance, link, df }
+    }
+
+    /// What turns any rows into the model's design.
+    pub fn encoder(&self) -> &Encoder {
+        &self.space.encoder
+    }
+
+    /// The link.
+    pub fn link(&self) -> Link {
+        self.link
+    }
+
+    fn in_basis(&self, weights: &DVector<f64>) -> Estimate {
+        let std_error = match &self.covariance {
+            Covariance::Spherical { sigma } => sigma * weights.norm(),
+            Covariance::General(covariance) => weights.dot(&(covariance * weights)).sqrt(),
+        };
+        Estimate { estimate: weights.dot(&self.coordinates), std_error, df: self.df.of(weights) }
+    }
+
+    /// The covariance of the combinations in the rows of `weights`.
+    fn covariance_of(&self, weights: &DMatrix<f64>) -> DMatrix<f64> {
+        match &self.covariance {
+            Covariance::Spherical { sigma } => weights * weights.transpose() * sigma.powi(2),
+            Covariance::General(covariance) => weights * covariance * weights.transpose(),
+        }
+    }
+
+    /// The linear combination with one weight for each column of the design, such as a new row.
+    /// None if aliasing leaves it undetermined.
+    pub fn combination(&self, weights: &[f64]) -> Option<Estimate> {
+        Some(self.in_basis(&self.space.triangle.estimable(weights)?))
+    }
+
+    /// The coefficients that are not aliased, with their tests.
+    pub fn coefficients(&self, conf_level: f64) -> Vec<Coefficient> {
+        let mut coefficients = Vec::new();
+        for (&column, weights) in self.space.triangle.kept.iter().zip(self.space.r_inverse.row_iter()) {
+            let name = &self.encoder().names()[column];
+            coefficients.push(Coefficient::new(name, self.in_basis(&weights.transpose()), conf_level));
+        }
+        coefficients
+    }
+
+    /// The covariance of those coefficients.
+    pub fn vcov(&self) -> DMatrix<f64> {
+        self.covariance_of(&self.space.r_inverse).symmetric_part()
+    }
+
+    /// Marginal means and their contrasts, on the scale of the linear predictor.
+    pub fn means(&self, grid: &Grid, contrasts: Contrasts) -> MarginalMeans {
+        grid.estimate(&self.space.triangle, &|weights| self.in_basis(&weights.column(0).into_owned()), contrasts)
+    }
+
+    /// The type III test of each term. It is NaN where aliasing leaves the hypothesis undefined.
+    pub fn term_tests(&self) -> Vec<FTest> {
+        let terms = self.encoder().terms();
+        let mut tests = Vec::new();
+        for (term, hypothesis) in terms.terms.iter().zip(&self.space.type3) {
+            let label = terms.label(term);
+            tests.push(match hypothesis {
+                Some(hypothesis) => self.df.correct(self.wald_test(&label, hypothesis), hypothesis),
+                None => FTest::new(&label, f64::NAN, f64::NAN, f64::NAN),
+            });
+        }
+        tests
+    }
+
+    /// Splits a hypothesis into uncorrelated t statistics and matches the mean of F (Fai and Cornelius, 1996).
+    fn wald_test(&self, term: &str, hypothesis: &DMatrix<f64>) -> FTest {
+        let covariance = self.covariance_of(hypothesis);
+        let rotated = hypothesis.tr_mul(&(&covariance / covariance.amax()).symmetric_eigen().eigenvectors);
+        let parts: Vec<Estimate> = rotated.column_iter().map(|weights| self.in_basis(&weights.into_owned())).collect();
+        let df1 = parts.len() as f64;
+        let statistic = parts.iter().map(|part| (part.estimate / part.std_error).powi(2)).sum::<f64>() / df1;
+        let first_df = parts[0].df;
+        let df2 = if parts.iter().all(|part| part.df == first_df || (part.df - first_df).abs() < SAME_DF) {
+            first_df
+        } else if parts.iter().any(|part| part.df <= 2.0) {
+            // t² has no mean at two degrees of freedom or fewer.
+            2.0
+        } else {
+            let mean: f64 = parts.iter().map(|part| part.df / (part.df - 2.0)).sum();
+            2.0 * mean / (mean - df1)
+        };
+        FTest::new(term, statistic, df1, df2)
+    }
+}

@@ -1,0 +1,158 @@
+//! The means that were asked for, as weights on a model's coefficients.
+
+use super::contrasts::pairwise;
+use super::{Contrasts, MarginalMean, MarginalMeans};
+use crate::basis::Triangle;
+use crate::design::{Encoder, FactorLevels, Layout, Position, ReferenceGrid};
+use crate::{Error, Estimate, Result};
+use biomark_common::{Cause, message, option};
+use nalgebra::DMatrix;
+
+/// The most means in a family; the contrasts grow as the square.
+const MAX_MEANS: usize = 200;
+/// The most families.
+const MAX_CONDITIONS: usize = 2_000;
+
+/// The means that were asked for, as weights on the coefficients (rows) and within cells (columns).
+#[derive(Debug, Clone)]
+pub struct Grid {
+    factors: Vec<String>,
+    given: Vec<String>,
+    levels: Vec<String>,
+    conditions: Vec<Option<String>>,
+    /// Condition by condition, and level by level.
+    weights: Vec<DMatrix<f64>>,
+    contrasted: bool,
+}
+
+/// The named factors, from among the `known` ones.
+fn layout(names: &[String], known: &[&FactorLevels]) -> Result<Layout> {
+    let mut factors = Vec::new();
+    for name in names {
+        let Some(&factor) = known.iter().find(|factor| factor.name == *name) else {
+            let known: Vec<&str> = known.iter().map(|factor| factor.name.as_str()).collect();
+            let message = format!("'{name}' is not a factor of the model, so it has no marginal means");
+            let factors = format!("the factors are [{}]", known.join(", "));
+            return Err(Error::of(Cause::UnknownName, message).hint(message![
+                factors,
+                "; a numeric column needs ",
+                option("factor")
+            ]));
+        };
+        factors.push(factor.clone());
+    }
+    Ok(Layout { factors })
+}
+
+/// The weight of one within cell in a mean. A factor that `level_of` does not hold is averaged over.
+fn share_of_cell(within: &Layout, cell: usize, level_of: impl Fn(&str) -> Option<usize>) -> f64 {
+    let share = |(index, factor): (usize, &FactorLevels)| match level_of(&factor.name) {
+        Some(level) => f64::from(level == within.level(cell, index)),
+        None => (factor.levels.len() as f64).recip(),
+    };
+    within.factors.iter().enumerate().map(share).product()
+}
+
+impl Grid {
+    /// The means of `factors` at each level of `given`. Either may name `within` factors.
+    ///
+    /// # Errors
+    /// If a name is not that of a factor, or there are too many means.
+    pub fn new(encoder: &Encoder, within: &Layout, factors: &[String], given: &[String]) -> Result<Self> {
+        let known: Vec<&FactorLevels> = encoder.factors().chain(&within.factors).collect();
+        let compared = layout(factors, &known)?;
+        let conditions = layout(given, &known)?;
+        if compared.cells() > MAX_MEANS || conditions.cells() > MAX_CONDITIONS {
+            let message = format!("the pairwise comparison of '{}' has too many means", factors.join(":"));
+            return Err(Error::of(Cause::LimitExceeded, message).hint(format!("the limit is {MAX_MEANS} in a family")));
+        }
+        let held = layout(&[given, factors].concat(), &known)?;
+        let reference = ReferenceGrid::new(encoder);
+        let weights = |cell: usize| {
+            let level_of = |name: &str| held.level_of(cell, name);
+            let row = reference.mean_row(&|name| level_of(name).map(Position::Level));
+            let shares: Vec<f64> = (0..within.cells()).map(|cell| share_of_cell(within, cell, level_of)).collect();
+            DMatrix::from_fn(row.len(), shares.len(), |coefficient, cell| row[coefficient] * shares[cell])
+        };
+        let condition = |cell: usize| (!given.is_empty()).then(|| conditions.name(cell));
+        Ok(Self {
+            factors: factors.into(),
+            given: given.into(),
+            levels: (0..compared.cells()).map(|cell| compared.name(cell)).collect(),
+            conditions: (0..conditions.cells()).map(condition).collect(),
+            weights: (0..held.cells()).map(weights).collect(),
+            contrasted: true,
+        })
+    }
+
+    /// The same means without their contrasts.
+    #[must_use]
+    pub fn means_only(self) -> Self {
+        Self { contrasted: false, ..self }
+    }
+
+    /// The means at each of some `values` of a numeric column, at each level of the factor `given`.
+    pub fn along(encoder: &Encoder, column: &str, values: &[f64], given: Option<&FactorLevels>) -> Self {
+        let conditions = match given {
+            Some(factor) => factor.levels.iter().cloned().map(Some).collect(),
+            None => vec![None],
+        };
+        let reference = ReferenceGrid::new(encoder);
+        let mut weights = Vec::new();
+        for level in 0..conditions.len() {
+            for &value in values {
+                let row = reference.mean_row(&|name| {
+                    if name == column {
+                        return Some(Position::Number(value));
+                    }
+                    given.is_some_and(|factor| factor.name == name).then_some(Position::Level(level))
+                });
+                weights.push(DMatrix::from_vec(row.len(), 1, row));
+            }
+        }
+        Self {
+            factors: vec![column.into()],
+            given: given.iter().map(|factor| factor.name.clone()).collect(),
+            levels: vec![String::new(); values.len()],
+            conditions,
+            weights,
+            contrasted: false,
+        }
+    }
+
+    /// `in_basis` estimates weights that have been restated in the model's basis.
+    pub(crate) fn estimate(
+        &self,
+        triangle: &Triangle,
+        in_basis: &dyn Fn(&DMatrix<f64>) -> Estimate,
+        options: Contrasts,
+    ) -> MarginalMeans {
+        let estimate = |weights: &DMatrix<f64>| {
+            let columns: Option<Vec<_>> =
+                weights.column_iter().map(|column| triangle.estimable(column.as_slice())).collect();
+            columns.map_or(Estimate::UNDEFINED, |columns| in_basis(&DMatrix::from_columns(&columns)))
+        };
+        let mut means = Vec::new();
+        let mut contrasts = Vec::new();
+        for (condition, family) in self.conditions.iter().zip(self.weights.chunks(self.levels.len())) {
+            for (level, weights) in self.levels.iter().zip(family) {
+                let mean = estimate(weights);
+                let (conf_low, conf_high) = mean.interval(options.conf_level);
+                means.push(MarginalMean {
+                    level: level.clone(),
+                    condition: condition.clone(),
+                    estimate: mean.estimate,
+                    std_error: mean.std_error,
+                    df: mean.df,
+                    conf_low,
+                    conf_high,
+                });
+            }
+            if self.contrasted {
+                let difference = |level: usize, reference: usize| estimate(&(&family[level] - &family[reference]));
+                contrasts.extend(pairwise(&self.levels, condition, difference, options));
+            }
+        }
+        MarginalMeans { factors: self.factors.clone(), given: self.given.clone(), means, contrasts }
+    }
+}
