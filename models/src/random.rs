@@ -1,6 +1,6 @@
 //! Random streams that depend on neither the platform nor the number of threads.
 
-use rand::SeedableRng;
+use rand::{RngExt, SeedableRng};
 
 /// The portable generator behind every resample.
 pub type Stream = rand_chacha::ChaCha8Rng;
@@ -14,8 +14,16 @@ pub fn stream(seed: u64, task: [u64; 3]) -> Stream {
     Stream::from_seed(key)
 }
 
+/// A random index below `count`. It is drawn in 32 bits, whatever the platform's word size.
+///
+/// # Panics
+/// If `count` is zero.
+#[inline]
+pub fn index_below(count: usize, stream: &mut Stream) -> usize {
+    stream.random_range(0..count as u32) as usize
+}
+
 /// A draw from the standard normal distribution, for simulations.
 pub fn normal(stream: &mut Stream) -> f64 {
-    use rand::RngExt;
     crate::distribution::normal::quantile(stream.sample(rand::distr::Open01))
 }

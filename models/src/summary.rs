@@ -25,6 +25,13 @@ pub fn sorted(x: &[f64]) -> Vec<f64> {
     sorted
 }
 
+/// The positions of the values, from the smallest value up. Equal values keep their order.
+pub fn order(x: &[f64]) -> Vec<usize> {
+    let mut positions: Vec<usize> = (0..x.len()).collect();
+    positions.sort_by(|&a, &b| x[a].total_cmp(&x[b]));
+    positions
+}
+
 /// The type 7 quantile of sorted values. NaN for no values.
 pub fn quantile(sorted: &[f64], p: f64) -> f64 {
     let Some(last) = sorted.len().checked_sub(1) else { return f64::NAN };

@@ -1,5 +1,6 @@
 //! The data, and the folds through which alone a learner can reach them.
 
+use biomark_common::Cause;
 use biomark_models::random::Stream;
 use biomark_models::{Error, Matrix, Result};
 use rand::seq::SliceRandom;
@@ -20,13 +21,18 @@ pub struct Cohort {
 impl Cohort {
     /// `subjects` numbers each row's subject from 0. `classes` names the negative and the positive
     /// class, for messages.
+    ///
+    /// # Errors
+    /// If a class has fewer than three subjects.
     pub fn new(features: Matrix<f64>, labels: Vec<bool>, subjects: Vec<usize>, classes: [&str; 2]) -> Result<Self> {
         let cohort = Self { features: Arc::new(features), labels, subjects };
         for (class, name) in [false, true].into_iter().zip(classes) {
             let count = cohort.everyone().subjects_in(class);
             if count < FEWEST_SUBJECTS {
-                return Err(Error::new(format!("the class '{name}' has {count} subject(s), and validation needs at least {FEWEST_SUBJECTS} in each class"))
-                    .hint("choose a label that splits the subjects more evenly"));
+                let needed = format!("validation needs at least {FEWEST_SUBJECTS} in each class");
+                let message = format!("the class '{name}' has {count} subject(s), and {needed}");
+                let hint = "choose a label that splits the subjects more evenly";
+                return Err(Error::of(Cause::TooLittleData, message).hint(hint));
             }
         }
         Ok(cohort)
@@ -47,30 +53,53 @@ impl Cohort {
     }
 
     pub(crate) fn everyone(&self) -> Training<'_> {
-        Training(Rows { cohort: self, rows: (0..self.labels.len()).collect() })
+        Training(Rows { cohort: self, positions: (0..self.labels.len()).collect() })
     }
 }
 
 /// Some rows of a cohort, of which only the features can be read.
 pub(crate) struct Rows<'a> {
     cohort: &'a Cohort,
-    rows: Vec<usize>,
+    positions: Vec<usize>,
 }
 
 impl Rows<'_> {
     pub fn len(&self) -> usize {
-        self.rows.len()
+        self.positions.len()
     }
 
     /// Where the rows stand in the cohort.
     pub fn positions(&self) -> &[usize] {
-        &self.rows
+        &self.positions
     }
 
     pub fn column(&self, feature: usize) -> impl Iterator<Item = f64> {
         let height = self.cohort.labels.len();
         let column = &self.cohort.features.as_slice()[feature * height..][..height];
-        self.rows.iter().map(|&row| column[row])
+        self.positions.iter().map(|&row| column[row])
+    }
+}
+
+/// A subject, and the classes in which it has rows.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Subject {
+    pub number: usize,
+    pub has_negative: bool,
+    pub has_positive: bool,
+}
+
+impl Subject {
+    pub fn is_in(self, class: bool) -> bool {
+        if class { self.has_positive } else { self.has_negative }
+    }
+
+    pub fn is_in_both(self) -> bool {
+        self.has_negative && self.has_positive
+    }
+
+    /// Whether one of the two has a negative row, and the other a positive one.
+    pub fn opposes(self, other: Self) -> bool {
+        (self.has_negative && other.has_positive) || (self.has_positive && other.has_negative)
     }
 }
 
@@ -78,7 +107,21 @@ impl Rows<'_> {
 pub(crate) struct Training<'a>(Rows<'a>);
 
 /// The rows that a model is tested on. They share no subject with its training rows.
-pub(crate) struct HeldOut<'a>(pub Rows<'a>);
+pub(crate) struct HeldOut<'a>(Rows<'a>);
+
+/// Training rows from which whole subjects were taken out.
+pub(crate) struct Split<'a> {
+    pub training: Training<'a>,
+    pub held_out: HeldOut<'a>,
+    /// They come apart from their rows, for scoring alone.
+    pub held_out_labels: Vec<bool>,
+}
+
+impl<'a> HeldOut<'a> {
+    pub fn rows(&self) -> &Rows<'a> {
+        &self.0
+    }
+}
 
 impl<'a> Training<'a> {
     pub fn rows(&self) -> &Rows<'a> {
@@ -86,44 +129,62 @@ impl<'a> Training<'a> {
     }
 
     pub fn labels(&self) -> Vec<bool> {
-        self.0.rows.iter().map(|&row| self.0.cohort.labels[row]).collect()
+        let Rows { cohort, positions } = &self.0;
+        positions.iter().map(|&row| cohort.labels[row]).collect()
     }
 
+    /// Each row's subject.
     pub fn subjects(&self) -> Vec<usize> {
-        self.0.rows.iter().map(|&row| self.0.cohort.subjects[row]).collect()
+        let Rows { cohort, positions } = &self.0;
+        positions.iter().map(|&row| cohort.subjects[row]).collect()
     }
 
-    /// Each subject with whether it has negative rows and whether it has positive ones.
-    pub fn members(&self) -> Vec<(usize, [bool; 2])> {
-        let mut rows: Vec<(usize, bool)> = self.subjects().into_iter().zip(self.labels()).collect();
-        rows.sort_unstable();
-        rows.chunk_by(|a, b| a.0 == b.0).map(|own| (own[0].0, [!own[0].1, own[own.len() - 1].1])).collect()
+    /// Each subject once, by rising number.
+    pub fn distinct_subjects(&self) -> Vec<Subject> {
+        let numbers = self.subjects();
+        let count = numbers.iter().max().map_or(0, |last| last + 1);
+        let mut subjects: Vec<Subject> =
+            (0..count).map(|number| Subject { number, has_negative: false, has_positive: false }).collect();
+        for (number, label) in numbers.into_iter().zip(self.labels()) {
+            subjects[number].has_positive |= label;
+            subjects[number].has_negative |= !label;
+        }
+        subjects.retain(|subject| subject.has_negative || subject.has_positive);
+        subjects
     }
 
     /// The number of subjects with a row in this class.
     pub fn subjects_in(&self, class: bool) -> usize {
-        self.members().iter().filter(|(_, classes)| classes[usize::from(class)]).count()
+        self.distinct_subjects().iter().filter(|subject| subject.is_in(class)).count()
     }
 
     /// Deals the subjects into at most `count` folds, class by class. Two subjects of a class never
     /// share a fold before each fold has one, so every training part keeps both classes.
     pub fn stratified_folds(&self, count: usize, random: &mut Stream) -> Vec<Vec<usize>> {
-        let mut members = self.members();
-        members.shuffle(random);
+        let mut subjects = self.distinct_subjects();
+        subjects.shuffle(random);
         // Subjects with rows in both classes stand between the two, and so count towards each.
-        members.sort_by_key(|(_, [negative, positive])| i8::from(*positive) - i8::from(*negative));
-        let count = count.min(members.len());
-        (0..count).map(|fold| members.iter().skip(fold).step_by(count).map(|(subject, _)| *subject).collect()).collect()
+        let negative = subjects.iter().filter(|subject| !subject.has_positive);
+        let both = subjects.iter().filter(|subject| subject.is_in_both());
+        let positive = subjects.iter().filter(|subject| !subject.has_negative);
+        let mut folds = vec![Vec::new(); count.min(subjects.len())];
+        for (subject, fold) in negative.chain(both).chain(positive).zip((0..folds.len()).cycle()) {
+            folds[fold].push(subject.number);
+        }
+        folds
     }
 
-    /// Holds out whole subjects. Their labels come back apart, for scoring alone.
-    pub fn hold_out(&self, subjects: &[usize]) -> (Self, HeldOut<'a>, Vec<bool>) {
+    /// Holds out whole subjects.
+    pub fn hold_out(&self, subjects: &[usize]) -> Split<'a> {
         let cohort = self.0.cohort;
         let mut subjects = subjects.to_vec();
         subjects.sort_unstable();
-        let (held, kept): (Vec<usize>, _) =
-            self.0.rows.iter().partition(|&&row| subjects.binary_search(&cohort.subjects[row]).is_ok());
-        let labels = held.iter().map(|&row| cohort.labels[row]).collect();
-        (Self(Rows { cohort, rows: kept }), HeldOut(Rows { cohort, rows: held }), labels)
+        let is_held = |row: &&usize| subjects.binary_search(&cohort.subjects[**row]).is_ok();
+        let (held, kept): (Vec<usize>, Vec<usize>) = self.0.positions.iter().partition(is_held);
+        Split {
+            held_out_labels: held.iter().map(|&row| cohort.labels[row]).collect(),
+            training: Self(Rows { cohort, positions: kept }),
+            held_out: HeldOut(Rows { cohort, positions: held }),
+        }
     }
 }

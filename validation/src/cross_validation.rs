@@ -1,19 +1,21 @@
 //! The outer loop: each subject is scored by models that never saw it.
 
-use crate::learner::Member;
+use crate::cohort::{Split, Training};
+use crate::fold_scores::{DRAWS, Pool, ScoredFold};
+use crate::learner::OuterModel;
 use crate::popularity::{Popularity, popularity};
 use crate::resampling::Fold;
 use crate::roc::Concordance;
-use crate::{Cohort, Learner, Locked, Resampling};
+use crate::{Cohort, Learner, Locked, Resampling, streams};
 use biomark_common::{Progress, Task};
 use biomark_models::Result;
 use biomark_models::classifier::Setting;
-use biomark_models::random::{Stream, stream};
-use biomark_models::summary::{mean, median};
+use biomark_models::random::Stream;
 use rayon::prelude::*;
+use std::ops::Range;
 
-/// How often each feature is replaced, for its importance.
-const DRAWS: usize = 5;
+/// The number under which the final model draws its inner folds. No outer fold has it.
+const FINAL_FOLD: usize = usize::MAX;
 
 /// Nested cross-validation.
 #[derive(Debug, Clone, PartialEq)]
@@ -48,116 +50,28 @@ pub struct HeldOutScores {
     pub popularity: Vec<Popularity>,
 }
 
-/// One outer fold, scored.
-pub(crate) struct Scored {
-    rows: Vec<usize>,
-    pub members: Vec<Member>,
-    /// Each member's scores.
-    scores: Vec<Vec<f64>>,
-    /// The first member's scores with one feature replaced, feature by feature and draw by draw.
-    disturbed: Vec<Vec<f64>>,
-}
-
-/// Rounding error must not break the ties of a model without features.
-fn rounded(score: f64) -> f64 {
-    (score * 1e9).round() / 1e9 + 0.0
-}
-
-impl Scored {
-    fn corrected(&self, member: usize, score: f64) -> f64 {
-        let Member { baseline, unit, .. } = self.members[member];
-        rounded((score - baseline) / unit)
-    }
-}
-
 impl CrossValidation {
-    /// A stream for each repeat of the tuning. It depends on the fold's number, and never on its data.
-    fn streams(&self, fold: usize, repeats: std::ops::Range<usize>) -> Vec<Stream> {
-        repeats.map(|repeat| stream(self.seed, [fold as u64, repeat as u64, 0])).collect()
-    }
-
     /// Refuses folds that cannot be trained on, without training.
+    ///
+    /// # Errors
+    /// If a fold leaves fewer than two subjects of a class, or there are too many pairs to leave out.
     pub fn check(&self, cohort: &Cohort) -> Result<()> {
         self.folds(cohort).map(drop)
     }
 
-    fn folds(&self, cohort: &Cohort) -> Result<Vec<Fold>> {
-        let folds = self.resampling.folds(&cohort.everyone(), self.repeats, self.seed)?;
-        let members = cohort.everyone().members();
-        let totals = [0, 1].map(|class| members.iter().filter(|(_, classes)| classes[class]).count());
-        let short = |fold: &Fold| {
-            [0, 1].iter().any(|&class| {
-                totals[class] < 2 + fold.subjects.iter().filter(|&&subject| members[subject].1[class]).count()
-            })
-        };
-        folds.iter().position(short).map_or(Ok(folds), |fold| Err(self.resampling.too_few(fold)))
-    }
-
-    pub(crate) fn score_folds(
-        &self,
-        cohort: &Cohort,
-        features: &[usize],
-        importance: bool,
-        progress: &Progress,
-        task: Option<&Task>,
-    ) -> Result<Vec<Scored>> {
-        let everyone = cohort.everyone();
-        let score = |(index, Fold { subjects, repeats }): (usize, Fold)| {
-            let (training, held_out, _) = everyone.hold_out(&subjects);
-            let disturb = importance && repeats.start == 0;
-            let trained = self.learner.fit(&training, features, self.streams(index, repeats), progress)?;
-            let disturbed = if disturb {
-                trained.disturbed(&held_out, DRAWS, &mut stream(self.seed, [index as u64, 0, 3]))
-            } else {
-                Vec::new()
-            };
-            let scores = trained.scores(&held_out);
-            if let Some(task) = task {
-                task.advance()?;
-            }
-            Ok(Scored { rows: held_out.0.positions().into(), members: trained.into_members(), scores, disturbed })
-        };
-        self.folds(cohort)?.into_par_iter().enumerate().map(score).collect()
-    }
-
-    /// Each row's median of the values that the folds give it.
-    fn by_row<'a>(
-        cohort: &Cohort,
-        folds: impl Iterator<Item = &'a Scored>,
-        values: &impl Fn(&Scored, usize) -> Vec<f64>,
-    ) -> Vec<f64> {
-        let mut all = vec![Vec::new(); cohort.labels().len()];
-        folds.for_each(|fold| fold.rows.iter().enumerate().for_each(|(i, &row)| all[row].extend(values(fold, i))));
-        all.iter().map(|values| median(values)).collect()
-    }
-
-    fn concordance<'a>(
-        &self,
-        cohort: &Cohort,
-        folds: impl Iterator<Item = &'a Scored>,
-        values: &impl Fn(&Scored, usize) -> Vec<f64>,
-    ) -> Concordance {
-        let (labels, subjects) = (cohort.labels(), cohort.subjects());
-        if self.resampling != Resampling::Pair {
-            return Concordance::pooled(&Self::by_row(cohort, folds, values), labels, subjects);
-        }
-        let rows = |fold: &Scored| {
-            fold.rows
-                .iter()
-                .enumerate()
-                .map(|(i, &row)| (median(&values(fold, i)), labels[row], subjects[row]))
-                .collect()
-        };
-        Concordance::within_pairs(folds.map(rows))
-    }
-
-    /// Validates a model of these columns of the cohort. `importance` adds, for each feature, the
-    /// AUC that is lost when its held-out values are replaced by those of random training rows.
+    /// [`Self::run_with`], unwatched.
+    ///
+    /// # Errors
+    /// As [`Self::run_with`].
     pub fn run(&self, cohort: &Cohort, features: &[usize], importance: bool) -> Result<HeldOutScores> {
         self.run_with(cohort, features, importance, &Progress::default())
     }
 
-    /// The same as a task of `folds`, which can be cancelled.
+    /// Validates a model of these columns of the cohort, as a task of `folds`. `importance` adds, for each
+    /// feature, the AUC that is lost when its held-out values are replaced by those of random training rows.
+    ///
+    /// # Errors
+    /// If [`Self::check`] refuses the folds, a model does not converge, or the work is cancelled.
     pub fn run_with(
         &self,
         cohort: &Cohort,
@@ -165,67 +79,91 @@ impl CrossValidation {
         importance: bool,
         progress: &Progress,
     ) -> Result<HeldOutScores> {
-        let task = progress.task("folds", self.folds(cohort)?.len());
-        self.validate(cohort, features, importance, progress, Some(&task))
+        let folds = self.folds(cohort)?;
+        let task = progress.task("folds", folds.len());
+        Run { validation: self, cohort, features, importance, progress, task: Some(&task) }.validate(&folds)
     }
 
-    pub(crate) fn validate(
-        &self,
-        cohort: &Cohort,
-        features: &[usize],
-        importance: bool,
-        progress: &Progress,
-        task: Option<&Task>,
-    ) -> Result<HeldOutScores> {
-        let folds = self.score_folds(cohort, features, importance, progress, task)?;
-        let raw = |fold: &Scored, i: usize| fold.scores.iter().map(|scores| scores[i]).collect();
-        let corrected = |fold: &Scored, i: usize| {
-            (0..fold.scores.len()).map(|member| fold.corrected(member, fold.scores[member][i])).collect()
-        };
-        let margin = |fold: &Scored, i: usize| {
-            fold.scores
-                .iter()
-                .zip(&fold.members)
-                .map(|(scores, member)| rounded(scores[i] - member.threshold))
-                .collect()
-        };
-        let auc_of = |scores: &(dyn Fn(&Scored) -> &Vec<f64> + Sync)| {
-            self.concordance(cohort, folds.iter().filter(|fold| !fold.disturbed.is_empty()), &|fold, i| {
-                vec![fold.corrected(0, scores(fold)[i])]
-            })
-            .auc()
-        };
-        let losses = importance.then(|| {
-            let intact = auc_of(&|fold| &fold.scores[0]);
-            let loss = |feature: usize| {
-                intact
-                    - mean(
-                        &(0..DRAWS)
-                            .map(|draw| auc_of(&|fold| &fold.disturbed[feature * DRAWS + draw]))
-                            .collect::<Vec<_>>(),
-                    )
-            };
-            (0..features.len()).into_par_iter().map(loss).collect::<Vec<f64>>()
-        });
-        let members: Vec<&Member> = folds.iter().flat_map(|fold| &fold.members).collect();
-        Ok(HeldOutScores {
-            scores: Self::by_row(cohort, folds.iter(), &raw),
-            corrected: Self::by_row(cohort, folds.iter(), &corrected),
-            called: Self::by_row(cohort, folds.iter(), &margin).into_iter().map(|margin| margin > 0.0).collect(),
-            concordance: self.concordance(cohort, folds.iter(), &corrected),
-            auc_uncorrected: self.concordance(cohort, folds.iter(), &raw).auc(),
-            settings: members.iter().map(|member| member.setting).collect(),
-            popularity: popularity(&members, features, losses.as_deref()),
-        })
-    }
-
-    /// Tunes and fits on the whole cohort, for use on new data.
+    /// [`Self::lock_with`], unwatched.
+    ///
+    /// # Errors
+    /// As [`Self::lock_with`].
     pub fn lock(&self, cohort: &Cohort, features: &[usize]) -> Result<Locked> {
         self.lock_with(cohort, features, &Progress::default())
     }
 
-    /// The same, which can be cancelled.
+    /// Tunes and fits on the whole cohort, for use on new data.
+    ///
+    /// # Errors
+    /// If the model does not converge, or the work is cancelled.
     pub fn lock_with(&self, cohort: &Cohort, features: &[usize], progress: &Progress) -> Result<Locked> {
-        self.learner.lock(&cohort.everyone(), features, self.streams(usize::MAX, 0..self.repeats), progress)
+        self.learner.lock(&cohort.everyone(), features, self.tuning_streams(FINAL_FOLD, 0..self.repeats), progress)
+    }
+
+    pub(crate) fn folds(&self, cohort: &Cohort) -> Result<Vec<Fold>> {
+        self.resampling.folds(&cohort.everyone(), self.repeats, self.seed)
+    }
+
+    fn tuning_streams(&self, fold: usize, repeats: Range<usize>) -> Vec<Stream> {
+        repeats.map(|repeat| streams::tuning(self.seed, fold, repeat)).collect()
+    }
+}
+
+/// One validation of one set of features.
+pub(crate) struct Run<'a> {
+    pub validation: &'a CrossValidation,
+    pub cohort: &'a Cohort,
+    pub features: &'a [usize],
+    pub importance: bool,
+    pub progress: &'a Progress,
+    /// Counts the folds. The runs inside a permutation test have none.
+    pub task: Option<&'a Task>,
+}
+
+impl Run<'_> {
+    pub fn validate(&self, folds: &[Fold]) -> Result<HeldOutScores> {
+        let scored = self.score_folds(folds)?;
+        let paired = self.validation.resampling == Resampling::Pair;
+        let pool = Pool { cohort: self.cohort, folds: scored.iter().collect(), paired };
+        let importances =
+            if self.importance { Some(pool.importances(self.features.len(), self.progress)?) } else { None };
+        let models: Vec<&OuterModel> = scored.iter().flat_map(|fold| &fold.models).collect();
+        Ok(HeldOutScores {
+            scores: pool.medians(&ScoredFold::raw),
+            corrected: pool.medians(&ScoredFold::corrected),
+            called: pool.medians(&ScoredFold::margins).into_iter().map(|margin| margin > 0.0).collect(),
+            concordance: pool.concordance(&ScoredFold::corrected),
+            auc_uncorrected: pool.concordance(&ScoredFold::raw).auc(),
+            settings: models.iter().map(|model| model.setting).collect(),
+            popularity: popularity(&models, self.features, importances.as_deref()),
+        })
+    }
+
+    pub fn score_folds(&self, folds: &[Fold]) -> Result<Vec<ScoredFold>> {
+        let everyone = self.cohort.everyone();
+        folds.par_iter().enumerate().map(|(number, fold)| self.score_fold(&everyone, number, fold)).collect()
+    }
+
+    fn score_fold(&self, everyone: &Training, number: usize, fold: &Fold) -> Result<ScoredFold> {
+        self.progress.check()?;
+        let Split { training, held_out, .. } = everyone.hold_out(&fold.subjects);
+        let tuning_streams = self.validation.tuning_streams(number, fold.repeats.clone());
+        let trained = self.validation.learner.fit(&training, self.features, tuning_streams, self.progress)?;
+        // The first repeat holds out every row, which is enough for the importance.
+        let disturbed = if self.importance && fold.repeats.start == 0 {
+            trained.disturbed(&held_out, DRAWS, &mut streams::importance(self.validation.seed, number))
+        } else {
+            Vec::new()
+        };
+        let scores = trained.scores(&held_out);
+        if let Some(task) = self.task {
+            task.advance()?;
+        }
+        Ok(ScoredFold {
+            rows: held_out.rows().positions().into(),
+            models: trained.into_outer_models(),
+            scores,
+            disturbed,
+        })
     }
 }

@@ -3,13 +3,16 @@
 use crate::cohort::{HeldOut, Training};
 use crate::locked::{Locked, LockedFeature};
 use crate::preprocess::{Scaling, median_of, standardise, transform};
+use crate::tuning::Tuner;
 use crate::{Family, Search, TuningCriterion};
 use biomark_common::Progress;
 use biomark_models::classifier::{Classifier, Labelled, Setting};
-use biomark_models::random::Stream;
+use biomark_models::random::{Stream, index_below};
 use biomark_models::{Matrix, Result};
-use rand::RngExt;
 use serde::{Deserialize, Serialize};
+
+/// Coefficients shorter than this are rounding error, and give the model no direction.
+const SHORTEST_LENGTH: f64 = 1e-12;
 
 /// How the two classes are weighted in training.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -26,8 +29,8 @@ pub enum ClassWeight {
 impl ClassWeight {
     /// The weights of a negative and of a positive row.
     pub(crate) fn of(self, labels: &[bool]) -> [f64; 2] {
-        let share = labels.iter().filter(|label| **label).count() as f64 / labels.len() as f64;
-        if self == Self::Balanced { [0.5 / (1.0 - share), 0.5 / share] } else { [1.0; 2] }
+        let prevalence = labels.iter().filter(|label| **label).count() as f64 / labels.len() as f64;
+        if self == Self::Balanced { [0.5 / (1.0 - prevalence), 0.5 / prevalence] } else { [1.0; 2] }
     }
 }
 
@@ -48,7 +51,7 @@ pub struct Learner {
 
 /// What is kept of one outer model.
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Member {
+pub(crate) struct OuterModel {
     pub setting: Setting,
     /// The score above which a row is called positive by default.
     pub threshold: f64,
@@ -56,71 +59,56 @@ pub(crate) struct Member {
     pub baseline: f64,
     /// What a score is divided by, so that those of different folds can be pooled.
     pub unit: f64,
-    /// The coefficients that are not zero; none for an RBF kernel.
+    /// The position and value of each coefficient that is not zero; none for an RBF kernel.
     pub coefficients: Option<Vec<(usize, f64)>>,
+}
+
+#[derive(Clone)]
+struct Fitted {
+    classifier: Classifier,
+    summary: OuterModel,
 }
 
 /// The models that one training fold gave, one for each repeat of the tuning.
 pub(crate) struct Trained<'a> {
     training: &'a Training<'a>,
     scalings: Vec<Scaling>,
+    /// The training rows, standardised.
     x: Matrix<f64>,
-    models: Vec<(Member, Classifier)>,
+    models: Vec<Fitted>,
 }
 
 impl Trained<'_> {
     /// Each model's scores.
     pub fn scores(&self, held_out: &HeldOut) -> Vec<Vec<f64>> {
-        let x = transform(&self.scalings, self.training, &held_out.0);
-        self.models.iter().map(|(_, model)| model.scores(&x)).collect()
+        let x = transform(&self.scalings, self.training, held_out.rows());
+        self.models.iter().map(|model| model.classifier.scores(&x)).collect()
     }
 
     /// The first model's scores with each feature in turn taken from random training rows.
     pub fn disturbed(&self, held_out: &HeldOut, draws: usize, random: &mut Stream) -> Vec<Vec<f64>> {
-        let x = transform(&self.scalings, self.training, &held_out.0);
-        let donors = |_| {
-            self.x.select_rows(
-                &(0..x.nrows()).map(|_| random.random_range(0..self.x.nrows() as u32) as usize).collect::<Vec<_>>(),
-            )
-        };
-        self.models[0].1.scores_replacing(&x, &(0..draws).map(donors).collect::<Vec<_>>())
+        let x = transform(&self.scalings, self.training, held_out.rows());
+        let mut donors = Vec::with_capacity(draws);
+        for _ in 0..draws {
+            let rows: Vec<usize> = (0..x.nrows()).map(|_| index_below(self.x.nrows(), random)).collect();
+            donors.push(self.x.select_rows(&rows));
+        }
+        self.models[0].classifier.scores_replacing(&x, &donors)
     }
 
-    pub fn into_members(self) -> Vec<Member> {
-        self.models.into_iter().map(|(member, _)| member).collect()
+    pub fn into_outer_models(self) -> Vec<OuterModel> {
+        self.models.into_iter().map(|model| model.summary).collect()
     }
 }
 
 impl Learner {
-    fn train(
-        &self,
-        setting: Setting,
-        data: &Labelled,
-        training: &Training,
-        progress: &Progress,
-    ) -> Result<(Member, Classifier)> {
-        let model = setting.train(data, progress)?;
-        let coefficients = if let Classifier::Linear(model) = &model { Some(model.coefficients.clone()) } else { None };
-        // Tuning changes the length of dense coefficients a thousandfold between folds, in step with
-        // who was left out. The distance from the plane through the mean training row is free of that.
-        let length = coefficients
-            .as_ref()
-            .filter(|_| self.family.is_tuned() && !matches!(setting, Setting::Lasso { .. }))
-            .map(|coefficients| coefficients.iter().map(|(_, slope)| slope * slope).sum::<f64>().sqrt())
-            .filter(|length| *length > 1e-12);
-        let threshold = if setting.is_logistic() { data.prior_log_odds() } else { 0.0 };
-        let baseline = match length {
-            None if setting.is_logistic() => threshold,
-            _ => model.expected_score(&data.x, &training.subjects()),
-        };
-        Ok((Member { setting, threshold, baseline, unit: length.unwrap_or(1.0), coefficients }, model))
-    }
-
+    /// Imputes, scales and weights the training rows.
     pub(crate) fn prepare(&self, training: &Training, features: &[usize]) -> (Vec<Scaling>, Labelled) {
         let (scalings, x) = standardise(training, features);
         let labels = training.labels();
-        let weights = self.class_weight.of(&labels);
-        (scalings, Labelled { x, weights: labels.iter().map(|&label| weights[usize::from(label)]).collect(), labels })
+        let class_weights = self.class_weight.of(&labels);
+        let weights = labels.iter().map(|&label| class_weights[usize::from(label)]).collect();
+        (scalings, Labelled { x, labels, weights })
     }
 
     /// Tunes once for each stream, and fits the chosen models on the whole fold.
@@ -132,12 +120,15 @@ impl Learner {
         progress: &Progress,
     ) -> Result<Trained<'a>> {
         let (scalings, data) = self.prepare(training, features);
-        let candidates = self.family.candidates(&data);
-        let mut models: Vec<(Member, Classifier)> = Vec::new();
+        let tuner = Tuner { learner: self, training, features, candidates: self.family.candidates(&data), progress };
+        let mut models: Vec<Fitted> = Vec::new();
         for random in streams {
-            let setting = self.tune(training, features, &candidates, &mut [random], progress)?;
-            let known = models.iter().find(|(known, _)| known.setting == setting).cloned();
-            models.push(known.map_or_else(|| self.train(setting, &data, training, progress), Ok)?);
+            let setting = tuner.best_setting(&mut [random])?;
+            let model = match models.iter().find(|earlier| earlier.summary.setting == setting) {
+                Some(earlier) => earlier.clone(),
+                None => self.train(setting, &data, training, progress)?,
+            };
+            models.push(model);
         }
         Ok(Trained { training, scalings, x: data.x, models })
     }
@@ -151,10 +142,39 @@ impl Learner {
         progress: &Progress,
     ) -> Result<Locked> {
         let (scalings, data) = self.prepare(training, features);
-        let setting = self.tune(training, features, &self.family.candidates(&data), &mut streams, progress)?;
-        let (member, classifier) = self.train(setting, &data, training, progress)?;
-        let baseline = if setting.is_logistic() { member.threshold } else { member.baseline };
+        let tuner = Tuner { learner: self, training, features, candidates: self.family.candidates(&data), progress };
+        let setting = tuner.best_setting(&mut streams)?;
+        let Fitted { classifier, summary } = self.train(setting, &data, training, progress)?;
+        let baseline = if setting.is_logistic() { summary.threshold } else { summary.baseline };
+        // New data may lack values of any feature, so each needs its median.
         let lock = |Scaling { feature, mean, sd, .. }| LockedFeature { median: median_of(training, feature), mean, sd };
         Ok(Locked { setting, baseline, preprocessing: scalings.into_iter().map(lock).collect(), classifier })
+    }
+
+    fn train(&self, setting: Setting, data: &Labelled, training: &Training, progress: &Progress) -> Result<Fitted> {
+        let classifier = setting.train(data, progress)?;
+        let coefficients = match &classifier {
+            Classifier::Linear(model) => Some(model.coefficients.clone()),
+            Classifier::Kernel(_) => None,
+        };
+        let length = coefficients.as_ref().and_then(|coefficients| self.length_to_divide_by(setting, coefficients));
+        let threshold = if setting.is_logistic() { data.prior_log_odds() } else { 0.0 };
+        let baseline = if setting.is_logistic() && length.is_none() {
+            threshold
+        } else {
+            classifier.expected_score(&data.x, &training.subjects())
+        };
+        let summary = OuterModel { setting, threshold, baseline, unit: length.unwrap_or(1.0), coefficients };
+        Ok(Fitted { classifier, summary })
+    }
+
+    /// Tuning changes the length of dense coefficients a thousandfold between folds, in step with
+    /// who was left out. The distance from the plane through the mean training row is free of that.
+    fn length_to_divide_by(&self, setting: Setting, coefficients: &[(usize, f64)]) -> Option<f64> {
+        if !self.family.is_tuned() || matches!(setting, Setting::Lasso { .. }) {
+            return None;
+        }
+        let length = coefficients.iter().map(|(_, slope)| slope * slope).sum::<f64>().sqrt();
+        (length > SHORTEST_LENGTH).then_some(length)
     }
 }

@@ -8,8 +8,11 @@ pub mod delong;
 pub mod roc;
 
 mod bayesian_search;
+mod candidates;
 mod cohort;
 mod cross_validation;
+mod exchange;
+mod fold_scores;
 mod learner;
 mod locked;
 mod performance;
@@ -17,11 +20,13 @@ mod permutation;
 mod popularity;
 mod preprocess;
 mod resampling;
+mod streams;
 mod subject_bootstrap;
 #[cfg(test)]
 mod tests;
 mod tuning;
 
+pub use candidates::Family;
 pub use cohort::Cohort;
 pub use cross_validation::{CrossValidation, HeldOutScores};
 pub use learner::{ClassWeight, Learner};
@@ -31,4 +36,4 @@ pub use permutation::{Permutations, SetNull};
 pub use popularity::Popularity;
 pub use resampling::Resampling;
 pub use subject_bootstrap::SubjectBootstrap;
-pub use tuning::{Family, Search, TuningCriterion};
+pub use tuning::{Search, TuningCriterion};

@@ -1,5 +1,6 @@
 //! A final model with its preprocessing, for new data.
 
+use crate::preprocess::scaled;
 use biomark_models::Matrix;
 use biomark_models::classifier::{Classifier, Setting};
 use serde::{Deserialize, Serialize};
@@ -27,19 +28,21 @@ pub struct Locked {
 impl Locked {
     /// Whether it is a whole model of this many features, as one read from a file may not be.
     pub fn takes(&self, features: usize) -> bool {
-        self.preprocessing.len() == features
-            && self.preprocessing.iter().all(|feature| feature.sd >= 0.0)
-            && match &self.classifier {
-                Classifier::Linear(model) => model.coefficients.iter().all(|(feature, _)| *feature < features),
-                Classifier::Kernel(model) => {
-                    model.gamma > 0.0 && model.support.iter().all(|vector| vector.features.len() == features)
-                }
+        let classifier_fits = match &self.classifier {
+            Classifier::Linear(model) => model.coefficients.iter().all(|(feature, _)| *feature < features),
+            Classifier::Kernel(model) => {
+                model.gamma > 0.0 && model.support.iter().all(|vector| vector.features.len() == features)
             }
+        };
+        classifier_fits
+            && self.preprocessing.len() == features
+            && self.preprocessing.iter().all(|feature| feature.sd >= 0.0)
     }
 
     /// Whether a score is above the training prevalence, or above 0 in an SVM.
     pub fn calls_positive(&self, score: f64) -> bool {
-        score > if self.setting.is_logistic() { self.baseline } else { 0.0 }
+        let threshold = if self.setting.is_logistic() { self.baseline } else { 0.0 };
+        score > threshold
     }
 
     /// Whether a feature has any bearing on the score.
@@ -53,9 +56,10 @@ impl Locked {
     /// The features in training SDs from the training mean. NaN takes the training median.
     pub fn standardise(&self, mut x: Matrix<f64>) -> Matrix<f64> {
         for (mut column, LockedFeature { median, mean, sd }) in x.column_iter_mut().zip(&self.preprocessing) {
-            column.apply(|value| {
-                *value = crate::preprocess::scaled(if value.is_nan() { *median } else { *value }, *mean, *sd)
-            });
+            for value in &mut column {
+                let filled = if value.is_nan() { *median } else { *value };
+                *value = scaled(filled, *mean, *sd);
+            }
         }
         x
     }

@@ -2,7 +2,14 @@
 
 use biomark_models::classifier::logistic;
 use biomark_models::logistic::recalibrate;
-use biomark_models::summary::mean;
+use biomark_models::summary::{mean, order};
+
+/// With fewer rows, a bin's share of positives is mostly noise.
+const ROWS_PER_BIN: usize = 10;
+/// Fewer bins cannot show a bend.
+const FEWEST_BINS: usize = 3;
+/// Deciles, as is usual.
+const MOST_BINS: usize = 10;
 
 /// How calls compare with labels. A share of no rows is NaN.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -26,16 +33,19 @@ impl Confusion {
     /// Compares each row's call with its label.
     pub fn new(calls: &[bool], labels: &[bool]) -> Self {
         let mut counts = [[0.0; 2]; 2];
-        calls.iter().zip(labels).for_each(|(&call, &label)| counts[usize::from(label)][usize::from(call)] += 1.0);
-        let [[tn, fp], [missed, tp]] = counts;
-        let (sensitivity, specificity) = (tp / (tp + missed), tn / (tn + fp));
+        for (&call, &label) in calls.iter().zip(labels) {
+            counts[usize::from(label)][usize::from(call)] += 1.0;
+        }
+        let [[true_negatives, false_positives], [false_negatives, true_positives]] = counts;
+        let sensitivity = true_positives / (true_positives + false_negatives);
+        let specificity = true_negatives / (true_negatives + false_positives);
         Self {
-            accuracy: (tp + tn) / labels.len() as f64,
+            accuracy: (true_positives + true_negatives) / labels.len() as f64,
             balanced_accuracy: f64::midpoint(sensitivity, specificity),
             sensitivity,
             specificity,
-            ppv: tp / (tp + fp),
-            npv: tn / (tn + missed),
+            ppv: true_positives / (true_positives + false_positives),
+            npv: true_negatives / (true_negatives + false_negatives),
         }
     }
 }
@@ -66,25 +76,40 @@ pub struct CalibrationBin {
     pub observed: f64,
 }
 
+/// A row's probability, and what happened as 0 or 1.
+struct Forecast {
+    probability: f64,
+    outcome: f64,
+}
+
+fn mean_of(forecasts: &[Forecast], value: fn(&Forecast) -> f64) -> f64 {
+    mean(&forecasts.iter().map(value).collect::<Vec<_>>())
+}
+
 impl Calibration {
     /// Assesses these log-odds.
     pub fn new(log_odds: &[f64], labels: &[bool]) -> Self {
-        let mut rows: Vec<[f64; 2]> =
-            log_odds.iter().zip(labels).map(|(&score, &label)| [logistic(score), f64::from(label)]).collect();
-        rows.sort_by(|a, b| a[0].total_cmp(&b[0]));
-        let count = (rows.len() / 10).clamp(3, 10);
-        // Tied probabilities share a bin, so that the order of rows cannot matter.
-        let bin_of = |row: &[f64; 2]| rows.partition_point(|other| other[0] < row[0]) * count / rows.len();
-        let bin = |rows: &[[f64; 2]]| {
-            let [predicted, observed] = [0, 1].map(|part| mean(&rows.iter().map(|row| row[part]).collect::<Vec<_>>()));
-            CalibrationBin { n: rows.len(), predicted, observed }
-        };
+        let probabilities: Vec<f64> = log_odds.iter().map(|&score| logistic(score)).collect();
+        let forecast = |row: usize| Forecast { probability: probabilities[row], outcome: f64::from(labels[row]) };
+        let forecasts: Vec<Forecast> = order(&probabilities).into_iter().map(forecast).collect();
         let (intercept, slope) = recalibrate(log_odds, labels);
-        Self {
-            brier: mean(&rows.iter().map(|[chance, outcome]| (chance - outcome).powi(2)).collect::<Vec<_>>()),
-            intercept,
-            slope,
-            bins: rows.chunk_by(|a, b| bin_of(a) == bin_of(b)).map(bin).collect(),
-        }
+        let brier = mean_of(&forecasts, |forecast| (forecast.probability - forecast.outcome).powi(2));
+        Self { brier, intercept, slope, bins: bins(&forecasts) }
     }
+}
+
+/// Groups of about equal size, from forecasts in rising order.
+fn bins(forecasts: &[Forecast]) -> Vec<CalibrationBin> {
+    let count = (forecasts.len() / ROWS_PER_BIN).clamp(FEWEST_BINS, MOST_BINS);
+    // Tied probabilities share a bin, so that the order of rows cannot matter.
+    let bin_number = |forecast: &Forecast| {
+        let below = forecasts.partition_point(|other| other.probability < forecast.probability);
+        below * count / forecasts.len()
+    };
+    let bin = |members: &[Forecast]| CalibrationBin {
+        n: members.len(),
+        predicted: mean_of(members, |forecast| forecast.probability),
+        observed: mean_of(members, |forecast| forecast.outcome),
+    };
+    forecasts.chunk_by(|a, b| bin_number(a) == bin_number(b)).map(bin).collect()
 }

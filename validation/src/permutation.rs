@@ -1,13 +1,17 @@
 //! Reruns the whole nested pipeline with the labels exchanged between whole subjects.
 
-use crate::{Cohort, CrossValidation, Resampling};
+use crate::cross_validation::Run;
+use crate::exchange::Exchange;
+use crate::{Cohort, CrossValidation, streams};
 use biomark_common::Progress;
 use biomark_models::Result;
-use biomark_models::random::{Stream, stream};
 use biomark_models::summary::{quantile, sorted};
-use rand::seq::SliceRandom;
 use rayon::prelude::*;
-use std::collections::{BTreeMap, BTreeSet};
+
+/// AUCs this close are the same but for rounding, and a tie counts against significance.
+const TIE: f64 = 1e-12;
+/// The quantile of the null popularity that is reported: chance passes it one time in twenty.
+const POPULARITY_QUANTILE: f64 = 0.95;
 
 /// What one feature set reaches on labels that carry no information.
 #[derive(Debug, Clone, PartialEq)]
@@ -22,14 +26,23 @@ pub struct SetNull {
 #[derive(Debug, Clone, PartialEq)]
 pub struct Permutations(pub Vec<SetNull>);
 
-fn p_value(null: impl Iterator<Item = f64>, observed: f64) -> f64 {
-    let (as_great, all) =
-        null.fold((1.0, 1.0), |(as_great, all), auc| (as_great + f64::from(auc >= observed - 1e-12), all + 1.0));
-    as_great / all
+/// What one feature set reached in one permutation.
+struct Reached {
+    auc: f64,
+    top_popularity: f64,
+}
+
+/// The observed labelling counts as one of the permutations, so the p-value is never zero.
+fn p_value(null: &[f64], observed: f64) -> f64 {
+    let as_great = null.iter().filter(|&&auc| auc >= observed - TIE).count();
+    (as_great + 1) as f64 / (null.len() + 1) as f64
 }
 
 impl Permutations {
     /// Runs `count` permutations, and calls `done` after each.
+    ///
+    /// # Errors
+    /// As [`CrossValidation::run_with`].
     pub fn run(
         validation: &CrossValidation,
         cohort: &Cohort,
@@ -43,7 +56,10 @@ impl Permutations {
         })
     }
 
-    /// Runs `count` permutations as a task of `permutations`, which can be cancelled.
+    /// Runs `count` permutations, as a task of `permutations`.
+    ///
+    /// # Errors
+    /// As [`CrossValidation::run_with`].
     pub fn run_with(
         validation: &CrossValidation,
         cohort: &Cohort,
@@ -64,79 +80,50 @@ impl Permutations {
         done: &(dyn Fn() -> Result<()> + Sync),
     ) -> Result<Self> {
         let exchange = Exchange::new(cohort, &validation.resampling);
-        let permutation = |index: usize| {
-            let cohort =
-                cohort.relabelled(exchange.draw(cohort.labels(), &mut stream(validation.seed, [index as u64, 0, 4])));
-            let summary = |set: &Vec<usize>| {
-                validation
-                    .validate(&cohort, set, false, progress, None)
-                    .map(|held_out| [held_out.concordance.auc(), held_out.popularity[0].popularity])
-            };
-            let summaries = sets.iter().map(summary).collect::<Result<Vec<_>>>()?;
+        let permutation = |number: usize| {
+            let labels = exchange.draw(cohort.labels(), &mut streams::permutation(validation.seed, number));
+            let reached = validate_sets(validation, &cohort.relabelled(labels), sets, progress)?;
             done()?;
-            Ok(summaries)
+            Ok(reached)
         };
-        let results = (0..count).into_par_iter().map(permutation).collect::<Result<Vec<_>>>()?;
+        let permutations = (0..count).into_par_iter().map(permutation).collect::<Result<Vec<_>>>()?;
         let null = |set: usize| {
-            let [aucs, popularities]: [Vec<f64>; 2] =
-                [0, 1].map(|part| results.iter().map(|result| result[set][part]).collect());
-            SetNull { aucs, popularity: quantile(&sorted(&popularities), 0.95) }
+            let aucs = permutations.iter().map(|reached| reached[set].auc).collect();
+            let popularities: Vec<f64> = permutations.iter().map(|reached| reached[set].top_popularity).collect();
+            SetNull { aucs, popularity: quantile(&sorted(&popularities), POPULARITY_QUANTILE) }
         };
         Ok(Self((0..sets.len()).map(null).collect()))
     }
 
     /// How often this set does as well by chance.
     pub fn p_value(&self, set: usize, auc: f64) -> f64 {
-        p_value(self.0[set].aucs.iter().copied(), auc)
+        p_value(&self.0[set].aucs, auc)
     }
 
     /// The best set's AUC in each permutation.
     pub fn best(&self) -> Vec<f64> {
-        (0..self.0[0].aucs.len()).map(|index| self.0.iter().map(|set| set.aucs[index]).fold(0.0, f64::max)).collect()
+        let Self(sets) = self;
+        let best_in = |permutation: usize| sets.iter().map(|set| set.aucs[permutation]).fold(0.0, f64::max);
+        (0..sets[0].aucs.len()).map(best_in).collect()
     }
 
     /// How often the best of all sets does as well by chance (Westfall and Young, 1993).
     pub fn p_adjusted(&self, auc: f64) -> f64 {
-        p_value(self.best().into_iter(), auc)
+        p_value(&self.best(), auc)
     }
 }
 
-/// Blocks of subjects, each given by its rows, within which labels can change hands.
-///
-/// A subject with rows in both classes can swap only with one that has as many rows. No label
-/// leaves its site, so every site keeps its class balance.
-pub(crate) struct Exchange(Vec<Vec<Vec<usize>>>);
-
-impl Exchange {
-    pub fn new(cohort: &Cohort, resampling: &Resampling) -> Self {
-        let members = cohort.everyone().members();
-        let mut rows = vec![Vec::new(); members.len()];
-        cohort.subjects().iter().enumerate().for_each(|(row, &subject)| rows[subject].push(row));
-        let key = |subject: usize| {
-            (if let Resampling::Site(sites, _) = resampling { sites[subject] } else { 0 }, rows[subject].len())
-        };
-        let mixed: BTreeSet<_> =
-            members.iter().filter(|(_, classes)| *classes == [true; 2]).map(|(subject, _)| key(*subject)).collect();
-        let mut blocks: BTreeMap<_, Vec<Vec<usize>>> = BTreeMap::new();
-        for (subject, own) in rows.iter().enumerate() {
-            let (site, size) = key(subject);
-            blocks.entry((site, mixed.contains(&(site, size)).then_some(size))).or_default().push(own.clone());
-        }
-        Self(blocks.into_values().collect())
-    }
-
-    pub fn draw(&self, labels: &[bool], random: &mut Stream) -> Vec<bool> {
-        let mut drawn = labels.to_vec();
-        for block in &self.0 {
-            let mut patterns: Vec<Vec<bool>> =
-                block.iter().map(|rows| rows.iter().map(|&row| labels[row]).collect()).collect();
-            patterns.shuffle(random);
-            for (rows, mut pattern) in block.iter().zip(patterns) {
-                // Without this, a design where everyone is seen before and after could not be tested.
-                pattern.shuffle(random);
-                rows.iter().zip(pattern.iter().cycle()).for_each(|(&row, &label)| drawn[row] = label);
-            }
-        }
-        drawn
-    }
+fn validate_sets(
+    validation: &CrossValidation,
+    cohort: &Cohort,
+    sets: &[Vec<usize>],
+    progress: &Progress,
+) -> Result<Vec<Reached>> {
+    let folds = validation.folds(cohort)?;
+    let validate = |features: &Vec<usize>| {
+        let run = Run { validation, cohort, features, importance: false, progress, task: None };
+        let held_out = run.validate(&folds)?;
+        Ok(Reached { auc: held_out.concordance.auc(), top_popularity: held_out.popularity[0].popularity })
+    };
+    sets.iter().map(validate).collect()
 }

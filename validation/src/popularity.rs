@@ -1,6 +1,6 @@
 //! What the outer models made of each feature.
 
-use crate::learner::Member;
+use crate::learner::OuterModel;
 use biomark_models::summary::{quantile, sorted};
 
 /// One feature's record over the outer models. What does not apply to the model is NaN.
@@ -23,30 +23,44 @@ pub struct Popularity {
     pub importance: f64,
 }
 
-/// The features, by importance where that was measured and otherwise by popularity.
-pub(crate) fn popularity(members: &[&Member], features: &[usize], importance: Option<&[f64]>) -> Vec<Popularity> {
-    let mut used = vec![Vec::new(); features.len()];
-    let linear: Vec<_> = members.iter().filter_map(|member| member.coefficients.as_ref()).collect();
-    linear.iter().copied().flatten().for_each(|&(position, coefficient)| used[position].push(coefficient));
-    let record = |(position, coefficients): (usize, &Vec<f64>)| {
-        let (coefficients, count) = (sorted(coefficients), coefficients.len());
-        let [coefficient_q1, coefficient, coefficient_q3] = [0.25, 0.5, 0.75].map(|p| quantile(&coefficients, p));
+impl Popularity {
+    /// From the feature's coefficients that are not zero, in so many linear models.
+    fn new(column: usize, coefficients: &[f64], models: usize, importance: f64) -> Self {
+        let coefficients = sorted(coefficients);
+        let count = coefficients.len();
         let negative = coefficients.partition_point(|coefficient| *coefficient < 0.0);
-        Popularity {
-            column: features[position],
-            popularity: count as f64 / linear.len() as f64,
-            coefficient,
-            coefficient_q1,
-            coefficient_q3,
+        Self {
+            column,
+            popularity: count as f64 / models as f64,
+            coefficient: quantile(&coefficients, 0.5),
+            coefficient_q1: quantile(&coefficients, 0.25),
+            coefficient_q3: quantile(&coefficients, 0.75),
             sign_consistency: negative.max(count - negative) as f64 / count as f64,
-            importance: importance.map_or(f64::NAN, |losses| losses[position]),
+            importance,
         }
+    }
+}
+
+/// The features, by importance where that was measured and otherwise by popularity. Of equals, the
+/// one with the larger coefficient comes first.
+pub(crate) fn popularity(models: &[&OuterModel], features: &[usize], importances: Option<&[f64]>) -> Vec<Popularity> {
+    let mut by_feature = vec![Vec::new(); features.len()];
+    let mut linear_models = 0;
+    for coefficients in models.iter().filter_map(|model| model.coefficients.as_ref()) {
+        linear_models += 1;
+        for &(position, coefficient) in coefficients {
+            by_feature[position].push(coefficient);
+        }
+    }
+    let record = |position: usize| {
+        let importance = importances.map_or(f64::NAN, |importances| importances[position]);
+        Popularity::new(features[position], &by_feature[position], linear_models, importance)
     };
-    let mut records: Vec<_> = used.iter().enumerate().map(record).collect();
-    let rank = |p: &Popularity| {
-        [if importance.is_some() { p.importance } else { p.popularity }, p.coefficient.abs()]
-            .map(|key| if key.is_nan() { 0.0 } else { key })
+    let mut records: Vec<Popularity> = (0..features.len()).map(record).collect();
+    let sort_keys = |record: &Popularity| {
+        let first = if importances.is_some() { record.importance } else { record.popularity };
+        [first, record.coefficient.abs()].map(|key| if key.is_nan() { 0.0 } else { key })
     };
-    records.sort_by(|a, b| rank(b).partial_cmp(&rank(a)).unwrap_or(std::cmp::Ordering::Equal));
+    records.sort_by(|a, b| sort_keys(b).partial_cmp(&sort_keys(a)).unwrap_or(std::cmp::Ordering::Equal));
     records
 }

@@ -20,26 +20,35 @@ pub(crate) struct Scaling {
 pub(crate) fn standardise(training: &Training, features: &[usize]) -> (Vec<Scaling>, Matrix<f64>) {
     let rows = training.rows();
     let mut cells = Vec::with_capacity(rows.len() * features.len());
-    let learn = |&feature: &usize| {
+    let mut scalings = Vec::with_capacity(features.len());
+    for &feature in features {
         let start = cells.len();
         cells.extend(rows.column(feature));
-        let column = &mut cells[start..];
-        let mut total: f64 = column.iter().sum();
-        let median = total.is_nan().then(|| median_of(training, feature));
-        if let Some(median) = median {
-            column.iter_mut().filter(|x| x.is_nan()).for_each(|x| *x = median);
-            total = column.iter().sum();
-        }
-        let count = column.len() as f64;
-        let mean = total / count;
-        let sd = (column.iter().map(|x| (x - mean).powi(2)).sum::<f64>() / count).sqrt();
-        let sd = if is_rounding_error(sd, count * mean.abs()) { 0.0 } else { sd };
-        let scaling = Scaling { feature, median, mean, sd };
-        column.iter_mut().for_each(|x| *x = scaling.apply(*x));
-        scaling
-    };
-    let scalings = features.iter().map(learn).collect();
+        scalings.push(standardise_column(&mut cells[start..], training, feature));
+    }
     (scalings, Matrix::from_vec(rows.len(), features.len(), cells))
+}
+
+/// Imputes and scales a feature's training values in place.
+fn standardise_column(column: &mut [f64], training: &Training, feature: usize) -> Scaling {
+    let mut total: f64 = column.iter().sum();
+    // A missing value shows in the sum, which saves a pass over complete columns.
+    let median = total.is_nan().then(|| median_of(training, feature));
+    if let Some(median) = median {
+        for missing in column.iter_mut().filter(|x| x.is_nan()) {
+            *missing = median;
+        }
+        total = column.iter().sum();
+    }
+    let count = column.len() as f64;
+    let mean = total / count;
+    let sd = (column.iter().map(|x| (x - mean).powi(2)).sum::<f64>() / count).sqrt();
+    // The rounding error of a plain sum grows with its number of terms.
+    let sd = if is_rounding_error(sd, count * mean.abs()) { 0.0 } else { sd };
+    for x in column {
+        *x = scaled(*x, mean, sd);
+    }
+    Scaling { feature, median, mean, sd }
 }
 
 /// Applies the training rows' scalings to other rows.
@@ -49,22 +58,18 @@ pub(crate) fn transform(scalings: &[Scaling], training: &Training, rows: &Rows) 
         let mut median = scaling.median;
         let mut filled =
             |x: f64| if x.is_nan() { *median.get_or_insert_with(|| median_of(training, scaling.feature)) } else { x };
-        cells.extend(rows.column(scaling.feature).map(|x| scaling.apply(filled(x))));
+        cells.extend(rows.column(scaling.feature).map(|x| scaled(filled(x), scaling.mean, scaling.sd)));
     }
     Matrix::from_vec(rows.len(), scalings.len(), cells)
 }
 
-impl Scaling {
-    fn apply(&self, x: f64) -> f64 {
-        scaled(x, self.mean, self.sd)
-    }
-}
-
+/// The median of the training values that are present, or zero if none is.
 pub(crate) fn median_of(training: &Training, feature: usize) -> f64 {
     let present: Vec<f64> = training.rows().column(feature).filter(|x| !x.is_nan()).collect();
     if present.is_empty() { 0.0 } else { median(&present) }
 }
 
+/// A value in SDs from the mean. A constant feature becomes zero.
 pub(crate) fn scaled(x: f64, mean: f64, sd: f64) -> f64 {
     if sd == 0.0 { 0.0 } else { (x - mean) * sd.recip() }
 }

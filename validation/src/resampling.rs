@@ -1,12 +1,15 @@
 //! Which subjects are held out together.
 
-use crate::cohort::Training;
-use biomark_models::random::stream;
+use crate::cohort::{Subject, Training};
+use crate::streams;
+use biomark_common::{Cause, message, option};
 use biomark_models::{Error, Result};
 use std::ops::Range;
 
 /// The most pairs of subjects; each is a whole nested fit.
 const MAX_PAIRS: usize = 50_000;
+/// The fewest subjects of a class in a training fold: tuning holds one out, and fits on the other.
+const FEWEST_TO_TRAIN_ON: usize = 2;
 
 /// How the outer folds are made. Every scheme keeps a subject's rows together.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -28,43 +31,61 @@ pub(crate) struct Fold {
 }
 
 impl Resampling {
+    /// The folds, each of which leaves enough of both classes to train on.
     pub(crate) fn folds(&self, everyone: &Training, repeats: usize, seed: u64) -> Result<Vec<Fold>> {
-        let members = everyone.members();
-        let held_out: Vec<Vec<usize>> = match self {
-            Self::Subject => members.iter().map(|(subject, _)| vec![*subject]).collect(),
-            Self::Site(sites, names) => (0..names.len())
-                .map(|site| (0..sites.len()).filter(|&subject| sites[subject] == site).collect())
-                .collect(),
-            Self::Pair => {
-                let pairs =
-                    members.iter().enumerate().flat_map(|(index, a)| members[index + 1..].iter().map(move |b| (a, b)));
-                let opposite = pairs.filter(|((_, a), (_, b))| (a[0] && b[1]) || (a[1] && b[0]));
-                opposite.map(|(a, b)| vec![a.0, b.0]).take(MAX_PAIRS + 1).collect()
+        let subjects = everyone.distinct_subjects();
+        let in_all_repeats = |subjects: Vec<usize>| Fold { subjects, repeats: 0..repeats };
+        let folds: Vec<Fold> = match self {
+            Self::Subject => subjects.iter().map(|subject| in_all_repeats(vec![subject.number])).collect(),
+            Self::Site(sites, names) => {
+                let subjects_of = |site: usize| (0..sites.len()).filter(|&subject| sites[subject] == site).collect();
+                (0..names.len()).map(subjects_of).map(in_all_repeats).collect()
             }
+            Self::Pair => opposite_pairs(&subjects)?.into_iter().map(in_all_repeats).collect(),
             Self::KFold(count) => {
                 let deal = |repeat: usize| {
-                    let folds = everyone.stratified_folds(*count, &mut stream(seed, [0, repeat as u64, 2]));
+                    let folds = everyone.stratified_folds(*count, &mut streams::outer_folds(seed, repeat));
                     folds.into_iter().map(move |subjects| Fold { subjects, repeats: repeat..repeat + 1 })
                 };
-                return Ok((0..repeats).flat_map(deal).collect());
+                (0..repeats).flat_map(deal).collect()
             }
         };
-        if *self == Self::Pair && held_out.len() > MAX_PAIRS {
-            return Err(Error::new(format!("there are more than {MAX_PAIRS} pairs of subjects to leave out"))
-                .hint("use --folds 10 for a cohort this large"));
+        let totals = [false, true].map(|class| everyone.subjects_in(class));
+        for (index, fold) in folds.iter().enumerate() {
+            for (class, total) in [false, true].into_iter().zip(totals) {
+                let held_out = fold.subjects.iter().filter(|&&subject| subjects[subject].is_in(class)).count();
+                if total < held_out + FEWEST_TO_TRAIN_ON {
+                    return Err(self.too_few(index));
+                }
+            }
         }
-        Ok(held_out.into_iter().map(|subjects| Fold { subjects, repeats: 0..repeats }).collect())
+        Ok(folds)
     }
 
     /// Why a training fold is short of a class.
-    pub(crate) fn too_few(&self, fold: usize) -> Error {
-        match self {
-            Self::Site(_, names) => {
-                Error::new(format!("without the site '{}', a class has fewer than 2 subjects to train on", names[fold]))
-                    .hint("merge sites, or leave one subject out")
-            }
-            _ => Error::new("a training fold has fewer than 2 subjects in one class")
-                .hint("use more folds, or leave one subject out"),
+    fn too_few(&self, fold: usize) -> Error {
+        let too_few = format!("fewer than {FEWEST_TO_TRAIN_ON} subjects");
+        if let Self::Site(_, names) = self {
+            let message = format!("without the site '{}', a class has {too_few} to train on", names[fold]);
+            Error::of(Cause::TooLittleData, message).hint("merge sites, or leave one subject out")
+        } else {
+            Error::of(Cause::TooLittleData, format!("a training fold has {too_few} in one class"))
+                .hint("use more folds, or leave one subject out")
         }
     }
+}
+
+fn opposite_pairs(subjects: &[Subject]) -> Result<Vec<Vec<usize>>> {
+    let mut pairs = Vec::new();
+    for (index, first) in subjects.iter().enumerate() {
+        for second in subjects[index + 1..].iter().filter(|second| first.opposes(**second)) {
+            pairs.push(vec![first.number, second.number]);
+        }
+        if pairs.len() > MAX_PAIRS {
+            let message = format!("there are more than {MAX_PAIRS} pairs of subjects to leave out");
+            let hint = message!["use ", option("folds").number(10), " for a cohort this large"];
+            return Err(Error::of(Cause::LimitExceeded, message).hint(hint));
+        }
+    }
+    Ok(pairs)
 }

@@ -1,41 +1,80 @@
 //! The ROC curve and its area. Higher scores stand for the positive class, and are never flipped.
 
+/// Values of Youden's J this close are equal but for rounding.
+const TIE: f64 = 1e-12;
+
 /// The pairs of a positive and a negative row, kept so that subjects can be reweighted.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Concordance(Pairs);
+pub struct Concordance(Comparisons);
 
 #[derive(Debug, Clone, PartialEq)]
-enum Pairs {
-    /// Every pair: each row's score, label and subject, by rising score.
-    Pooled(Vec<(f64, bool, usize)>),
-    /// The pairs between two subjects that were held out together: how many are concordant, of how many.
-    Between(Vec<([usize; 2], [f64; 2])>),
+enum Comparisons {
+    /// Every row with every other. They stand by rising score.
+    Pooled(Vec<ScoredRow>),
+    /// Only the rows of two subjects that were held out together.
+    Between(Vec<SubjectPair>),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct ScoredRow {
+    pub score: f64,
+    pub label: bool,
+    pub subject: usize,
+}
+
+/// Counts of the pairs of a positive and a negative row.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub(crate) struct PairCounts {
+    /// Those in which the positive row scores higher. A tie counts half.
+    pub concordant: f64,
+    pub all: f64,
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
+struct SubjectPair {
+    subjects: [usize; 2],
+    counts: PairCounts,
+}
+
+impl SubjectPair {
+    fn new(rows: &[ScoredRow]) -> Self {
+        let mut pair = Self::default();
+        for positive in rows.iter().filter(|row| row.label) {
+            for negative in rows.iter().filter(|row| !row.label && row.subject != positive.subject) {
+                pair.subjects = [positive.subject, negative.subject];
+                pair.counts.all += 1.0;
+                if positive.score > negative.score {
+                    pair.counts.concordant += 1.0;
+                } else if positive.score == negative.score {
+                    pair.counts.concordant += 0.5;
+                }
+            }
+        }
+        pair
+    }
+}
+
+fn by_rising_score(scores: &[f64], labels: &[bool], subjects: &[usize]) -> Vec<ScoredRow> {
+    let scored = |row: usize| ScoredRow { score: scores[row], label: labels[row], subject: subjects[row] };
+    let mut rows: Vec<ScoredRow> = (0..scores.len()).map(scored).collect();
+    rows.sort_unstable_by(|a, b| a.score.total_cmp(&b.score));
+    rows
 }
 
 impl Concordance {
     /// Compares every positive row with every negative one.
     pub fn pooled(scores: &[f64], labels: &[bool], subjects: &[usize]) -> Self {
-        let mut rows: Vec<_> = (0..scores.len()).map(|row| (scores[row], labels[row], subjects[row])).collect();
-        rows.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        Self(Pairs::Pooled(rows))
+        Self(Comparisons::Pooled(by_rising_score(scores, labels, subjects)))
+    }
+
+    /// The same, for rows whose subjects will not be reweighted.
+    pub(crate) fn of_rows(scores: &[f64], labels: &[bool]) -> Self {
+        Self::pooled(scores, labels, &vec![0; scores.len()])
     }
 
     /// Compares rows only within each fold, and only between its two subjects.
-    pub(crate) fn within_pairs(folds: impl Iterator<Item = Vec<(f64, bool, usize)>>) -> Self {
-        let count = |rows: Vec<(f64, bool, usize)>| {
-            let (mut subjects, mut counts) = ([0; 2], [0.0; 2]);
-            for positive in rows.iter().filter(|row| row.1) {
-                for negative in rows.iter().filter(|row| !row.1 && row.2 != positive.2) {
-                    subjects = [positive.2, negative.2];
-                    counts = [
-                        counts[0] + (f64::from(positive.0 > negative.0) + f64::from(positive.0 >= negative.0)) / 2.0,
-                        counts[1] + 1.0,
-                    ];
-                }
-            }
-            (subjects, counts)
-        };
-        Self(Pairs::Between(folds.map(count).collect()))
+    pub(crate) fn within_pairs(folds: impl Iterator<Item = Vec<ScoredRow>>) -> Self {
+        Self(Comparisons::Between(folds.map(|rows| SubjectPair::new(&rows)).collect()))
     }
 
     /// The probability that a positive row outscores a negative one, with ties counting half.
@@ -45,33 +84,44 @@ impl Concordance {
 
     /// The AUC when each subject counts as often as its weight.
     pub(crate) fn weighted(&self, weight: impl Fn(usize) -> f64) -> f64 {
-        let [concordant, all] = self.counts(weight);
+        let PairCounts { concordant, all } = self.pairs(weight);
         concordant / all
     }
 
-    /// The concordant pairs, and all pairs.
-    pub(crate) fn counts(&self, weight: impl Fn(usize) -> f64) -> [f64; 2] {
+    /// The pairs when each subject counts as often as its weight.
+    pub(crate) fn pairs(&self, weight: impl Fn(usize) -> f64) -> PairCounts {
+        let mut total = PairCounts::default();
         match &self.0 {
-            Pairs::Between(pairs) => pairs
-                .iter()
-                .fold([0.0; 2], |sums, ([a, b], counts)| [0, 1].map(|i| sums[i] + weight(*a) * weight(*b) * counts[i])),
-            Pairs::Pooled(rows) => {
-                let (mut concordant, mut below) = (0.0, [0.0; 2]);
-                for tied in rows.chunk_by(|a, b| a.0 == b.0) {
-                    let mut here = [0.0; 2];
-                    tied.iter().for_each(|&(_, label, subject)| here[usize::from(label)] += weight(subject));
-                    concordant += here[1] * (below[0] + here[0] / 2.0);
-                    below = [below[0] + here[0], below[1] + here[1]];
+            Comparisons::Between(pairs) => {
+                for &SubjectPair { subjects: [first, second], counts } in pairs {
+                    let times = weight(first) * weight(second);
+                    total.concordant += times * counts.concordant;
+                    total.all += times * counts.all;
                 }
-                [concordant, below[0] * below[1]]
+            }
+            Comparisons::Pooled(rows) => {
+                let mut negatives_below = 0.0;
+                let mut positives_below = 0.0;
+                for tied in rows.chunk_by(|a, b| a.score == b.score) {
+                    let mut by_class = [0.0; 2];
+                    for row in tied {
+                        by_class[usize::from(row.label)] += weight(row.subject);
+                    }
+                    let [negatives, positives] = by_class;
+                    total.concordant += positives * (negatives_below + negatives / 2.0);
+                    negatives_below += negatives;
+                    positives_below += positives;
+                }
+                total.all = negatives_below * positives_below;
             }
         }
+        total
     }
 }
 
 /// The AUC of independent rows.
 pub fn auc(scores: &[f64], labels: &[bool]) -> f64 {
-    Concordance::pooled(scores, labels, &vec![0; scores.len()]).auc()
+    Concordance::of_rows(scores, labels).auc()
 }
 
 /// One corner of a ROC curve.
@@ -95,20 +145,20 @@ impl RocPoint {
 
 /// The curve, from calling no row positive to calling all.
 pub fn curve(scores: &[f64], labels: &[bool]) -> Vec<RocPoint> {
-    let mut rows: Vec<(f64, bool)> = scores.iter().copied().zip(labels.iter().copied()).collect();
-    rows.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
-    let positives = labels.iter().filter(|label| **label).count() as f64;
-    let negatives = labels.len() as f64 - positives;
-    let (mut called, mut seen) = ([0.0; 2], 0);
+    let mut rows = by_rising_score(scores, labels, &vec![0; scores.len()]);
+    rows.reverse();
+    let positives = labels.iter().filter(|label| **label).count();
+    let negatives = labels.len() - positives;
+    let mut called = 0;
+    let mut true_positives = 0;
     let mut points = vec![RocPoint { threshold: f64::INFINITY, sensitivity: 0.0, specificity: 1.0 }];
-    for tied in rows.chunk_by(|a, b| a.0 == b.0) {
-        tied.iter().for_each(|(_, label)| called[usize::from(*label)] += 1.0);
-        seen += tied.len();
-        let threshold = rows.get(seen).map_or(f64::NEG_INFINITY, |next| next.0.midpoint(tied[0].0));
+    for tied in rows.chunk_by(|a, b| a.score == b.score) {
+        called += tied.len();
+        true_positives += tied.iter().filter(|row| row.label).count();
         points.push(RocPoint {
-            threshold,
-            sensitivity: called[1] / positives,
-            specificity: 1.0 - called[0] / negatives,
+            threshold: rows.get(called).map_or(f64::NEG_INFINITY, |next| next.score.midpoint(tied[0].score)),
+            sensitivity: true_positives as f64 / positives as f64,
+            specificity: 1.0 - (called - true_positives) as f64 / negatives as f64,
         });
     }
     points
@@ -116,5 +166,5 @@ pub fn curve(scores: &[f64], labels: &[bool]) -> Vec<RocPoint> {
 
 /// The point with the largest Youden's J; of equals, the most sensitive.
 pub fn best_point(curve: &[RocPoint]) -> Option<RocPoint> {
-    curve.iter().copied().reduce(|best, point| if point.youden() > best.youden() - 1e-12 { point } else { best })
+    curve.iter().copied().reduce(|best, point| if point.youden() > best.youden() - TIE { point } else { best })
 }

@@ -1,9 +1,9 @@
 //! Intervals for an AUC that resample whole subjects.
 
 use crate::roc::Concordance;
+use crate::streams;
 use biomark_models::bootstrap::Replicates;
-use biomark_models::random::stream;
-use rand::RngExt;
+use biomark_models::random::index_below;
 use rayon::prelude::*;
 
 /// With more subjects the acceleration is negligible, and the jackknife is not worth its cost.
@@ -14,7 +14,7 @@ const JACKKNIFE_LIMIT: usize = 2_000;
 pub struct SubjectBootstrap {
     /// The subjects that are only negative, only positive, and both.
     strata: [Vec<usize>; 3],
-    count: usize,
+    subjects: usize,
     resamples: usize,
     seed: u64,
 }
@@ -23,34 +23,45 @@ impl SubjectBootstrap {
     /// `subjects` numbers each row's subject from 0.
     pub fn new(labels: &[bool], subjects: &[usize], resamples: usize, seed: u64) -> Self {
         let count = subjects.iter().max().map_or(0, |last| last + 1);
-        let mut classes = vec![0; count];
-        labels.iter().zip(subjects).for_each(|(&label, &subject)| classes[subject] |= 1 << u8::from(label));
-        Self {
-            strata: [1, 2, 3].map(|kind| (0..count).filter(|&subject| classes[subject] == kind).collect()),
-            count,
-            resamples,
-            seed,
+        let mut has_class = vec![[false; 2]; count];
+        for (&label, &subject) in labels.iter().zip(subjects) {
+            has_class[subject][usize::from(label)] = true;
         }
+        let stratum = |classes: [bool; 2]| (0..count).filter(|&subject| has_class[subject] == classes).collect();
+        Self { strata: [[true, false], [false, true], [true, true]].map(stratum), subjects: count, resamples, seed }
     }
 
     /// The replicates of each AUC, all on the same resamples.
     pub fn replicates(&self, aucs: &[&Concordance]) -> Vec<Replicates> {
-        let resample = |index: usize| {
-            let (mut random, mut times) = (stream(self.seed, [index as u64, 0, 1]), vec![0.0; self.count]);
-            for stratum in &self.strata {
-                stratum
-                    .iter()
-                    .for_each(|_| times[stratum[random.random_range(0..stratum.len() as u32) as usize]] += 1.0);
-            }
-            aucs.iter().map(|auc| auc.weighted(|subject| times[subject])).collect::<Vec<f64>>()
+        let aucs_in = |resample: usize| {
+            let times = self.times_drawn(resample);
+            aucs.iter().map(|auc| auc.weighted(|subject| times[subject])).collect()
         };
-        let resampled: Vec<Vec<f64>> = (0..self.resamples).into_par_iter().map(resample).collect();
-        let left_out = 0..if self.count <= JACKKNIFE_LIMIT { self.count } else { 0 };
+        let by_resample: Vec<Vec<f64>> = (0..self.resamples).into_par_iter().map(aucs_in).collect();
         let replicates = |(index, auc): (usize, &&Concordance)| Replicates {
             estimate: auc.auc(),
-            resampled: resampled.iter().map(|values| values[index]).collect(),
-            jackknife: left_out.clone().map(|out| auc.weighted(|subject| f64::from(subject != out))).collect(),
+            resampled: by_resample.iter().map(|aucs| aucs[index]).collect(),
+            jackknife: self.jackknife(auc),
         };
         aucs.par_iter().enumerate().map(replicates).collect()
+    }
+
+    /// How often each subject is in a resample.
+    fn times_drawn(&self, resample: usize) -> Vec<f64> {
+        let mut random = streams::bootstrap(self.seed, resample);
+        let mut times = vec![0.0; self.subjects];
+        for stratum in &self.strata {
+            for _ in 0..stratum.len() {
+                times[stratum[index_below(stratum.len(), &mut random)]] += 1.0;
+            }
+        }
+        times
+    }
+
+    fn jackknife(&self, auc: &Concordance) -> Vec<f64> {
+        if self.subjects > JACKKNIFE_LIMIT {
+            return Vec::new();
+        }
+        (0..self.subjects).map(|left_out| auc.weighted(|subject| f64::from(subject != left_out))).collect()
     }
 }

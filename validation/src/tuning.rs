@@ -1,29 +1,16 @@
 //! Chooses hyperparameters on subject-grouped inner folds.
 
-use crate::cohort::Training;
+use crate::Learner;
+use crate::bayesian_search::{self, position_of_least};
+use crate::candidates::Candidates;
+use crate::cohort::{Split, Training};
 use crate::preprocess::transform;
 use crate::roc::Concordance;
-use crate::{Learner, bayesian_search};
 use biomark_common::Progress;
-use biomark_models::classifier::lasso::LassoPath;
 use biomark_models::classifier::{Labelled, Setting, log_loss};
 use biomark_models::random::Stream;
 use biomark_models::{Matrix, Result};
 use serde::{Deserialize, Serialize};
-
-/// A kind of classifier, with the values to choose among. An empty list means the default one.
-#[derive(Debug, Clone, PartialEq)]
-#[allow(missing_docs)]
-pub enum Family {
-    /// By default, 30 values of λ from the largest useful one down to 1% of it.
-    Lasso { lambdas: Vec<f64>, mix: f64 },
-    /// By default, 19 values of λ from 1000 to 0.001.
-    Ridge { lambdas: Vec<f64> },
-    /// By default, the powers of ten from 0.0001 to 10.
-    LinearSvm { costs: Vec<f64> },
-    /// By default, costs from 0.1 to 100, and γ from 0.01 to 10 over the number of features.
-    RbfSvm { costs: Vec<f64>, gammas: Vec<f64> },
-}
 
 /// How the candidates are searched.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -49,148 +36,80 @@ pub enum TuningCriterion {
     Auc,
 }
 
-fn geometric(from: f64, to: f64, count: u32) -> Vec<f64> {
-    (0..count).map(|step| from * (to / from).powf(f64::from(step) / f64::from(count - 1))).collect()
+/// An inner fold, preprocessed by its own training rows.
+struct InnerFold {
+    training: Labelled,
+    held_out: Matrix<f64>,
+    held_out_labels: Vec<bool>,
 }
 
-/// The values of each hyperparameter, from the most penalised to the least. The last varies fastest.
-pub(crate) struct Candidates<'a> {
-    family: &'a Family,
-    axes: Vec<Vec<f64>>,
+/// The tuning of one training fold.
+pub(crate) struct Tuner<'a> {
+    pub learner: &'a Learner,
+    pub training: &'a Training<'a>,
+    pub features: &'a [usize],
+    pub candidates: Candidates<'a>,
+    pub progress: &'a Progress,
 }
 
-impl Family {
-    /// Whether there is a choice to make.
-    pub fn is_tuned(&self) -> bool {
-        match self {
-            Self::Lasso { lambdas: values, .. }
-            | Self::Ridge { lambdas: values }
-            | Self::LinearSvm { costs: values } => values.len() != 1,
-            Self::RbfSvm { costs, gammas } => costs.len() != 1 || gammas.len() != 1,
-        }
-    }
-
-    pub(crate) fn candidates(&self, data: &Labelled) -> Candidates<'_> {
-        let axis = |given: &[f64], default: &dyn Fn() -> Vec<f64>, descending: bool| {
-            let mut values = if given.is_empty() { default() } else { given.to_vec() };
-            values.sort_by(|a, b| if descending { b.total_cmp(a) } else { a.total_cmp(b) });
-            values
-        };
-        let features = data.x.ncols() as f64;
-        let axes = match self {
-            Self::Lasso { lambdas, mix } => {
-                let top = || LassoPath { mix: *mix, ..LassoPath::default() }.largest_lambda(data).max(1e-100);
-                vec![axis(
-                    lambdas,
-                    &|| geometric(1.0, 0.01, 30).into_iter().scan(top(), |top, share| Some(*top * share)).collect(),
-                    true,
-                )]
-            }
-            Self::Ridge { lambdas } => vec![axis(lambdas, &|| geometric(1e3, 1e-3, 19), true)],
-            Self::LinearSvm { costs } => vec![axis(costs, &|| vec![1e-4, 1e-3, 0.01, 0.1, 1.0, 10.0], false)],
-            Self::RbfSvm { costs, gammas } => {
-                vec![
-                    axis(gammas, &|| [0.01, 0.1, 1.0, 10.0].map(|gamma| gamma / features).into(), false),
-                    axis(costs, &|| vec![0.1, 1.0, 10.0, 100.0], false),
-                ]
-            }
-        };
-        Candidates { family: self, axes }
-    }
-}
-
-impl Candidates<'_> {
-    fn setting(&self, values: &[f64]) -> Setting {
-        match *self.family {
-            Family::Lasso { mix, .. } => Setting::Lasso { lambda: values[0], mix },
-            Family::Ridge { .. } => Setting::Ridge { lambda: values[0] },
-            Family::LinearSvm { .. } => Setting::LinearSvm { cost: values[0] },
-            Family::RbfSvm { .. } => Setting::RbfSvm { gamma: values[0], cost: values[1] },
-        }
-    }
-
-    fn grid(&self) -> Vec<Setting> {
-        match self.axes.as_slice() {
-            [outer, inner] => outer.iter().flat_map(|&a| inner.iter().map(move |&b| self.setting(&[a, b]))).collect(),
-            axes => axes[0].iter().map(|&value| self.setting(&[value])).collect(),
-        }
-    }
-
-    /// The setting at a point of the unit cube, which spans each axis on a log scale.
-    fn at(&self, point: &[f64]) -> Setting {
-        let value = |(axis, share): (&Vec<f64>, &f64)| axis[0] * (axis[axis.len() - 1] / axis[0]).powf(*share);
-        self.setting(&self.axes.iter().zip(point).map(value).collect::<Vec<_>>())
-    }
-}
-
-/// An inner fold: its training data, and the rows to score with their labels.
-struct Inner {
-    data: Labelled,
-    x: Matrix<f64>,
-    labels: Vec<bool>,
-}
-
-impl Learner {
+impl Tuner<'_> {
     /// The best candidate over the inner folds of all `streams`; of equals, the most penalised.
-    pub(crate) fn tune(
-        &self,
-        training: &Training,
-        features: &[usize],
-        candidates: &Candidates,
-        streams: &mut [Stream],
-        progress: &Progress,
-    ) -> Result<Setting> {
-        let grid = candidates.grid();
+    pub fn best_setting(&self, streams: &mut [Stream]) -> Result<Setting> {
+        let grid = self.candidates.grid();
         if let [only] = grid[..] {
             return Ok(only);
         }
-        let inner = |subjects: Vec<usize>| {
-            let (inner, held_out, labels) = training.hold_out(&subjects);
-            let (scalings, data) = self.prepare(&inner, features);
-            Inner { data, x: transform(&scalings, &inner, &held_out.0), labels }
-        };
-        let folds: Vec<Inner> = streams
-            .iter_mut()
-            .flat_map(|random| training.stratified_folds(self.inner_folds, random))
-            .map(inner)
-            .collect();
-        let weights = self.class_weight.of(&training.labels());
-        if self.search == Search::Bayes {
-            let loss = |point: &[f64]| Ok(self.losses(&folds, &[candidates.at(point)], weights, progress)?[0]);
-            return Ok(candidates.at(&bayesian_search::minimise(candidates.axes.len(), loss)?));
+        let folds = self.inner_folds(streams)?;
+        match self.learner.search {
+            Search::Grid => Ok(grid[position_of_least(&self.losses(&folds, &grid)?)]),
+            Search::Bayes => {
+                let loss = |point: &[f64]| Ok(self.losses(&folds, &[self.candidates.at(point)])?[0]);
+                Ok(self.candidates.at(&bayesian_search::minimise(self.candidates.dimensions(), &loss)?))
+            }
         }
-        let losses = self.losses(&folds, &grid, weights, progress)?;
-        Ok(grid[(0..grid.len()).min_by(|&a, &b| losses[a].total_cmp(&losses[b])).unwrap_or(0)])
     }
 
-    fn losses(
-        &self,
-        folds: &[Inner],
-        settings: &[Setting],
-        weights: [f64; 2],
-        progress: &Progress,
-    ) -> Result<Vec<f64>> {
+    fn inner_folds(&self, streams: &mut [Stream]) -> Result<Vec<InnerFold>> {
+        let mut folds = Vec::new();
+        for random in streams {
+            for subjects in self.training.stratified_folds(self.learner.inner_folds, random) {
+                self.progress.check()?;
+                let Split { training, held_out, held_out_labels } = self.training.hold_out(&subjects);
+                let (scalings, data) = self.learner.prepare(&training, self.features);
+                let held_out = transform(&scalings, &training, held_out.rows());
+                folds.push(InnerFold { training: data, held_out, held_out_labels });
+            }
+        }
+        Ok(folds)
+    }
+
+    /// Each setting's loss, summed over the folds.
+    fn losses(&self, folds: &[InnerFold], settings: &[Setting]) -> Result<Vec<f64>> {
+        let class_weights = self.learner.class_weight.of(&self.training.labels());
         let mut totals = vec![0.0; settings.len()];
-        for Inner { data, x, labels } in folds {
-            for ((total, setting), scores) in
-                totals.iter_mut().zip(settings).zip(Setting::trial_scores(settings, data, x, progress)?)
-            {
-                let loss = |(&score, &label): (&f64, &bool)| {
-                    weights[usize::from(label)]
-                        * if setting.is_logistic() {
-                            log_loss(score, label)
-                        } else {
-                            (1.0 - if label { score } else { -score }).max(0.0)
-                        }
-                };
-                *total += match self.criterion {
-                    TuningCriterion::Loss => scores.iter().zip(labels).map(loss).sum::<f64>(),
-                    TuningCriterion::Auc => {
-                        -Concordance::pooled(&scores, labels, &vec![0; labels.len()]).counts(|_| 1.0)[0]
-                    }
+        for InnerFold { training, held_out, held_out_labels: labels } in folds {
+            let trials = Setting::trial_scores(settings, training, held_out, self.progress)?;
+            for ((total, &setting), scores) in totals.iter_mut().zip(settings).zip(trials) {
+                *total += match self.learner.criterion {
+                    TuningCriterion::Loss => model_loss(setting, &scores, labels, class_weights),
+                    TuningCriterion::Auc => -Concordance::of_rows(&scores, labels).pairs(|_| 1.0).concordant,
                 };
             }
         }
         Ok(totals)
     }
+}
+
+/// The weighted sum of the loss that the model itself minimises.
+fn model_loss(setting: Setting, scores: &[f64], labels: &[bool], class_weights: [f64; 2]) -> f64 {
+    let weighted = |(&score, &label): (&f64, &bool)| {
+        let loss = if setting.is_logistic() { log_loss(score, label) } else { hinge_loss(score, label) };
+        class_weights[usize::from(label)] * loss
+    };
+    scores.iter().zip(labels).map(weighted).sum()
+}
+
+fn hinge_loss(score: f64, label: bool) -> f64 {
+    let margin = if label { score } else { -score };
+    (1.0 - margin).max(0.0)
 }
