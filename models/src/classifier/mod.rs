@@ -1,14 +1,20 @@
 //! Two-class models: the lasso, ridge regression and support vector machines.
 
 pub mod lasso;
+mod linfa_traits;
 mod ridge;
 mod setting;
 mod svm;
+#[cfg(test)]
+mod tests;
 
-pub use setting::{LinfaError, Setting};
+pub use linfa_traits::LinfaError;
+pub use setting::Setting;
 pub use svm::{KernelModel, MAX_SVM_ROWS, SupportVector};
 
+use crate::Error;
 use crate::numeric::add_scaled;
+use biomark_common::{Cause, message, option};
 use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
 
@@ -26,6 +32,11 @@ pub struct Labelled {
 impl Labelled {
     pub(crate) fn columns(&self) -> impl Iterator<Item = &[f64]> {
         self.x.as_slice().chunks_exact(self.x.nrows())
+    }
+
+    /// +1 for each positive row, and -1 for each negative one.
+    fn signs(&self) -> Vec<f64> {
+        self.labels.iter().map(|&label| if label { 1.0 } else { -1.0 }).collect()
     }
 
     /// The weighted share of the positive class.
@@ -51,6 +62,12 @@ pub struct LinearModel {
 }
 
 impl LinearModel {
+    /// From the slope of every feature.
+    fn from_dense(intercept: f64, slopes: &[f64]) -> Self {
+        let coefficients = slopes.iter().copied().enumerate().filter(|(_, slope)| *slope != 0.0).collect();
+        Self { intercept, coefficients }
+    }
+
     /// The score of each row of `x`.
     pub fn scores(&self, x: &DMatrix<f64>) -> Vec<f64> {
         let mut scores = vec![self.intercept; x.nrows()];
@@ -76,9 +93,7 @@ impl Classifier {
     pub fn scores(&self, x: &DMatrix<f64>) -> Vec<f64> {
         match self {
             Self::Linear(model) => model.scores(x),
-            Self::Kernel(model) => {
-                model.distances(x).row_iter().map(|distances| model.score(|vector| distances[vector])).collect()
-            }
+            Self::Kernel(model) => model.scores(x),
         }
     }
 
@@ -93,29 +108,43 @@ impl Classifier {
     /// The scores of `x` with one feature taken from a matrix of `others`: feature by feature, and
     /// matrix by matrix.
     pub fn scores_replacing(&self, x: &DMatrix<f64>, others: &[DMatrix<f64>]) -> Vec<Vec<f64>> {
-        let each = |score: &dyn Fn(usize, usize, f64) -> f64| {
-            let replaced = |feature: usize, other: &DMatrix<f64>| {
-                (0..x.nrows()).map(|row| score(row, feature, other[(row, feature)])).collect()
-            };
-            (0..x.ncols()).flat_map(|feature| others.iter().map(move |other| replaced(feature, other))).collect()
+        // `score` takes a row, a feature and the value to put there. It updates the intact score, as
+        // scoring anew would cost as many times more as there are features.
+        let replace_each = |score: &dyn Fn(usize, usize, f64) -> f64| {
+            let mut scores = Vec::with_capacity(x.ncols() * others.len());
+            for feature in 0..x.ncols() {
+                for other in others {
+                    scores.push((0..x.nrows()).map(|row| score(row, feature, other[(row, feature)])).collect());
+                }
+            }
+            scores
         };
         match self {
             Self::Linear(model) => {
-                let (scores, mut slopes) = (model.scores(x), vec![0.0; x.ncols()]);
-                model.coefficients.iter().for_each(|&(feature, slope)| slopes[feature] = slope);
-                each(&|row, feature, value| scores[row] + slopes[feature] * (value - x[(row, feature)]))
+                let intact = model.scores(x);
+                let mut slopes = vec![0.0; x.ncols()];
+                for &(feature, slope) in &model.coefficients {
+                    slopes[feature] = slope;
+                }
+                replace_each(&|row, feature, value| intact[row] + slopes[feature] * (value - x[(row, feature)]))
             }
             Self::Kernel(model) => {
                 let distances = model.distances(x);
-                each(&|row, feature, value| {
-                    let gap = |vector: usize, value: f64| (value - model.support[vector].features[feature]).powi(2);
+                replace_each(&|row, feature, value| {
                     model.score(|vector| {
-                        distances[(row, vector)] + (gap(vector, value) - gap(vector, x[(row, feature)]))
+                        let squared_gap = |value: f64| (value - model.support[vector].features[feature]).powi(2);
+                        distances[(row, vector)] + (squared_gap(value) - squared_gap(x[(row, feature)]))
                     })
                 })
             }
         }
     }
+}
+
+/// A larger penalty makes the problem better conditioned.
+fn not_converged_at_lambda(model: &str, lambda: f64) -> Error {
+    Error::of(Cause::NotConverged, format!("the {model} did not converge at λ = {lambda}"))
+        .hint(message!["use a larger ", option("lambda")])
 }
 
 /// The probability that belongs to these log-odds.
@@ -126,5 +155,6 @@ pub fn logistic(log_odds: f64) -> f64 {
 /// The negative log-likelihood of one label.
 pub fn log_loss(log_odds: f64, label: bool) -> f64 {
     let against = if label { -log_odds } else { log_odds };
+    // This is ln(1 + exp(against)), in a form that cannot overflow.
     against.max(0.0) + (-against.abs()).exp().ln_1p()
 }

@@ -3,12 +3,9 @@
 use super::lasso::LassoPath;
 use super::svm::Kernel;
 use super::{Classifier, Labelled, ridge, svm};
-use crate::{Error, Result};
+use crate::Result;
 use biomark_common::Progress;
-use linfa::DatasetBase;
-use linfa::traits::{Fit, PredictInplace};
 use nalgebra::DMatrix;
-use ndarray::{Array1, Array2};
 use serde::{Deserialize, Serialize};
 
 /// Trial fits only rank the candidates, which needs fewer digits than the final fit.
@@ -55,12 +52,16 @@ impl Setting {
     }
 
     /// Fits the model to full precision.
+    ///
+    /// # Errors
+    /// If it does not converge, the work is cancelled, or an SVM has two weights in one class.
     pub fn train(self, data: &Labelled, progress: &Progress) -> Result<Classifier> {
         progress.check()?;
         match self {
-            Self::Lasso { lambda, mix } => Ok(Classifier::Linear(
-                LassoPath { mix, ..LassoPath::default() }.fit(data, &[lambda], progress)?.remove(0),
-            )),
+            Self::Lasso { lambda, mix } => {
+                let path = LassoPath { mix, ..LassoPath::default() };
+                Ok(Classifier::Linear(path.fit(data, &[lambda], progress)?.remove(0)))
+            }
             Self::Ridge { lambda } => ridge::fit(data, lambda, progress).map(Classifier::Linear),
             Self::LinearSvm { cost } | Self::RbfSvm { cost, .. } => svm::fit(data, self.kernel(), cost),
         }
@@ -68,6 +69,9 @@ impl Setting {
 
     /// The scores of the rows `x` under each setting, for tuning. The settings are of one kind,
     /// from the most penalised to the least, so that each fit can start from the one before.
+    ///
+    /// # Errors
+    /// If a logistic model does not converge, or the work is cancelled.
     pub fn trial_scores(
         settings: &[Self],
         data: &Labelled,
@@ -87,132 +91,5 @@ impl Setting {
             }
         };
         Ok(models.iter().map(|model| model.scores(x)).collect())
-    }
-}
-
-/// A refusal in the form that linfa's `Fit` asks for.
-#[derive(Debug)]
-pub struct LinfaError(pub Error);
-
-impl From<linfa::Error> for LinfaError {
-    fn from(error: linfa::Error) -> Self {
-        Self(Error::new(error.to_string()))
-    }
-}
-
-impl From<Error> for LinfaError {
-    fn from(error: Error) -> Self {
-        Self(error)
-    }
-}
-
-impl std::fmt::Display for LinfaError {
-    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        self.0.fmt(f)
-    }
-}
-
-impl std::error::Error for LinfaError {}
-
-fn matrix(records: &Array2<f64>) -> DMatrix<f64> {
-    DMatrix::from_fn(records.nrows(), records.ncols(), |i, j| records[(i, j)])
-}
-
-impl Fit<Array2<f64>, Array1<bool>, LinfaError> for Setting {
-    type Object = Classifier;
-
-    /// The records are used as they are, so scale them first. An SVM needs one weight for each class.
-    fn fit(&self, dataset: &DatasetBase<Array2<f64>, Array1<bool>>) -> std::result::Result<Classifier, LinfaError> {
-        let labels = dataset.targets.to_vec();
-        let weights: Vec<f64> = (0..labels.len()).map(|row| dataset.weight_for(row).into()).collect();
-        let positive = |value: f64| value > 0.0 && value.is_finite();
-        let mix = if let Self::Lasso { mix, .. } = *self { mix } else { 1.0 };
-        if ![self.lambda(), self.cost(), self.gamma(), Some(mix)]
-            .into_iter()
-            .flatten()
-            .chain(weights.iter().copied())
-            .all(positive)
-            || mix > 1.0
-        {
-            return Err(Error::new("hyperparameters and weights must be positive, and the mix at most 1").into());
-        }
-        if !(labels.contains(&true)
-            && labels.contains(&false)
-            && labels.len() == dataset.records.nrows()
-            && dataset.records.iter().all(|x| x.is_finite()))
-        {
-            return Err(Error::new("the data need both classes, a label for each row, and no missing values").into());
-        }
-        Ok(self.train(&Labelled { x: matrix(&dataset.records), labels, weights }, &Progress::default())?)
-    }
-}
-
-impl PredictInplace<Array2<f64>, Array1<bool>> for Classifier {
-    fn predict_inplace(&self, records: &Array2<f64>, classes: &mut Array1<bool>) {
-        *classes = self.scores(&matrix(records)).into_iter().map(|score| score > 0.0).collect();
-    }
-
-    fn default_target(&self, records: &Array2<f64>) -> Array1<bool> {
-        Array1::default(records.nrows())
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::random::{normal, stream};
-    use linfa::traits::Predict;
-    use proptest::prelude::*;
-
-    fn simulate(seed: u64, n: usize, p: usize, weight: f64) -> Labelled {
-        let mut random = stream(seed, [0; 3]);
-        let labels: Vec<bool> = (0..n).map(|row| row % 3 == 1).collect();
-        let x = DMatrix::from_fn(n, p, |row, _| 0.5 * f64::from(labels[row]) + normal(&mut random));
-        Labelled { x, weights: labels.iter().map(|&label| if label { weight } else { 1.0 }).collect(), labels }
-    }
-
-    fn largest_difference(a: &[f64], b: &[f64]) -> f64 {
-        a.iter().zip(b).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max)
-    }
-
-    #[test]
-    fn every_model_works_through_linfa() {
-        let dataset = DatasetBase::new(
-            ndarray::array![[-2.0, 0.3], [-1.0, -0.2], [1.0, 0.1], [2.0, 0.0]],
-            ndarray::array![false, false, true, true],
-        );
-        let (lambda, cost) = (0.05, 1.0);
-        for setting in [
-            Setting::Lasso { lambda, mix: 0.5 },
-            Setting::Ridge { lambda },
-            Setting::LinearSvm { cost },
-            Setting::RbfSvm { cost, gamma: 0.5 },
-        ] {
-            assert_eq!(setting.fit(&dataset).unwrap().predict(&dataset.records), dataset.targets);
-        }
-        assert!(Setting::Ridge { lambda: -1.0 }.fit(&dataset).is_err());
-    }
-
-    proptest! {
-        #![proptest_config(crate::testing::seeded(40))]
-
-        #[test]
-        fn the_tuning_svm_agrees_with_linfa_svm(seed: u64, n in 9..60_usize, p in 1..30_usize, weight in 1.0..3.0, rbf: bool) {
-            let (data, x) = (simulate(seed, n, p, weight), simulate(!seed, 10, p, 1.0).x);
-            let settings = [0.01, 0.3, 10.0].map(|cost| if rbf { Setting::RbfSvm { cost, gamma: 1.0 / p as f64 } } else { Setting::LinearSvm { cost } });
-            for (setting, trial) in settings.iter().zip(Setting::trial_scores(&settings, &data, &x, &Progress::default()).unwrap()) {
-                prop_assert!(largest_difference(&setting.train(&data, &Progress::default()).unwrap().scores(&x), &trial) < 0.03);
-            }
-        }
-
-        /// linfa-logistic takes no weights, so it gets each positive row twice.
-        #[test]
-        fn the_weighted_ridge_agrees_with_linfa_logistic(seed: u64, n in 9..60_usize, p in 1..80_usize, lambda in 0.001..10.0) {
-            let data = simulate(seed, n, p, 2.0);
-            let rows: Vec<usize> = (0..n).chain((0..n).filter(|&row| data.labels[row])).collect();
-            let repeated = Labelled { x: data.x.select_rows(&rows), labels: rows.iter().map(|&row| data.labels[row]).collect(), weights: vec![1.0; rows.len()] };
-            let ours = Setting::Ridge { lambda }.train(&data, &Progress::default()).unwrap().scores(&data.x);
-            prop_assert!(largest_difference(&ours, &ridge::by_linfa(&repeated, lambda).unwrap().scores(&data.x)) < 1e-4);
-        }
     }
 }

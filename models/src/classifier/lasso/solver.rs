@@ -1,32 +1,51 @@
 //! Proximal Newton steps on a working set, with warm starts, strong rules and a KKT check.
 
 use super::LassoPath;
-use super::quadratic::Quadratic;
+use super::quadratic::{Penalty, Quadratic};
 use crate::classifier::{Labelled, LinearModel};
 use crate::numeric::{add_scaled, dot};
 use multiversion::multiversion;
+
+/// A warm start needs a handful of steps. So many mean that the scores are running off to infinity.
+const MOST_STEPS: usize = 500;
+/// Keeps a row that is fitted almost perfectly from making the Hessian singular.
+const LEAST_CURVATURE: f64 = 1e-12;
+/// The Hessian is the costly part, so it is kept while each step cuts the violation to this share.
+const FAST_PROGRESS: f64 = 0.1;
+/// The quadratic is only a model, so it is solved no further than to this share of the violation.
+const INNER_SHARE_OF_VIOLATION: f64 = 0.01;
+/// Nor further than to this share of the tolerance, which leaves the last step a margin.
+const INNER_SHARE_OF_TOLERANCE: f64 = 0.1;
+/// A step that moves no score further than this towards zero descends undamped. The limit for that
+/// is 1.79, where `eˣ = 1 + x + x²`.
+const SAFE_REACH: f64 = 1.5;
 
 pub(super) struct Solver<'a> {
     x: &'a [f64],
     rows: usize,
     settings: LassoPath,
     lambda: f64,
-    /// +1 or -1 for each row's class, and its weight; the weights sum to one.
+    /// +1 or -1 for each row's class.
     signs: Vec<f64>,
+    /// They sum to one.
     weights: Vec<f64>,
     intercept: f64,
-    /// The features that may be non-zero, and their coefficients.
+    /// The features that may be non-zero.
     working: Vec<usize>,
+    /// Their coefficients.
     beta: Vec<f64>,
     is_working: Vec<bool>,
     scores: Vec<f64>,
+    /// The first derivative of the log-likelihood by each row's score.
     residuals: Vec<f64>,
+    /// Minus the second.
     curvatures: Vec<f64>,
     /// The log-likelihood's gradient for every feature, as of the latest check.
     gradient: Vec<f64>,
     quadratic: Quadratic,
     /// Whether `quadratic` still describes the working set well.
-    current: bool,
+    hessian_is_current: bool,
+    /// Room for the change of each score in a step.
     change: Vec<f64>,
 }
 
@@ -34,13 +53,14 @@ impl<'a> Solver<'a> {
     /// Starts at the model without features.
     pub fn new(data: &'a Labelled, settings: LassoPath) -> Self {
         let (rows, features) = data.x.shape();
-        let (total, intercept) = (data.weights.iter().sum::<f64>(), data.prior_log_odds());
+        let total: f64 = data.weights.iter().sum();
+        let intercept = data.prior_log_odds();
         let mut solver = Self {
             x: data.x.as_slice(),
             rows,
             settings,
             lambda: 0.0,
-            signs: data.labels.iter().map(|&y| if y { 1.0 } else { -1.0 }).collect(),
+            signs: data.signs(),
             weights: data.weights.iter().map(|weight| weight / total).collect(),
             intercept,
             working: Vec::new(),
@@ -51,7 +71,7 @@ impl<'a> Solver<'a> {
             curvatures: vec![0.0; rows],
             gradient: Vec::new(),
             quadratic: Quadratic::default(),
-            current: false,
+            hessian_is_current: false,
             change: vec![0.0; rows],
         };
         solver.refresh_residuals();
@@ -84,9 +104,10 @@ impl<'a> Solver<'a> {
     #[inline(always)]
     fn refresh_residuals(&mut self) {
         for i in 0..self.rows {
+            // The probability that the model gives to the wrong class.
             let miss = (1.0 + (self.signs[i] * self.scores[i]).exp()).recip();
             self.residuals[i] = self.weights[i] * self.signs[i] * miss;
-            self.curvatures[i] = self.weights[i] * (miss * (1.0 - miss)).max(1e-12);
+            self.curvatures[i] = self.weights[i] * (miss * (1.0 - miss)).max(LEAST_CURVATURE);
         }
     }
 
@@ -97,14 +118,16 @@ impl<'a> Solver<'a> {
         if violates && !self.is_working[feature] {
             self.working.push(feature);
             self.beta.push(0.0);
-            (self.is_working[feature], self.current) = (true, false);
+            self.is_working[feature] = true;
+            self.hessian_is_current = false;
             return true;
         }
         false
     }
 
+    /// Updates the gradients of these features, and admits those that call for it. True if any did.
     #[inline(always)]
-    fn check(&mut self, features: impl Iterator<Item = usize>) -> bool {
+    fn admit_violators(&mut self, features: impl Iterator<Item = usize>) -> bool {
         let mut admitted = false;
         for feature in features {
             self.gradient[feature] = dot(self.column(feature), &self.residuals);
@@ -113,40 +136,41 @@ impl<'a> Solver<'a> {
         admitted
     }
 
-    /// Solves the problem on the working set.
+    /// Updates the gradients of the working set, and returns how far the worst is from its optimality condition.
+    #[inline(always)]
+    fn largest_violation(&mut self, intercept_slope: f64, Penalty { l1, l2 }: Penalty) -> f64 {
+        let mut largest = intercept_slope.abs();
+        for (&feature, &beta) in self.working.iter().zip(&self.beta) {
+            let slope = dot(self.column(feature), &self.residuals);
+            self.gradient[feature] = slope;
+            let violation = if beta == 0.0 { slope.abs() - l1 } else { (slope - l2 * beta - l1.copysign(beta)).abs() };
+            largest = largest.max(violation);
+        }
+        largest
+    }
+
+    /// Solves the problem on the working set. False if it does not converge.
     #[inline(always)]
     fn descend(&mut self) -> bool {
-        let (l1, l2) = (self.lambda * self.settings.mix, self.lambda * (1.0 - self.settings.mix));
-        let mut previous = f64::INFINITY;
-        for _ in 0..500 {
-            let level: f64 = self.residuals.iter().sum();
-            let mut distance = level.abs();
-            for (&feature, beta) in self.working.iter().zip(&self.beta) {
-                let slope = dot(self.column(feature), &self.residuals);
-                self.gradient[feature] = slope;
-                distance = distance.max(if *beta == 0.0 {
-                    slope.abs() - l1
-                } else {
-                    (slope - l2 * beta - l1.copysign(*beta)).abs()
-                });
-            }
-            if distance <= self.settings.tolerance {
+        let LassoPath { mix, tolerance } = self.settings;
+        let penalty = Penalty { l1: self.lambda * mix, l2: self.lambda * (1.0 - mix) };
+        let mut previous_violation = f64::INFINITY;
+        for _ in 0..MOST_STEPS {
+            let intercept_slope: f64 = self.residuals.iter().sum();
+            let violation = self.largest_violation(intercept_slope, penalty);
+            if violation <= tolerance {
                 return true;
             }
-            if !self.current || distance > 0.1 * previous {
+            if !self.hessian_is_current || violation > FAST_PROGRESS * previous_violation {
                 self.quadratic.expand(self.x, &self.working, &self.curvatures);
-                self.current = true;
+                self.hessian_is_current = true;
             }
-            previous = distance;
+            previous_violation = violation;
             let slopes = self.working.iter().map(|&feature| self.gradient[feature]);
-            let shift = self.quadratic.minimise(
-                level,
-                slopes,
-                &self.beta,
-                [l1, l2],
-                (0.01 * distance).max(0.1 * self.settings.tolerance),
-            );
-            self.step(shift);
+            let inner_tolerance = (INNER_SHARE_OF_VIOLATION * violation).max(INNER_SHARE_OF_TOLERANCE * tolerance);
+            let intercept_change =
+                self.quadratic.minimise(intercept_slope, slopes, &self.beta, penalty, inner_tolerance);
+            self.step(intercept_change);
         }
         false
     }
@@ -154,22 +178,21 @@ impl<'a> Solver<'a> {
     /// Moves towards the quadratic's minimum. The curvature of a row grows at most e-fold as its
     /// score moves one unit towards zero, so this damping descends without a line search.
     #[inline(always)]
-    fn step(&mut self, shift: f64) {
-        self.change.fill(shift);
+    fn step(&mut self, intercept_change: f64) {
+        self.change.fill(intercept_change);
         for ((&feature, beta), target) in self.working.iter().zip(&self.beta).zip(&self.quadratic.target) {
             add_scaled(&mut self.change, target - beta, &self.x[feature * self.rows..][..self.rows]);
         }
-        let inwards = self
-            .scores
-            .iter()
-            .zip(&self.change)
-            .map(|(score, change)| if score * change < 0.0 { change.abs().min(score.abs()) } else { 0.0 });
-        let reach = inwards.fold(0.0, |largest: f64, reach| if reach > largest { reach } else { largest });
-        let share = if reach > 1.5 { reach.ln_1p() / reach } else { 1.0 };
+        let mut reach = 0.0_f64;
+        for (score, change) in self.scores.iter().zip(&self.change) {
+            let inwards = if score * change < 0.0 { change.abs().min(score.abs()) } else { 0.0 };
+            reach = if inwards > reach { inwards } else { reach };
+        }
+        let share = if reach > SAFE_REACH { reach.ln_1p() / reach } else { 1.0 };
         for (beta, &target) in self.beta.iter_mut().zip(&self.quadratic.target) {
             *beta = if share == 1.0 { target } else { *beta + share * (target - *beta) };
         }
-        self.intercept += share * shift;
+        self.intercept += share * intercept_change;
         add_scaled(&mut self.scores, share, &self.change);
         self.refresh_residuals();
     }
@@ -178,7 +201,7 @@ impl<'a> Solver<'a> {
         while let Some(position) = self.beta.iter().position(|beta| *beta == 0.0) {
             self.beta.remove(position);
             self.is_working[self.working.remove(position)] = false;
-            self.current = false;
+            self.hessian_is_current = false;
         }
     }
 }
@@ -186,16 +209,18 @@ impl<'a> Solver<'a> {
 /// Every version adds in the same order and none fuses a multiply, so all give the same bits.
 #[multiversion(targets("x86_64+avx2"))]
 fn solve(solver: &mut Solver<'_>, lambda: f64) -> bool {
-    let bar = solver.settings.mix * (2.0 * lambda - solver.lambda);
+    // The strong rule (Tibshirani et al., 2012): a feature with a gentler gradient will hardly enter.
+    let strong_bar = solver.settings.mix * (2.0 * lambda - solver.lambda);
     solver.lambda = lambda;
     let features = 0..solver.gradient.len();
     let strong: Vec<usize> =
-        features.clone().filter(|&j| !solver.is_working[j] && solver.gradient[j].abs() >= bar).collect();
+        features.clone().filter(|&j| !solver.is_working[j] && solver.gradient[j].abs() >= strong_bar).collect();
     for &feature in &strong {
         solver.admit(feature);
     }
     while solver.descend() {
-        if !solver.check(strong.iter().copied()) && !solver.check(features.clone()) {
+        // The rule can err, so all features are checked once the few strong ones are settled.
+        if !solver.admit_violators(strong.iter().copied()) && !solver.admit_violators(features.clone()) {
             solver.drop_zeros();
             return true;
         }

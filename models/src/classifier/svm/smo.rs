@@ -8,6 +8,46 @@ use nalgebra::DMatrix;
 
 /// The gap between the best and the worst gradient at which it stops, as in libsvm.
 const TOLERANCE: f64 = 1e-3;
+/// A candidate that needs more steps than this for each row is ranked by the solution so far.
+const MOST_STEPS_PER_ROW: usize = 1000;
+/// Stands in for the curvature between two identical rows, which is zero, as in libsvm.
+const LEAST_CURVATURE: f64 = 1e-12;
+/// A step that uses this share of a weight's room has reached the bound but for rounding.
+const NEARLY_ALL: f64 = 1.0 - 1e-12;
+
+/// The interval in which each row's signed weight must stay. One of its ends is zero.
+pub(super) struct Bounds {
+    pub lower: Vec<f64>,
+    pub upper: Vec<f64>,
+}
+
+impl Bounds {
+    pub fn new(data: &Labelled, cost: f64) -> Self {
+        let far_ends = (0..data.labels.len()).map(|row| far_end(data, row, cost));
+        Self {
+            lower: far_ends.clone().map(|end| end.min(0.0)).collect(),
+            upper: far_ends.map(|end| end.max(0.0)).collect(),
+        }
+    }
+}
+
+/// The bound of a row's signed weight that is not zero.
+fn far_end(data: &Labelled, row: usize, cost: f64) -> f64 {
+    let size = cost * data.weights[row];
+    if data.labels[row] { size } else { -size }
+}
+
+/// The two rows between which a step moves weight.
+struct Pair {
+    raised: usize,
+    lowered: usize,
+    /// Of the objective along that step.
+    curvature: f64,
+    /// The largest pull on a weight that can rise.
+    highest_pull: f64,
+    /// The smallest pull on a weight that can fall. At the optimum it is no smaller than the other.
+    lowest_pull: f64,
+}
 
 pub(super) struct Smo<'a> {
     kernel: &'a [f64],
@@ -21,68 +61,92 @@ pub(super) struct Smo<'a> {
 
 impl<'a> Smo<'a> {
     pub fn new(kernel: &'a DMatrix<f64>, data: &'a Labelled) -> Self {
-        let pulls = data.labels.iter().map(|&label| if label { 1.0 } else { -1.0 }).collect();
         Self {
             kernel: kernel.as_slice(),
             diagonal: kernel.diagonal().data.into(),
             data,
             cost: 1.0,
             weights: vec![0.0; kernel.nrows()],
-            pulls,
+            pulls: data.signs(),
         }
     }
 
     /// Moves to the solution at this cost, and returns its intercept.
     pub fn solve(&mut self, cost: f64, progress: &Progress) -> Result<f64, Cancelled> {
-        let n = self.weights.len();
-        let bound =
-            |row: usize, cost: f64| cost * self.data.weights[row] * if self.data.labels[row] { 1.0 } else { -1.0 };
-        let (lower, upper): (Vec<f64>, Vec<f64>) =
-            (0..n).map(|row| (bound(row, cost).min(0.0), bound(row, cost).max(0.0))).unzip();
-        // Scaling the last solution keeps it feasible, and keeps its bounded rows at their bounds.
-        let ratio = cost / self.cost;
-        for row in 0..n {
-            let sign = bound(row, 1.0).signum();
-            self.pulls[row] = sign - ratio * (sign - self.pulls[row]);
-            self.weights[row] =
-                if self.weights[row] == bound(row, self.cost) { bound(row, cost) } else { ratio * self.weights[row] };
-        }
-        self.cost = cost;
-
-        let (mut highest, mut lowest) = (0.0, 0.0);
-        // A candidate that needs more steps than this is ranked by the solution so far.
-        for _ in 0..1000 * n {
+        self.rescale(cost);
+        let bounds = Bounds::new(self.data, cost);
+        let mut intercept = 0.0;
+        for _ in 0..MOST_STEPS_PER_ROW * self.weights.len() {
             progress.check()?;
-            let mut i = 0;
-            highest = f64::NEG_INFINITY;
-            for (row, ((&pull, weight), upper)) in self.pulls.iter().zip(&self.weights).zip(&upper).enumerate() {
-                if pull > highest && weight < upper {
-                    (i, highest) = (row, pull);
-                }
-            }
-            let raised = &self.kernel[i * n..][..n];
-            let (mut j, mut best, mut curvature) = (0, 0.0, 1.0);
-            lowest = f64::INFINITY;
-            for row in (0..n).filter(|&row| self.weights[row] > lower[row]) {
-                let (gap, curve) =
-                    (highest - self.pulls[row], (self.diagonal[i] + self.diagonal[row] - 2.0 * raised[row]).max(1e-12));
-                lowest = if self.pulls[row] < lowest { self.pulls[row] } else { lowest };
-                if gap * gap.abs() > best * curve {
-                    (j, best, curvature) = (row, gap * gap / curve, curve);
-                }
-            }
-            if highest - lowest < TOLERANCE {
+            let pair = self.select_pair(&bounds);
+            intercept = pair.highest_pull.midpoint(pair.lowest_pull);
+            if pair.highest_pull - pair.lowest_pull < TOLERANCE {
                 break;
             }
-            let (room_up, room_down) = (upper[i] - self.weights[i], self.weights[j] - lower[j]);
-            let step = ((highest - self.pulls[j]) / curvature).min(room_up).min(room_down);
-            // A row within rounding error of its bound is put on it.
-            self.weights[i] = if step >= room_up * (1.0 - 1e-12) { upper[i] } else { self.weights[i] + step };
-            self.weights[j] = if step >= room_down * (1.0 - 1e-12) { lower[j] } else { self.weights[j] - step };
-            for ((pull, up), down) in self.pulls.iter_mut().zip(raised).zip(&self.kernel[j * n..]) {
-                *pull -= step * (up - down);
+            self.step(&pair, &bounds);
+        }
+        Ok(intercept)
+    }
+
+    /// Scaling the last solution keeps it feasible, and keeps its bounded rows at their bounds.
+    fn rescale(&mut self, cost: f64) {
+        let ratio = cost / self.cost;
+        for (row, (weight, pull)) in self.weights.iter_mut().zip(&mut self.pulls).enumerate() {
+            let sign = if self.data.labels[row] { 1.0 } else { -1.0 };
+            *pull = sign - ratio * (sign - *pull);
+            let is_at_bound = *weight == far_end(self.data, row, self.cost);
+            *weight = if is_at_bound { far_end(self.data, row, cost) } else { ratio * *weight };
+        }
+        self.cost = cost;
+    }
+
+    /// Raises the row that pulls hardest, and lowers the one with which the objective then falls most.
+    #[inline(always)]
+    fn select_pair(&self, bounds: &Bounds) -> Pair {
+        let n = self.weights.len();
+        let mut raised = 0;
+        let mut highest_pull = f64::NEG_INFINITY;
+        for (row, ((&pull, weight), upper)) in self.pulls.iter().zip(&self.weights).zip(&bounds.upper).enumerate() {
+            if pull > highest_pull && weight < upper {
+                raised = row;
+                highest_pull = pull;
             }
         }
-        Ok(highest.midpoint(lowest))
+        let kernel = &self.kernel[raised * n..][..n];
+        let mut pair = Pair { raised, lowered: 0, curvature: 1.0, highest_pull, lowest_pull: f64::INFINITY };
+        let mut best_gain = 0.0;
+        for row in (0..n).filter(|&row| self.weights[row] > bounds.lower[row]) {
+            let pull = self.pulls[row];
+            if pull < pair.lowest_pull {
+                pair.lowest_pull = pull;
+            }
+            let gap = highest_pull - pull;
+            let curvature = (self.diagonal[raised] + self.diagonal[row] - 2.0 * kernel[row]).max(LEAST_CURVATURE);
+            // This asks for a positive gap and a larger gain at once, without a division.
+            if gap * gap.abs() > best_gain * curvature {
+                best_gain = gap * gap / curvature;
+                pair.lowered = row;
+                pair.curvature = curvature;
+            }
+        }
+        pair
+    }
+
+    /// Moves weight until the two pulls are equal, or one of the rows is at its bound.
+    #[inline(always)]
+    fn step(&mut self, pair: &Pair, bounds: &Bounds) {
+        let &Pair { raised, lowered, curvature, highest_pull, .. } = pair;
+        let ceiling = bounds.upper[raised];
+        let floor = bounds.lower[lowered];
+        let room_up = ceiling - self.weights[raised];
+        let room_down = self.weights[lowered] - floor;
+        let step = ((highest_pull - self.pulls[lowered]) / curvature).min(room_up).min(room_down);
+        self.weights[raised] = if step >= room_up * NEARLY_ALL { ceiling } else { self.weights[raised] + step };
+        self.weights[lowered] = if step >= room_down * NEARLY_ALL { floor } else { self.weights[lowered] - step };
+        let n = self.weights.len();
+        for ((pull, up), down) in self.pulls.iter_mut().zip(&self.kernel[raised * n..]).zip(&self.kernel[lowered * n..])
+        {
+            *pull -= step * (up - down);
+        }
     }
 }

@@ -1,0 +1,93 @@
+//! The kernels, and the model that the RBF kernel gives.
+
+use crate::summary::mean;
+use nalgebra::DMatrix;
+use serde::{Deserialize, Serialize};
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(in crate::classifier) enum Kernel {
+    Linear,
+    /// With its γ.
+    Rbf(f64),
+}
+
+impl Kernel {
+    /// The kernel of each row of `a` with each row of `b`, from their dot products.
+    pub(super) fn matrix(self, mut products: DMatrix<f64>, a: &DMatrix<f64>, b: &DMatrix<f64>) -> DMatrix<f64> {
+        if let Self::Rbf(gamma) = self {
+            let [a_squares, b_squares] = [a, b].map(|x| x.component_mul(x).column_sum());
+            for (mut column, b_square) in products.column_iter_mut().zip(&b_squares) {
+                for (cell, a_square) in column.as_mut_slice().iter_mut().zip(a_squares.as_slice()) {
+                    let squared_distance = (a_square + b_square - 2.0 * *cell).max(0.0);
+                    *cell = (-gamma * squared_distance).exp();
+                }
+            }
+        }
+        products
+    }
+}
+
+/// An SVM with the RBF kernel.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct KernelModel {
+    /// The kernel is `exp(−γ ‖x − y‖²)`.
+    pub gamma: f64,
+    /// The score far from every support vector.
+    pub intercept: f64,
+    /// The support vectors.
+    pub support: Vec<SupportVector>,
+}
+
+/// One training row that an SVM keeps.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct SupportVector {
+    /// Its signed weight.
+    pub weight: f64,
+    /// Its features.
+    pub features: Vec<f64>,
+    /// Its position in the training data.
+    #[serde(skip)]
+    pub row: usize,
+}
+
+impl KernelModel {
+    /// The squared distance of each row of `x` from each support vector, a column for each of those.
+    pub(in crate::classifier) fn distances(&self, x: &DMatrix<f64>) -> DMatrix<f64> {
+        let mut distances = DMatrix::zeros(x.nrows(), self.support.len());
+        for (mut sums, vector) in distances.column_iter_mut().zip(&self.support) {
+            for (column, value) in x.column_iter().zip(&vector.features) {
+                for (sum, x) in sums.as_mut_slice().iter_mut().zip(column.as_slice()) {
+                    *sum += (x - value).powi(2);
+                }
+            }
+        }
+        distances
+    }
+
+    /// The score of a row, given its squared distance from each support vector.
+    pub(in crate::classifier) fn score(&self, distance: impl Fn(usize) -> f64) -> f64 {
+        let term = |(index, vector): (usize, &SupportVector)| vector.weight * self.kernel_at(distance(index));
+        self.intercept + self.support.iter().enumerate().map(term).sum::<f64>()
+    }
+
+    /// The score of each row of `x`.
+    pub(in crate::classifier) fn scores(&self, x: &DMatrix<f64>) -> Vec<f64> {
+        self.distances(x).row_iter().map(|distances| self.score(|vector| distances[vector])).collect()
+    }
+
+    /// The score to expect for a new subject. A support vector is unusually close to its own
+    /// subject's rows, so its mean kernel is taken over the others'.
+    pub(in crate::classifier) fn expected_score(&self, x: &DMatrix<f64>, subjects: &[usize]) -> f64 {
+        let distances = self.distances(x);
+        let term = |(vector, distances): (&SupportVector, &[f64])| {
+            let others = distances.iter().zip(subjects).filter(|(_, subject)| **subject != subjects[vector.row]);
+            let kernels: Vec<f64> = others.map(|(&distance, _)| self.kernel_at(distance)).collect();
+            vector.weight * mean(&kernels)
+        };
+        self.intercept + self.support.iter().zip(distances.as_slice().chunks_exact(x.nrows())).map(term).sum::<f64>()
+    }
+
+    fn kernel_at(&self, squared_distance: f64) -> f64 {
+        (-self.gamma * squared_distance).exp()
+    }
+}
