@@ -5,26 +5,46 @@ use nalgebra::DMatrix;
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
-/// Signs of ±1 for the subjects: shuffled between two groups, or flipped one by one.
+/// How the subjects' signs change.
+#[derive(Clone, Copy)]
+pub(super) enum Scheme {
+    /// They are shuffled between two groups.
+    Shuffle,
+    /// Each subject's is flipped or not.
+    Flip,
+}
+
+/// Signs of ±1 for the subjects.
 pub(super) struct Relabellings<'a> {
     observed: &'a [f64],
-    shuffled: bool,
+    scheme: Scheme,
     seed: u64,
     pub count: usize,
     /// Whether they are enumerated, and not drawn.
     pub exact: bool,
 }
 
+/// The binomial coefficient, as a float because it overflows any integer in a large study.
 fn choose(n: usize, k: usize) -> f64 {
     if k > n { 0.0 } else { (0..k).fold(1.0, |ways, i| ways * (n - i) as f64 / (i + 1) as f64).round() }
 }
 
+fn sign(positive: bool) -> f64 {
+    if positive { 1.0 } else { -1.0 }
+}
+
+fn count_positive(signs: &[f64]) -> usize {
+    signs.iter().filter(|sign| **sign > 0.0).count()
+}
+
 impl<'a> Relabellings<'a> {
-    pub fn new(observed: &'a [f64], shuffled: bool, wanted: usize, seed: u64) -> Self {
-        let positive = observed.iter().filter(|sign| **sign > 0.0).count();
-        let possible = if shuffled { choose(observed.len(), positive) } else { (observed.len() as f64).exp2() };
+    pub fn new(observed: &'a [f64], scheme: Scheme, wanted: usize, seed: u64) -> Self {
+        let possible = match scheme {
+            Scheme::Shuffle => choose(observed.len(), count_positive(observed)),
+            Scheme::Flip => (observed.len() as f64).exp2(),
+        };
         let exact = possible <= wanted as f64;
-        Self { observed, shuffled, seed, count: if exact { possible as usize } else { wanted }, exact }
+        Self { observed, scheme, seed, count: if exact { possible as usize } else { wanted }, exact }
     }
 
     /// Up to `size` labellings from number `first`, as columns.
@@ -32,29 +52,35 @@ impl<'a> Relabellings<'a> {
         let n = self.observed.len();
         let mut random = stream(self.seed, [first as u64, 0, 0]);
         let mut block = DMatrix::from_fn(n, size.min(self.count - first), |subject, _| self.observed[subject]);
-        for (index, signs) in (first..).zip(block.as_mut_slice().chunks_exact_mut(n)) {
-            match (self.shuffled, self.exact) {
-                (true, false) => signs.shuffle(&mut random),
-                (false, false) => signs.fill_with(|| if random.random() { 1.0 } else { -1.0 }),
-                (false, true) => signs
-                    .iter_mut()
-                    .enumerate()
-                    .for_each(|(bit, sign)| *sign = if index >> bit & 1 == 1 { 1.0 } else { -1.0 }),
-                (true, true) => nth_combination(index as f64, signs),
+        for (number, signs) in (first..).zip(block.as_mut_slice().chunks_exact_mut(n)) {
+            match self.scheme {
+                Scheme::Shuffle if self.exact => nth_combination(number as f64, signs),
+                Scheme::Shuffle => signs.shuffle(&mut random),
+                Scheme::Flip if self.exact => nth_flip(number, signs),
+                Scheme::Flip => signs.fill_with(|| sign(random.random())),
             }
         }
         block
     }
 }
 
+/// Sets the signs to the binary digits of `number`.
+fn nth_flip(number: usize, signs: &mut [f64]) {
+    for (bit, place) in signs.iter_mut().enumerate() {
+        *place = sign((number >> bit) & 1 == 1);
+    }
+}
+
 /// Rearranges the signs into the arrangement with this rank in the combinatorial number system.
 fn nth_combination(mut rank: f64, signs: &mut [f64]) {
-    let mut left = signs.iter().filter(|sign| **sign > 0.0).count();
-    for (place, sign) in signs.iter_mut().enumerate().rev() {
-        let without = choose(place, left);
-        *sign = if rank >= without { 1.0 } else { -1.0 };
-        if rank >= without {
-            (rank, left) = (rank - without, left - 1);
+    let mut to_place = count_positive(signs);
+    for (earlier, place) in signs.iter_mut().enumerate().rev() {
+        // The arrangements that leave this place negative come first.
+        let ways_without = choose(earlier, to_place);
+        *place = sign(rank >= ways_without);
+        if rank >= ways_without {
+            rank -= ways_without;
+            to_place -= 1;
         }
     }
 }

@@ -2,6 +2,40 @@
 
 use super::Scores;
 
+/// Weights at numbered places, in a Fenwick tree: adding one and summing some both take O(log n).
+struct CumulativeWeights {
+    /// Node `i` holds the places below `i`, as many as its lowest set bit is worth.
+    nodes: Vec<f64>,
+}
+
+impl CumulativeWeights {
+    fn new(places: usize) -> Self {
+        Self { nodes: vec![0.0; places + 1] }
+    }
+
+    fn add(&mut self, place: usize, weight: f64) {
+        let mut node = place + 1;
+        while node < self.nodes.len() {
+            self.nodes[node] += weight;
+            node += lowest_bit(node);
+        }
+    }
+
+    fn below(&self, place: usize) -> f64 {
+        let mut sum = 0.0;
+        let mut node = place;
+        while node > 0 {
+            sum += self.nodes[node];
+            node -= lowest_bit(node);
+        }
+        sum
+    }
+}
+
+fn lowest_bit(number: usize) -> usize {
+    number & number.wrapping_neg()
+}
+
 pub(super) struct Concordance {
     /// Concordant less discordant pairs.
     excess: f64,
@@ -13,21 +47,19 @@ impl Concordance {
     pub fn new(x: &Scores, y: &Scores, weights: &[f64]) -> Self {
         let mut order: Vec<usize> = (0..weights.len()).filter(|&row| weights[row] > 0.0).collect();
         order.sort_unstable_by_key(|&row| x.places[row]);
-        // A Fenwick tree holds the weight at each y among the rows with a smaller x.
-        let mut tree = vec![0.0; y.distinct + 1];
-        let (mut excess, mut seen) = (0.0, 0.0);
+        // The weight at each y among the rows with a smaller x, and their total.
+        let mut earlier = CumulativeWeights::new(y.distinct);
+        let mut total = 0.0;
+        let mut excess = 0.0;
         for tied in order.chunk_by(|&a, &b| x.places[a] == x.places[b]) {
-            let below = |place: usize| {
-                std::iter::successors(Some(place), |&i| (i > 0).then(|| i & (i - 1))).map(|i| tree[i]).sum::<f64>()
+            let excess_of = |&row: &usize| {
+                // The weight below this y, less the weight above it.
+                weights[row] * (earlier.below(y.places[row]) + earlier.below(y.places[row] + 1) - total)
             };
-            excess += tied
-                .iter()
-                .map(|&row| weights[row] * (below(y.places[row]) + below(y.places[row] + 1) - seen))
-                .sum::<f64>();
+            excess += tied.iter().map(excess_of).sum::<f64>();
             for &row in tied {
-                seen += weights[row];
-                let path = std::iter::successors(Some(y.places[row] + 1), |&i| Some(i + (i & i.wrapping_neg())));
-                path.take_while(|&i| i <= y.distinct).for_each(|i| tree[i] += weights[row]);
+                total += weights[row];
+                earlier.add(y.places[row], weights[row]);
             }
         }
         Self { excess, ties: [x.tallies(weights), y.tallies(weights)] }
@@ -35,7 +67,7 @@ impl Concordance {
 
     /// A function of the number of rows, and its sum over the ties of x and of y.
     fn sums(&self, f: fn(f64) -> f64) -> [f64; 3] {
-        let [x, y] = [0, 1].map(|side| self.ties[side].iter().map(|&size| f(size)).sum());
+        let [x, y] = self.ties.each_ref().map(|sizes| sizes.iter().map(|&size| f(size)).sum());
         [f(self.ties[0].iter().sum()), x, y]
     }
 

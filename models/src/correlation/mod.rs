@@ -10,8 +10,18 @@ use crate::distribution::normal;
 use crate::numeric::dot;
 use crate::summary::{is_constant, mean, variance};
 use crate::{Alternative, Error, Result, error};
+use biomark_common::Cause;
 use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+
+/// Residuals with less than this share of a variable's sum of squares are rounding error.
+const LEAST_RESIDUAL_SHARE: f64 = 1e-20;
+/// The variance of Fisher's z for Spearman's ρ is this over n − 3 (Fieller, Hartley and Pearson, 1957).
+const SPEARMAN_VARIANCE: f64 = 1.06;
+/// That for Kendall's τ is this over n − 4.
+const KENDALL_VARIANCE: f64 = 0.437;
 
 /// A kind of correlation.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -45,8 +55,9 @@ pub struct CorrelationTest {
 struct Scores {
     /// Standardised, so that sums of squares lose no digits.
     values: Vec<f64>,
-    /// Each row's place among the distinct values, and their number.
+    /// Each row's place among the distinct values.
     places: Vec<usize>,
+    /// The number of distinct values.
     distinct: usize,
 }
 
@@ -54,7 +65,8 @@ impl Scores {
     fn new(x: &[f64]) -> Self {
         let mut sorted = crate::summary::sorted(x);
         sorted.dedup();
-        let (centre, sd) = (mean(x), variance(x).sqrt());
+        let centre = mean(x);
+        let sd = variance(x).sqrt();
         Self {
             values: x.iter().map(|x| if sd > 0.0 { (x - centre) / sd } else { 0.0 }).collect(),
             places: x.iter().map(|x| sorted.partition_point(|known| known < x)).collect(),
@@ -65,7 +77,9 @@ impl Scores {
     /// The weight of each distinct value.
     fn tallies(&self, weights: &[f64]) -> Vec<f64> {
         let mut tallies = vec![0.0; self.distinct];
-        self.places.iter().zip(weights).for_each(|(&place, weight)| tallies[place] += weight);
+        for (&place, weight) in self.places.iter().zip(weights) {
+            tallies[place] += weight;
+        }
         tallies
     }
 
@@ -74,10 +88,19 @@ impl Scores {
         let mut ranks = self.tallies(weights);
         let mut below = -ranks.iter().sum::<f64>() / 2.0;
         for rank in &mut ranks {
-            (*rank, below) = (below + *rank / 2.0, below + *rank);
+            let tally = *rank;
+            *rank = below + tally / 2.0;
+            below += tally;
         }
         self.places.iter().map(|&place| ranks[place]).collect()
     }
+}
+
+/// What the covariates leave of a variable.
+struct Residuals {
+    values: Vec<f64>,
+    /// NaN if they leave nothing.
+    length: f64,
 }
 
 /// Variables that are observed on the same rows, and the covariates to remove from them.
@@ -103,7 +126,7 @@ impl Correlations {
         }
     }
 
-    fn scores<'a>(&self, variable: &'a Scores, weights: &[f64]) -> std::borrow::Cow<'a, [f64]> {
+    fn scores<'a>(&self, variable: &'a Scores, weights: &[f64]) -> Cow<'a, [f64]> {
         if self.method == CorrelationMethod::Spearman {
             variable.ranks(weights).into()
         } else {
@@ -124,28 +147,31 @@ impl Correlations {
     /// Each pair's correlation when every row counts as often as its weight; NaN where undefined.
     fn weighted(&self, pairs: &[[usize; 2]], weights: &[f64]) -> Vec<f64> {
         if self.method == CorrelationMethod::Kendall {
-            return pairs
-                .iter()
-                .map(|&[x, y]| kendall::Concordance::new(&self.variables[x], &self.variables[y], weights).tau())
-                .collect();
+            return pairs.iter().map(|&pair| self.concordance(pair, weights).tau()).collect();
         }
-        let (basis, roots) =
-            (self.adjustment(weights), weights.iter().map(|weight| weight.sqrt()).collect::<Vec<f64>>());
-        let direction = |variable: usize| {
-            let scaled: Vec<f64> =
-                self.scores(&self.variables[variable], weights).iter().zip(&roots).map(|(x, root)| x * root).collect();
-            let residuals = basis.project(&scaled).1;
-            let squares = dot(&residuals, &residuals);
-            (if squares > 1e-20 * dot(&scaled, &scaled) { squares.sqrt() } else { f64::NAN }, residuals)
+        let basis = self.adjustment(weights);
+        let roots: Vec<f64> = weights.iter().map(|weight| weight.sqrt()).collect();
+        let residuals_of = |variable: usize| {
+            let scores = self.scores(&self.variables[variable], weights);
+            let scaled: Vec<f64> = scores.iter().zip(&roots).map(|(score, root)| score * root).collect();
+            let (_, values) = basis.project(&scaled);
+            let squares = dot(&values, &values);
+            let varies = squares > LEAST_RESIDUAL_SHARE * dot(&scaled, &scaled);
+            Residuals { values, length: if varies { squares.sqrt() } else { f64::NAN } }
         };
-        let used: std::collections::BTreeSet<usize> = pairs.iter().flatten().copied().collect();
-        let directions: std::collections::BTreeMap<_, _> =
-            used.into_iter().map(|variable| (variable, direction(variable))).collect();
+        let mut residuals = BTreeMap::new();
+        for &variable in pairs.iter().flatten() {
+            residuals.entry(variable).or_insert_with(|| residuals_of(variable));
+        }
         let cosine = |pair: &[usize; 2]| {
-            let [(a, x), (b, y)] = pair.map(|variable| &directions[&variable]);
-            (dot(x, y) / (a * b)).clamp(-1.0, 1.0)
+            let [x, y] = pair.map(|variable| &residuals[&variable]);
+            (dot(&x.values, &y.values) / (x.length * y.length)).clamp(-1.0, 1.0)
         };
         pairs.iter().map(cosine).collect()
+    }
+
+    fn concordance(&self, [x, y]: [usize; 2], weights: &[f64]) -> kendall::Concordance {
+        kendall::Concordance::new(&self.variables[x], &self.variables[y], weights)
     }
 
     /// The correlation of each pair of variables; NaN where it is undefined.
@@ -154,6 +180,9 @@ impl Correlations {
     }
 
     /// Tests a pair, whose variables `names` names in messages.
+    ///
+    /// # Errors
+    /// If there are too few rows, or a variable is constant or determined by the covariates.
     pub fn test(&self, pair: [usize; 2], names: [&str; 2], conf_level: f64) -> Result<CorrelationTest> {
         let ones = vec![1.0; self.rows];
         let removed = if self.covariates.is_empty() { 0 } else { self.adjustment(&ones).rank().saturating_sub(1) };
@@ -163,24 +192,24 @@ impl Correlations {
         if let Some(side) = pair.iter().position(|&variable| self.constant[variable]) {
             return Err(error::constant(&format!("the values of '{}'", names[side])));
         }
-        let (estimate, n) = (self.weighted(&[pair], &ones)[0], (self.rows - removed) as f64);
+        let estimate = self.weighted(&[pair], &ones)[0];
         if estimate.is_nan() {
-            return Err(Error::new(format!("the covariates determine '{}' or '{}' exactly", names[0], names[1]))
-                .hint("take that covariate out"));
+            let message = format!("the covariates determine '{}' or '{}' exactly", names[0], names[1]);
+            return Err(Error::of(Cause::NoVariation, message).hint("take that covariate out"));
         }
-        let t = estimate * ((n - 2.0) / ((1.0 - estimate) * (1.0 + estimate))).sqrt();
-        // The variances of Fisher's z for rank correlations are those of Fieller, Hartley and Pearson (1957).
-        let (statistic, df, spread) = match self.method {
-            CorrelationMethod::Pearson => (t, n - 2.0, 1.0 / (n - 3.0)),
-            CorrelationMethod::Spearman => (t, n - 2.0, 1.06 / (n - 3.0)),
-            CorrelationMethod::Kendall => (
-                kendall::Concordance::new(&self.variables[pair[0]], &self.variables[pair[1]], &ones).z(),
-                f64::INFINITY,
-                0.437 / (n - 4.0),
-            ),
+        let n = (self.rows - removed) as f64;
+        let (statistic, df) = if self.method == CorrelationMethod::Kendall {
+            (self.concordance(pair, &ones).z(), f64::INFINITY)
+        } else {
+            (estimate * ((n - 2.0) / ((1.0 - estimate) * (1.0 + estimate))).sqrt(), n - 2.0)
         };
-        let margin =
-            if spread.is_finite() { normal::quantile((1.0 + conf_level) / 2.0) * spread.sqrt() } else { f64::NAN };
+        let z_variance = match self.method {
+            CorrelationMethod::Pearson => 1.0 / (n - 3.0),
+            CorrelationMethod::Spearman => SPEARMAN_VARIANCE / (n - 3.0),
+            CorrelationMethod::Kendall => KENDALL_VARIANCE / (n - 4.0),
+        };
+        let critical = normal::quantile((1.0 + conf_level) / 2.0);
+        let margin = if z_variance.is_finite() { critical * z_variance.sqrt() } else { f64::NAN };
         let [conf_low, conf_high] = [-margin, margin].map(|shift| (estimate.atanh() + shift).tanh());
         Ok(CorrelationTest {
             estimate,
@@ -205,9 +234,25 @@ mod tests {
     use proptest::prelude::*;
     use rand::RngExt;
 
+    const METHODS: [CorrelationMethod; 3] =
+        [CorrelationMethod::Pearson, CorrelationMethod::Spearman, CorrelationMethod::Kendall];
+
     #[test]
     fn the_eased_level_is_that_of_the_fragile_x_study() {
         assert_eq!([0.64, 0.77, 0.85].map(|r| (1000.0 * eased_bonferroni(0.05, 8, r)).round()), [24.0, 31.0, 37.0]);
+    }
+
+    #[test]
+    fn the_bootstrap_can_be_cancelled() {
+        let variables = [vec![1.0, 2.0, 4.0, 3.0], vec![2.0, 1.0, 5.0, 7.0]];
+        let resampling = Resampling { subjects: &[0, 1, 2, 3], resamples: 1000, seed: 1 };
+        let progress = biomark_common::Progress::new(|task| assert_eq!(task.done, 0));
+        progress.cancel();
+        for method in METHODS {
+            let replicates =
+                Correlations::new(method, &variables, &[]).bootstrap_with(&[[0, 1]], resampling, &progress);
+            assert_eq!(replicates.unwrap_err().cause(), Cause::Cancelled);
+        }
     }
 
     proptest! {
@@ -215,12 +260,16 @@ mod tests {
 
         #[test]
         fn weights_act_as_repeated_rows(seed: u64, method in 0..3_usize, partial: bool) {
-            let method = [CorrelationMethod::Pearson, CorrelationMethod::Spearman, CorrelationMethod::Kendall][method];
+            let method = METHODS[method];
             let mut random = stream(seed, [0; 3]);
-            let [x, y, z, weights] = [6, 40, 9, 4].map(|top| (0..25).map(|_| f64::from(random.random_range(0..top))).collect::<Vec<f64>>());
-            let repeated = |values: &Vec<f64>| values.iter().zip(&weights).flat_map(|(&value, &weight)| vec![value; weight as usize]).collect();
+            let draw_below = |top| (0..25).map(|_| f64::from(random.random_range(0..top))).collect::<Vec<f64>>();
+            let [x, y, z, weights] = [6, 40, 9, 4].map(draw_below);
+            let repeated = |values: &Vec<f64>| {
+                values.iter().zip(&weights).flat_map(|(&value, &weight)| vec![value; weight as usize]).collect()
+            };
             let covariates = if partial && method != CorrelationMethod::Kendall { vec![z] } else { Vec::new() };
-            let direct = Correlations::new(method, &[repeated(&x), repeated(&y)], &covariates.iter().map(repeated).collect::<Vec<_>>());
+            let repeated_covariates: Vec<_> = covariates.iter().map(repeated).collect();
+            let direct = Correlations::new(method, &[repeated(&x), repeated(&y)], &repeated_covariates);
             let weighted = Correlations::new(method, &[x, y], &covariates).weighted(&[[0, 1]], &weights);
             prop_assert!((weighted[0] - direct.estimates(&[[0, 1]])[0]).abs() < 1e-12);
         }
