@@ -6,7 +6,7 @@ use linfa::traits::{Fit, Predict};
 use proptest::prelude::*;
 
 /// A third of the `n` rows are positive, and have this weight.
-fn simulate(seed: u64, n: usize, p: usize, weight: f64) -> Labelled {
+pub(super) fn simulate(seed: u64, n: usize, p: usize, weight: f64) -> Labelled {
     let mut random = stream(seed, [0; 3]);
     let labels: Vec<bool> = (0..n).map(|row| row % 3 == 1).collect();
     let x = DMatrix::from_fn(n, p, |row, _| 0.5 * f64::from(labels[row]) + normal(&mut random));

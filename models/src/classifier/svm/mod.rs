@@ -18,6 +18,10 @@ pub const MAX_SVM_ROWS: usize = 10_000;
 
 /// The optimality gap at which a final fit stops: a hundredth of libsvm's, for scores with four sure decimals.
 const STOPPING_GAP: f64 = 1e-5;
+/// linfa-svm updates its gradient in up to 10⁷ steps, so the gap that it saw may be off by this much.
+const GRADIENT_DRIFT: f64 = 1e-7;
+/// A score computed anew may be off by this share of the size of its terms.
+const SCORE_ROUNDING: f64 = 64.0 * f64::EPSILON;
 
 pub(super) fn fit(data: &Labelled, kernel: Kernel, cost: f64) -> Result<Classifier> {
     let class_weight =
@@ -40,12 +44,35 @@ pub(super) fn fit(data: &Labelled, kernel: Kernel, cost: f64) -> Result<Classifi
     let refused = |error| Error::of(Cause::InvalidOption, format!("the SVM failed: {error}"));
     let fitted = settings.fit(&data.to_linfa()).map_err(refused)?;
     let model = classifier(&data.x, kernel, &fitted.alpha, -fitted.rho);
-    // Its summary is the only place where it says why it stopped.
-    if !fitted.rho.is_finite() || fitted.to_string().contains("maximal iterations") {
+    // It returns its last iterate when it runs out of steps, and has no field that says so.
+    if !fitted.rho.is_finite() || !is_optimal(&model, &fitted.alpha, data, cost) {
         return Err(Error::of(Cause::NotConverged, format!("the SVM did not converge at cost {cost}"))
             .hint(message!["use a smaller ", option("cost")]));
     }
     Ok(model)
+}
+
+/// Whether the model, whose training rows have these signed weights, meets the Karush–Kuhn–Tucker
+/// conditions: no weight that can rise is pulled up harder than one that can fall. A row's pull is
+/// its class, as ±1, less its score.
+fn is_optimal(model: &Classifier, weights: &[f64], data: &Labelled, cost: f64) -> bool {
+    let bounds = smo::Bounds::new(data, cost);
+    let mut highest_pull = f64::NEG_INFINITY;
+    let mut lowest_pull = f64::INFINITY;
+    for (row, (sign, score)) in data.signs().into_iter().zip(model.scores(&data.x)).enumerate() {
+        if weights[row] < bounds.upper[row] {
+            highest_pull = highest_pull.max(sign - score);
+        }
+        if weights[row] > bounds.lower[row] {
+            lowest_pull = lowest_pull.min(sign - score);
+        }
+    }
+    let largest_kernel = match model {
+        Classifier::Linear(_) => data.x.component_mul(&data.x).column_sum().max(),
+        Classifier::Kernel(_) => 1.0,
+    };
+    let size_of_terms = largest_kernel * weights.iter().map(|weight| weight.abs()).sum::<f64>();
+    highest_pull - lowest_pull <= STOPPING_GAP + GRADIENT_DRIFT + SCORE_ROUNDING * size_of_terms
 }
 
 /// The model in which the training rows `x` have these signed weights.
@@ -91,4 +118,48 @@ pub(super) fn trial_scores(
         }
     }
     Ok(scores)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::classifier::tests::simulate;
+    use proptest::prelude::*;
+
+    fn on_a_line(x: &[f64], labels: &[bool]) -> Labelled {
+        Labelled { x: DMatrix::from_column_slice(x.len(), 1, x), labels: labels.into(), weights: vec![1.0; x.len()] }
+    }
+
+    /// With weights ∓a on the rows at ∓1, the dual objective is 2a² − 2a. Its minimum is at a = 1/2,
+    /// or at the cost if that is less. The row at 3 lies beyond the margin.
+    #[test]
+    fn only_the_optimum_meets_the_conditions() {
+        let data = on_a_line(&[-1.0, 1.0, 3.0], &[false, true, true]);
+        let is_optimal_at = |a: f64, cost: f64| {
+            let weights = [-a, a, 0.0];
+            is_optimal(&classifier(&data.x, Kernel::Linear, &weights, 0.0), &weights, &data, cost)
+        };
+        assert!(is_optimal_at(0.5, 1.0) && is_optimal_at(0.2, 0.2));
+        assert!(!is_optimal_at(0.4999, 1.0) && !is_optimal_at(0.5001, 1.0) && !is_optimal_at(0.2, 1.0));
+    }
+
+    /// No line parts these classes, so some weights must reach the cost, and a step adds only about one.
+    #[test]
+    fn a_fit_that_runs_out_of_steps_is_refused() {
+        let data = on_a_line(&[-1.5, -0.4, 0.5, 1.7], &[false, true, false, true]);
+        assert_eq!(fit(&data, Kernel::Linear, 1e12).unwrap_err().cause(), Cause::NotConverged);
+        assert!(fit(&data, Kernel::Linear, 1e4).is_ok());
+    }
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded(200))]
+
+        #[test]
+        fn a_converged_fit_is_accepted(
+            seed: u64, n in 6..40_usize, p in 1..60_usize, weight in 1.0..3.0, ln_cost in -10.0..5.0_f64, rbf: bool,
+        ) {
+            let kernel = if rbf { Kernel::Rbf(1.0 / p as f64) } else { Kernel::Linear };
+            prop_assert!(fit(&simulate(seed, n, p, weight), kernel, ln_cost.exp()).is_ok());
+        }
+    }
 }
