@@ -36,11 +36,13 @@ pub struct RandomCorrelation {
 }
 
 impl MixedFit<'_> {
+    /// Each grouping with its Λ.
     pub(super) fn factors(&self) -> impl Iterator<Item = (&Grouping, DMatrix<f64>)> {
         let groupings = &self.model.groupings;
         groupings.all.iter().zip(groupings.factors(self.optimum.theta.as_slice()))
     }
 
+    /// Each grouping with the covariance matrix of its effects.
     fn covariances(&self) -> impl Iterator<Item = (&Grouping, DMatrix<f64>)> {
         self.factors().map(|(grouping, factor)| {
             let root = &grouping.unwhiten * factor * self.sigma();
@@ -71,13 +73,16 @@ impl MixedFit<'_> {
         for (grouping, covariance) in self.covariances() {
             let sd = covariance.diagonal().map(f64::sqrt);
             for block in &grouping.blocks {
-                let pairs = block.clone().flat_map(|i| (i + 1..block.end).map(move |j| (i, j)));
-                correlations.extend(pairs.map(|(i, j)| RandomCorrelation {
-                    group: grouping.name.clone(),
-                    term: grouping.effects[i].clone(),
-                    other: grouping.effects[j].clone(),
-                    correlation: (covariance[(i, j)] / (sd[i] * sd[j])).clamp(-1.0, 1.0),
-                }));
+                for i in block.clone() {
+                    for j in i + 1..block.end {
+                        correlations.push(RandomCorrelation {
+                            group: grouping.name.clone(),
+                            term: grouping.effects[i].clone(),
+                            other: grouping.effects[j].clone(),
+                            correlation: (covariance[(i, j)] / (sd[i] * sd[j])).clamp(-1.0, 1.0),
+                        });
+                    }
+                }
             }
         }
         correlations

@@ -8,16 +8,24 @@ mod dense;
 mod leading;
 mod pooled;
 
-pub(super) use dense::conditional_covariance;
+pub(super) use dense::Lambda;
 pub(super) use pooled::alike;
 
-use super::cross_products::{Cluster, Run};
+use super::clusters::{Cluster, Run};
+use super::grouping::Grouping;
 use super::{Criterion, MixedModel};
+use crate::numeric::dot;
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
-/// From this many dense effects on, evaluations are worth running side by side; past the second, they take too much memory.
-const SHARED: std::ops::Range<usize> = 100..4000;
+/// From this many dense effects on, an evaluation is long enough to be worth a thread.
+const FEWEST_IN_PARALLEL: usize = 100;
+/// From this many on, several at once would take too much memory.
+const TOO_MANY_IN_PARALLEL: usize = 4000;
+/// A variance starts with at least this share of the total, because zero is a stationary point.
+const LEAST_STARTING_SHARE: f64 = 0.02;
+/// The residuals start with at least this share, as the moment estimates may add up to more than all.
+const LEAST_RESIDUAL_SHARE: f64 = 0.1;
 
 pub(super) struct Deviance<'a> {
     pub model: &'a MixedModel,
@@ -75,20 +83,28 @@ impl<'a> Deviance<'a> {
 
     /// Where the search begins: at the moment estimates if each grouping has one variance, and else at Λ = I.
     pub fn start(&self) -> DVector<f64> {
-        let (groupings, y) = (&self.model.groupings, self.wz.row(self.wz.nrows() - 1));
+        let groupings = &self.model.groupings;
         if groupings.all.iter().any(|grouping| grouping.width() > 1) {
-            return DVector::from_vec(
-                groupings.parameters.iter().map(|cell| f64::from(cell.row == cell.column)).collect(),
-            );
+            return DVector::from_vec(groupings.parameters.iter().map(|cell| f64::from(cell.is_diagonal())).collect());
         }
-        let share = |(grouping, start): (&super::grouping::Grouping, &usize)| {
-            let (rows, mut sizes) = (grouping.z.len() as f64, vec![0.0; grouping.size()]);
-            grouping.factor.codes.iter().zip(grouping.z.as_slice()).for_each(|(&code, z)| sizes[code] += z * z);
-            let excess = y.columns(*start, sizes.len()).norm_squared() - 1.0;
-            (rows * excess / (crate::numeric::dot(&sizes, &sizes) - rows)).max(0.02)
-        };
-        let shares = DVector::from_vec(groupings.all.iter().zip(&self.model.products.starts).map(share).collect());
-        shares.map(|own| (own.min(1.0) / (1.0 - shares.sum()).max(0.1)).sqrt())
+        let with_starts = groupings.all.iter().zip(&self.model.products.starts);
+        let shares =
+            DVector::from_vec(with_starts.map(|(grouping, &start)| self.moment_share(grouping, start)).collect());
+        let residual_share = (1.0 - shares.sum()).max(LEAST_RESIDUAL_SHARE);
+        shares.map(|share| (share.min(1.0) / residual_share).sqrt())
+    }
+
+    /// The share of the variance that goes to a grouping of one effect, whose columns of W'Z begin at `start`.
+    /// It comes from how far the squared group sums of y exceed the one that independent rows would give.
+    fn moment_share(&self, grouping: &Grouping, start: usize) -> f64 {
+        let rows = grouping.z.len() as f64;
+        let mut sizes = vec![0.0; grouping.size()];
+        for (&group, z) in grouping.factor.codes.iter().zip(grouping.z.as_slice()) {
+            sizes[group] += z * z;
+        }
+        let group_sums = self.wz.row(self.wz.nrows() - 1);
+        let excess = group_sums.columns(start, sizes.len()).norm_squared() - 1.0;
+        (rows * excess / (dot(&sizes, &sizes) - rows)).max(LEAST_STARTING_SHARE)
     }
 
     /// The same function from fewer sums, if there are such. Its `pulls` mean nothing.
@@ -98,16 +114,13 @@ impl<'a> Deviance<'a> {
     }
 
     /// The results of `count` evaluations that do not depend on one another.
-    pub fn each<T: Send>(&self, count: usize, evaluate: impl Fn(usize) -> Option<T> + Send + Sync) -> Option<Vec<T>> {
-        if self
-            .model
-            .products
-            .clusters
-            .iter()
-            .map(|own| own.effects.len())
-            .max()
-            .is_some_and(|own| SHARED.contains(&own))
-        {
+    pub fn each(
+        &self,
+        count: usize,
+        evaluate: &(dyn Fn(usize) -> Option<Evaluation> + Sync),
+    ) -> Option<Vec<Evaluation>> {
+        let largest = self.model.products.clusters.iter().map(|cluster| cluster.effects.len()).max().unwrap_or(0);
+        if (FEWEST_IN_PARALLEL..TOO_MANY_IN_PARALLEL).contains(&largest) {
             (0..count).into_par_iter().map(evaluate).collect()
         } else {
             (0..count).map(evaluate).collect()
@@ -123,19 +136,11 @@ impl<'a> Deviance<'a> {
     /// None where θ is so large that rounding has destroyed a factorisation.
     pub fn at(&self, theta: &[f64]) -> Option<Evaluation> {
         let factors = self.model.groupings.factors(theta);
-        let (w, nu) = (self.wz.nrows(), self.dimension());
-        let p = w - 1;
-        let mut sums = Sums {
-            ln_determinant: 0.0,
-            ww: DMatrix::identity(w, w),
-            wz: self.wz.clone(),
-            slopes: factors.iter().map(|factor| factor * 0.0).collect(),
-        };
-        for cluster in &self.model.products.clusters {
-            self.eliminate(cluster, &factors, &mut sums)?;
-        }
+        let mut sums = self.eliminate_all(&factors)?;
+        let nu = self.dimension();
+        let p = self.wz.nrows() - 1;
         let root = sums.ww.cholesky()?.unpack();
-        let whitener = root.solve_lower_triangular(&DMatrix::identity(w, w))?;
+        let whitener = root.solve_lower_triangular(&DMatrix::identity(p + 1, p + 1))?;
         let residual = root[(p, p)];
         let mut value = sums.ln_determinant + 2.0 * nu * residual.ln();
         // The last row of the whitener is (-β, 1) / r, and the others are a root of (X'V⁻¹X)⁻¹.
@@ -145,17 +150,13 @@ impl<'a> Deviance<'a> {
             Criterion::Reml => value += (0..p).map(|j| 2.0 * root[(j, j)].ln()).sum::<f64>(),
             Criterion::Ml => weighted = weighted.remove_rows(0, p),
         }
-        let scores = weighted * &sums.wz;
-        for ((slope, factor), range) in sums.slopes.iter_mut().zip(&factors).zip(self.model.products.starts.windows(2))
-        {
-            let scores = &scores.as_slice()[range[0] * scores.nrows()..range[1].min(scores.ncols()) * scores.nrows()];
-            *slope -= summed_gram(scores, self.score_rows(), factor.nrows()) * factor;
+        if !value.is_finite() {
+            return None;
         }
-        let cells = &self.model.groupings.parameters;
-        let gradient = cells.iter().map(|cell| 2.0 * sums.slopes[cell.grouping][(cell.row, cell.column)]);
-        value.is_finite().then(|| Evaluation {
+        let scores = weighted * &sums.wz;
+        Some(Evaluation {
             value,
-            gradient: DVector::from_iterator(cells.len(), gradient),
+            gradient: self.gradient(&mut sums.slopes, &scores, &factors),
             coordinates: whitener.view((p, 0), (1, p)).transpose().column(0) * -residual,
             pulls: scores.row(scores.nrows() - 1).iter().map(|score| score * residual / nu.sqrt()).collect(),
             variance: residual.powi(2) / nu,
@@ -163,20 +164,41 @@ impl<'a> Deviance<'a> {
         })
     }
 
-    fn score_rows(&self) -> usize {
-        if self.criterion == Criterion::Reml { self.wz.nrows() } else { 1 }
+    /// Completes the `slopes` of ln|V| with those of the other terms, which are minus the Gram matrix
+    /// of each grouping's `scores` times its Λ, and picks out the cells of θ.
+    fn gradient(&self, slopes: &mut [DMatrix<f64>], scores: &DMatrix<f64>, factors: &[DMatrix<f64>]) -> DVector<f64> {
+        let starts = &self.model.products.starts;
+        let rows = scores.nrows();
+        for (grouping, (slope, factor)) in slopes.iter_mut().zip(factors).enumerate() {
+            // Pooled groups have fewer columns than effects.
+            let end = starts[grouping + 1].min(scores.ncols());
+            *slope -=
+                summed_gram(&scores.as_slice()[starts[grouping] * rows..end * rows], rows, factor.nrows()) * factor;
+        }
+        let cells = &self.model.groupings.parameters;
+        DVector::from_iterator(
+            cells.len(),
+            cells.iter().map(|cell| 2.0 * slopes[cell.grouping][(cell.row, cell.column)]),
+        )
+    }
+
+    fn eliminate_all(&self, factors: &[DMatrix<f64>]) -> Option<Sums> {
+        let mut sums = Sums {
+            ln_determinant: 0.0,
+            ww: DMatrix::identity(self.wz.nrows(), self.wz.nrows()),
+            wz: self.wz.clone(),
+            slopes: factors.iter().map(|factor| factor * 0.0).collect(),
+        };
+        for cluster in &self.model.products.clusters {
+            self.eliminate(cluster, factors, &mut sums)?;
+        }
+        Some(sums)
     }
 
     fn eliminate(&self, cluster: &Cluster, factors: &[DMatrix<f64>], sums: &mut Sums) -> Option<()> {
-        let products = &self.model.products;
+        let runs = self.runs.as_ref().unwrap_or(&cluster.groups);
         let mut rest = dense::Remainder { zz: cluster.dense.clone(), wz: self.wz.select_columns(&cluster.effects) };
-        let groups = leading::Groups::eliminate(
-            products,
-            self.runs.as_ref().unwrap_or(&cluster.groups),
-            &factors[0],
-            &mut rest,
-            sums,
-        )?;
+        let groups = leading::Groups::eliminate(&self.model.products, runs, &factors[0], &mut rest, sums)?;
         if !cluster.effects.is_empty() {
             let solved = rest.eliminate(cluster, factors, sums)?;
             groups.correct(&solved, &factors[0], sums);
@@ -186,13 +208,13 @@ impl<'a> Deviance<'a> {
 }
 
 /// The sum of `B'B` over consecutive column-major blocks `B` of `rows` × `k`.
-fn summed_gram(cells: &[f64], rows: usize, k: usize) -> DMatrix<f64> {
-    let entry = |a: usize, b: usize| {
+fn summed_gram(blocks: &[f64], rows: usize, k: usize) -> DMatrix<f64> {
+    let cell = |a: usize, b: usize| {
         let product =
             |block: &[f64]| block[a * rows..][..rows].iter().zip(&block[b * rows..]).map(|(x, y)| x * y).sum::<f64>();
-        cells.chunks_exact(rows * k).map(product).sum()
+        blocks.chunks_exact(rows * k).map(product).sum()
     };
-    let mut gram = DMatrix::from_fn(k, k, |a, b| if a >= b { entry(a, b) } else { 0.0 });
+    let mut gram = DMatrix::from_fn(k, k, |a, b| if a >= b { cell(a, b) } else { 0.0 });
     gram.fill_upper_triangle_with_lower_triangle();
     gram
 }

@@ -4,6 +4,7 @@ use crate::basis::Basis;
 use crate::design::{Coding, Design, Encoder, Factor};
 use crate::fixed::FixedEffects;
 use crate::{Error, Result};
+use biomark_common::Cause;
 use nalgebra::DMatrix;
 use std::ops::Range;
 use std::sync::Arc;
@@ -45,6 +46,13 @@ pub(super) struct Parameter {
     pub column: usize,
 }
 
+impl Parameter {
+    /// Whether a zero here takes a dimension from the random effects.
+    pub fn is_diagonal(self) -> bool {
+        self.row == self.column
+    }
+}
+
 #[derive(Debug)]
 pub(super) struct Groupings {
     /// The one with the most random effects comes first.
@@ -60,28 +68,31 @@ impl Groupings {
         let mut all: Vec<Grouping> = Vec::new();
         for term in terms {
             check_levels(&term, fixed.design.rows())?;
-            let index = all.iter().position(|known| known.name == term.group).unwrap_or_else(|| {
+            let index = all.iter().position(|known| known.name == term.group).unwrap_or(all.len());
+            if index == all.len() {
                 all.push(Grouping::empty(&term));
-                all.len() - 1
-            });
+            }
             all[index].add(&term, &fixed.design)?;
         }
         if all.is_empty() {
-            return Err(Error::new("a mixed model needs a random effect"));
+            return Err(Error::of(Cause::InvalidOption, "a mixed model needs a random effect"));
         }
         all.sort_by_key(|grouping| std::cmp::Reverse(grouping.size()));
         let mut parameters = Vec::new();
         for (grouping, Grouping { blocks, .. }) in all.iter().enumerate() {
-            for (column, end) in blocks.iter().flat_map(|block| block.clone().map(|column| (column, block.end))) {
-                parameters.extend((column..end).map(|row| Parameter { grouping, row, column }));
+            // The lower triangle of each block, column by column.
+            for block in blocks {
+                for column in block.clone() {
+                    parameters.extend((column..block.end).map(|row| Parameter { grouping, row, column }));
+                }
             }
         }
-        if parameters.len() > MAX_PARAMETERS {
-            return Err(Error::new(format!(
-                "the random effects have {} variance parameters, and the limit is {MAX_PARAMETERS}",
-                parameters.len()
-            ))
-            .hint("use fewer random slopes, or leave out their correlations with ||"));
+        let count = parameters.len();
+        if count > MAX_PARAMETERS {
+            let message =
+                format!("the random effects have {count} variance parameters, and the limit is {MAX_PARAMETERS}");
+            return Err(Error::of(Cause::LimitExceeded, message)
+                .hint("use fewer random slopes, or leave out their correlations with ||"));
         }
         Ok(Self { all, parameters })
     }
@@ -132,47 +143,50 @@ impl Grouping {
         self.encoders.push(Arc::clone(term.effects.encoder()));
         let size = if term.correlated { names.len() } else { 1 };
         for start in (0..names.len()).step_by(size) {
-            let (basis, names) = (Basis::new(columns.columns(start, size).into_owned()), &names[start..start + size]);
-            let redundant = basis
-                .triangle
-                .aliased()
-                .map(|j| &names[j])
-                .chain(names.iter().filter(|name| self.effects.contains(name)))
-                .next();
-            if let Some(name) = redundant {
-                return Err(Error::new(format!(
-                    "the random effect '{name}' of '{}' repeats its other random effects",
-                    self.name
-                ))
-                .hint("take it out; a second term for one factor starts with 0, as in (1 | id) + (0 + time | id)"));
-            }
-            let (at, root_n) = (self.width(), (columns.nrows() as f64).sqrt());
-            self.z.resize_vertically_mut(at + size, 0.0);
-            self.z.rows_mut(at, size).copy_from(&(basis.q.transpose() * root_n));
-            self.unwhiten.resize_mut(at + size, at + size, 0.0);
-            self.unwhiten.view_mut((at, at), (size, size)).copy_from(&(basis.triangle.inverse() * root_n));
-            self.blocks.push(at..at + size);
-            self.effects.extend_from_slice(names);
+            self.add_block(columns.columns(start, size).into_owned(), &names[start..start + size])?;
         }
+        Ok(())
+    }
+
+    /// Whitens the columns of effects that are correlated with one another, and appends them.
+    fn add_block(&mut self, columns: DMatrix<f64>, names: &[String]) -> Result<()> {
+        let root_n = (columns.nrows() as f64).sqrt();
+        let basis = Basis::new(columns);
+        let aliased = basis.triangle.aliased().next().map(|column| &names[column]);
+        if let Some(name) = aliased.or_else(|| names.iter().find(|name| self.effects.contains(name))) {
+            let message = format!("the random effect '{name}' of '{}' repeats its other random effects", self.name);
+            return Err(Error::of(Cause::UnsuitableDesign, message)
+                .hint("take it out; a second term for one factor starts with 0, as in (1 | id) + (0 + time | id)"));
+        }
+        let start = self.width();
+        let size = names.len();
+        self.z.resize_vertically_mut(start + size, 0.0);
+        self.z.rows_mut(start, size).copy_from(&(basis.q.transpose() * root_n));
+        self.unwhiten.resize_mut(start + size, start + size, 0.0);
+        self.unwhiten.view_mut((start, start), (size, size)).copy_from(&(basis.triangle.inverse() * root_n));
+        self.blocks.push(start..start + size);
+        self.effects.extend_from_slice(names);
         Ok(())
     }
 }
 
 fn check_levels(term: &RandomDesign, rows: usize) -> Result<()> {
-    let (group, levels) = (&term.group, term.factor.levels.len());
-    let effects = levels * if term.correlated { term.effects.names().len() } else { 1 };
+    let group = &term.group;
+    let levels = term.factor.levels.len();
     if levels < 2 {
-        Err(Error::new(format!("the grouping factor '{group}' has only one level in the rows used"))
-            .hint("take its random effect out"))
-    } else if levels >= rows {
-        Err(Error::new(format!(
-            "each level of '{group}' has only one row, so its variance cannot be told from the residual variance"
-        ))
-        .hint("use a model without this random effect"))
-    } else if effects >= rows {
-        Err(Error::new(format!("'{group}' has {effects} random effects for {rows} rows, so their variances cannot be told from the residual variance"))
-            .hint("take out a random slope"))
-    } else {
-        Ok(())
+        let message = format!("the grouping factor '{group}' has only one level in the rows used");
+        return Err(Error::of(Cause::TooLittleData, message).hint("take its random effect out"));
     }
+    let confounded = "cannot be told from the residual variance";
+    if levels >= rows {
+        let message = format!("each level of '{group}' has only one row, so its variance {confounded}");
+        return Err(Error::of(Cause::UnsuitableDesign, message).hint("use a model without this random effect"));
+    }
+    let effects = if term.correlated { levels * term.effects.names().len() } else { levels };
+    if effects >= rows {
+        let message =
+            format!("'{group}' has {effects} random effects for {rows} rows, so their variances {confounded}");
+        return Err(Error::of(Cause::TooLittleData, message).hint("take out a random slope"));
+    }
+    Ok(())
 }

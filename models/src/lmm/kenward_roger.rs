@@ -2,14 +2,21 @@
 //!
 //! V is linear in the cells of each Σ and in σ². The method does not depend on the basis of those
 //! parameters, so V itself stands in for σ²'s matrix, and only Z'V⁻¹Z and Z'V⁻¹X are needed.
+//! Single letters are the paper's symbols.
 
 use super::MixedModel;
+use super::clusters::{Cluster, Member, Run};
+use super::deviance::Lambda;
+use super::grouping::Parameter;
 use crate::estimates::DegreesOfFreedom;
 use crate::{Error, FTest, Result};
+use biomark_common::Cause;
 use nalgebra::{DMatrix, DVector};
 
 /// The most random effects that are linked to one another; the cost is cubic.
 const MAX_LINKED: usize = 5_000;
+/// The test is exact where the paper's A₁ is ℓ times its A₂, which rounding may hide by this share.
+const EXACT_ROUNDING: f64 = 1e-8;
 
 #[derive(Debug)]
 pub(super) struct KenwardRoger {
@@ -27,153 +34,221 @@ pub(super) struct KenwardRoger {
 struct Linked {
     /// Each effect's position among all effects.
     effects: Vec<usize>,
-    /// Each level's grouping, and where its effects start.
-    members: Vec<(usize, usize)>,
+    /// The levels that they belong to.
+    members: Vec<Member>,
     zz: DMatrix<f64>,
 }
 
-fn linked(model: &MixedModel) -> Result<Vec<Linked>> {
-    let (products, k) = (&model.products, model.groupings.all[0].width());
-    let mut all = Vec::new();
-    for cluster in &products.clusters {
-        for groups in cluster.groups.chunks(if cluster.effects.is_empty() { 1 } else { usize::MAX }) {
-            let (lead, size) = (k * groups.len(), k * groups.len() + cluster.effects.len());
-            if size > MAX_LINKED {
-                return Err(Error::new(format!(
-                    "Kenward–Roger is limited to {MAX_LINKED} linked random effects, and this model has {size}"
-                ))
-                .hint("use Satterthwaite's method, which differs little at this size"));
+impl Linked {
+    fn all(model: &MixedModel) -> Result<Vec<Self>> {
+        let mut all = Vec::new();
+        for cluster in &model.products.clusters {
+            // Without a dense part, nothing links one leading group to another.
+            let together = if cluster.effects.is_empty() { 1 } else { cluster.groups.len() };
+            for groups in cluster.groups.chunks(together) {
+                all.push(Self::new(model, cluster, groups)?);
             }
-            let mut zz = DMatrix::zeros(size, size);
-            zz.view_mut((lead, lead), cluster.dense.shape()).copy_from(&cluster.dense);
-            for (start, group) in (0..).step_by(k).zip(groups.iter().map(|own| own.group)) {
-                zz.view_mut((start, start), (k, k)).copy_from_slice(&products.lead[group * k * k..][..k * k]);
-                let (columns, values) = products.links(group, k);
-                columns
-                    .iter()
-                    .zip(values.chunks(k))
-                    .for_each(|(column, link)| zz.view_mut((start, lead + column), (k, 1)).copy_from_slice(link));
-            }
-            zz.fill_lower_triangle_with_upper_triangle();
-            let others = cluster.members.iter().map(|&(grouping, offset)| (grouping, lead + offset));
-            all.push(Linked {
-                effects: groups
-                    .iter()
-                    .flat_map(|own| own.group * k..(own.group + 1) * k)
-                    .chain(cluster.effects.iter().copied())
-                    .collect(),
-                members: (0..lead).step_by(k).map(|start| (0, start)).chain(others).collect(),
-                zz,
-            });
         }
+        Ok(all)
     }
-    Ok(all)
+
+    /// The effects of some leading groups, and after them the dense ones of their cluster.
+    fn new(model: &MixedModel, cluster: &Cluster, groups: &[Run]) -> Result<Self> {
+        let k = model.groupings.all[0].width();
+        let dense_start = k * groups.len();
+        let size = dense_start + cluster.effects.len();
+        if size > MAX_LINKED {
+            let message =
+                format!("Kenward–Roger is limited to {MAX_LINKED} linked random effects, and this model has {size}");
+            return Err(Error::of(Cause::LimitExceeded, message)
+                .hint("use Satterthwaite's method, which differs little at this size"));
+        }
+        let mut effects = Vec::with_capacity(size);
+        let mut members = Vec::new();
+        let mut zz = DMatrix::zeros(size, size);
+        for &Run { group, .. } in groups {
+            let offset = effects.len();
+            effects.extend(group * k..(group + 1) * k);
+            members.push(Member { grouping: 0, offset });
+            zz.view_mut((offset, offset), (k, k)).copy_from_slice(&model.products.lead[group * k * k..][..k * k]);
+            let (columns, links) = model.products.links(group, k);
+            for (column, link) in columns.iter().zip(links.chunks(k)) {
+                zz.view_mut((offset, dense_start + column), (k, 1)).copy_from_slice(link);
+            }
+        }
+        effects.extend(&cluster.effects);
+        members.extend(cluster.members.iter().map(|&member| Member { offset: dense_start + member.offset, ..member }));
+        zz.view_mut((dense_start, dense_start), cluster.dense.shape()).copy_from(&cluster.dense);
+        zz.fill_lower_triangle_with_upper_triangle();
+        Ok(Self { effects, members, zz })
+    }
+
+    /// The derivative of these effects' covariance by one cell of a Σ.
+    fn indicator(&self, parameter: Parameter) -> Indicator {
+        let mut ones = Vec::new();
+        for member in self.members.iter().filter(|member| member.grouping == parameter.grouping) {
+            let row = member.offset + parameter.row;
+            let column = member.offset + parameter.column;
+            ones.push((row, column));
+            if row != column {
+                ones.push((column, row));
+            }
+        }
+        Indicator { ones }
+    }
+}
+
+/// A symmetric matrix of zeros and ones, with at most one one in each row.
+struct Indicator {
+    /// The row and column of each one.
+    ones: Vec<(usize, usize)>,
+}
+
+impl Indicator {
+    fn times(&self, matrix: &DMatrix<f64>) -> DMatrix<f64> {
+        let mut product = DMatrix::zeros(matrix.nrows(), matrix.ncols());
+        for &(row, column) in &self.ones {
+            product.set_row(row, &matrix.row(column));
+        }
+        product
+    }
+
+    /// The trace of `self * matrix`.
+    fn trace(&self, matrix: &DMatrix<f64>) -> f64 {
+        self.ones.iter().map(|&cell| matrix[cell]).sum()
+    }
+
+    /// The trace of `self * matrix * other * matrix`.
+    fn trace_with(&self, other: &Self, matrix: &DMatrix<f64>) -> f64 {
+        let of_one =
+            |&(a, b): &(usize, usize)| other.ones.iter().map(|&(c, d)| matrix[(c, b)] * matrix[(d, a)]).sum::<f64>();
+        self.ones.iter().map(of_one).sum()
+    }
+}
+
+/// Sums over all linked sets, for each pair of parameters `i ≤ j`. The last index stands for V itself.
+struct Sums {
+    /// `q[i][j]` is X'V⁻¹VᵢV⁻¹VⱼV⁻¹X, so the last of `q[i]` is X'V⁻¹VᵢV⁻¹X.
+    q: Vec<Vec<DMatrix<f64>>>,
+    /// The traces of V⁻¹VᵢV⁻¹Vⱼ.
+    traces: DMatrix<f64>,
+}
+
+impl Sums {
+    fn new(model: &MixedModel, theta: &[f64], phi: &DMatrix<f64>) -> Result<Self> {
+        let last = model.groupings.parameters.len();
+        let factors = model.groupings.factors(theta);
+        let zeros = DMatrix::zeros(phi.nrows(), phi.ncols());
+        let mut sums = Self { q: vec![vec![zeros; last + 1]; last + 1], traces: DMatrix::zeros(last + 1, last + 1) };
+        for linked in Linked::all(model)? {
+            sums.add(model, &linked, &factors)?;
+        }
+        sums.traces[(last, last)] = model.fixed.design.rows() as f64;
+        sums.q[last][last] = phi.clone().try_inverse().ok_or_else(undetermined)?;
+        Ok(sums)
+    }
+
+    fn add(&mut self, model: &MixedModel, linked: &Linked, factors: &[DMatrix<f64>]) -> Result<()> {
+        let Linked { effects, members, zz } = linked;
+        let zx = model.products.xz.select_columns(effects).transpose();
+        // Z'V⁻¹Z and Z'V⁻¹X, by Woodbury's identity.
+        let shrinkage = zz * Lambda { members, factors }.conditional_covariance(zz).ok_or_else(undetermined)?;
+        let zvz = zz - &shrinkage * zz;
+        let zvx = &zx - &shrinkage * &zx;
+
+        let indicators: Vec<Indicator> =
+            model.groupings.parameters.iter().map(|&cell| linked.indicator(cell)).collect();
+        let picked: Vec<DMatrix<f64>> = indicators.iter().map(|indicator| indicator.times(&zvx)).collect();
+        let last = indicators.len();
+        for j in 0..last {
+            self.q[j][last] += zvx.tr_mul(&picked[j]);
+            self.traces[(j, last)] += indicators[j].trace(&zvz);
+            let through = &zvz * &picked[j];
+            for i in 0..=j {
+                self.q[i][j] += picked[i].tr_mul(&through);
+                self.traces[(i, j)] += indicators[i].trace_with(&indicators[j], &zvz);
+            }
+        }
+        Ok(())
+    }
+}
+
+fn undetermined() -> Error {
+    Error::of(Cause::UnsuitableDesign, "Kenward–Roger's method fails, as the data do not determine every variance")
+        .hint("use simpler random effects")
+}
+
+/// The distribution that a Wald statistic is referred to.
+struct Reference {
+    df: f64,
+    /// The factor on the statistic.
+    scale: f64,
+}
+
+impl Reference {
+    const UNDEFINED: Self = Self { df: f64::NAN, scale: f64::NAN };
 }
 
 impl KenwardRoger {
     /// `covariance` is that of the fixed effects, and `variance` is σ².
     pub fn new(model: &MixedModel, theta: &[f64], covariance: &DMatrix<f64>, variance: f64) -> Result<Self> {
-        let (cells, factors) = (&model.groupings.parameters, model.groupings.factors(theta));
-        let (m, p, phi) = (cells.len(), covariance.nrows(), covariance / variance);
-        let failed = || {
-            Error::new("Kenward–Roger's method fails, as the data do not determine every variance")
-                .hint("use simpler random effects")
-        };
-        // Index m is V itself. `q[i][j]` is X'V⁻¹VᵢV⁻¹VⱼV⁻¹X, so `q[i][m]` is X'V⁻¹VᵢV⁻¹X.
-        let mut q = vec![vec![DMatrix::<f64>::zeros(p, p); m + 1]; m + 1];
-        let mut traces = DMatrix::<f64>::zeros(m + 1, m + 1);
-        for Linked { effects, members, zz } in linked(model)? {
-            let blocks: Vec<_> = members.iter().map(|&(grouping, offset)| (offset, &factors[grouping])).collect();
-            let reach = &zz * super::deviance::conditional_covariance(&zz, &blocks).ok_or_else(failed)?;
-            let zx = model.products.xz.select_columns(&effects).transpose();
-            let (k, u) = (&zz - &reach * &zz, &zx - &reach * &zx);
-            // The cells of each parameter's indicator matrix.
-            let ones = |cell: &super::grouping::Parameter| -> Vec<(usize, usize)> {
-                let own = members.iter().filter(|(grouping, _)| *grouping == cell.grouping);
-                let mirrored = [(cell.row, cell.column), (cell.column, cell.row)];
-                own.flat_map(|&(_, at)| {
-                    mirrored
-                        .into_iter()
-                        .take(1 + usize::from(cell.row != cell.column))
-                        .map(move |(a, b)| (at + a, at + b))
-                })
-                .collect()
-            };
-            let ones: Vec<_> = cells.iter().map(ones).collect();
-            let picked = |ones: &Vec<(usize, usize)>| {
-                let mut picked = DMatrix::zeros(u.nrows(), p);
-                ones.iter().for_each(|&(a, b)| picked.set_row(a, &u.row(b)));
-                picked
-            };
-            let picked: Vec<DMatrix<f64>> = ones.iter().map(picked).collect();
-            for j in 0..m {
-                q[j][m] += u.tr_mul(&picked[j]);
-                traces[(j, m)] += ones[j].iter().map(|&cell| k[cell]).sum::<f64>();
-                let through = &k * &picked[j];
-                for i in 0..=j {
-                    q[i][j] += picked[i].tr_mul(&through);
-                    traces[(i, j)] += ones[i]
-                        .iter()
-                        .map(|&(a, b)| ones[j].iter().map(|&(c, d)| k[(c, b)] * k[(d, a)]).sum::<f64>())
-                        .sum::<f64>();
-                }
-            }
-        }
-        traces[(m, m)] = model.fixed.design.rows() as f64;
-        q[m][m] = phi.clone().try_inverse().ok_or_else(failed)?;
-        let first: Vec<DMatrix<f64>> = q.iter().map(|row| row[m].clone()).collect();
-        let slopes: Vec<DMatrix<f64>> = first.iter().map(|first| &phi * first * &phi).collect();
-        let information = DMatrix::from_fn(m + 1, m + 1, |a, b| {
-            let (i, j) = (a.min(b), a.max(b));
-            (traces[(i, j)] - 2.0 * phi.dot(&q[i][j]) + slopes[i].dot(&first[j])) / 2.0
+        let phi = covariance / variance;
+        let last = model.groupings.parameters.len();
+        let Sums { q, traces } = Sums::new(model, theta, &phi)?;
+        let p: Vec<&DMatrix<f64>> = q.iter().map(|row| &row[last]).collect();
+        let slopes: Vec<DMatrix<f64>> = p.iter().map(|&p| &phi * p * &phi).collect();
+        let information = DMatrix::from_fn(last + 1, last + 1, |row, column| {
+            let i = row.min(column);
+            let j = row.max(column);
+            (traces[(i, j)] - 2.0 * phi.dot(&q[i][j]) + slopes[i].dot(p[j])) / 2.0
         });
-        let w = information.cholesky().ok_or_else(failed)?.inverse();
-        let mut bias = DMatrix::zeros(p, p);
-        for (i, j) in (0..m).flat_map(|j| (0..=j).map(move |i| (i, j))) {
-            let part = (&q[i][j] - &first[i] * &phi * &first[j]) * w[(i, j)];
-            bias += if i == j { part } else { part.transpose() + part };
+        let w = information.cholesky().ok_or_else(undetermined)?.inverse();
+        // The terms with V itself are zero.
+        let mut bias = DMatrix::zeros(phi.nrows(), phi.ncols());
+        for j in 0..last {
+            for i in 0..=j {
+                let term = (&q[i][j] - p[i] * &phi * p[j]) * w[(i, j)];
+                bias += if i == j { term } else { term.transpose() + term };
+            }
         }
         Ok(Self { covariance: (&phi + 2.0 * &phi * bias * &phi) * variance, phi, slopes, w })
     }
 
-    /// The denominator degrees of freedom of a hypothesis, and the factor on its F.
-    fn moments(&self, hypothesis: &DMatrix<f64>) -> Option<(f64, f64)> {
+    /// The scaled F distribution that has the first two moments of a hypothesis's Wald statistic.
+    fn reference(&self, hypothesis: &DMatrix<f64>) -> Reference {
         let l = hypothesis.nrows() as f64;
-        let metric = (hypothesis * &self.phi * hypothesis.transpose()).cholesky()?;
+        let Some(metric) = (hypothesis * &self.phi * hypothesis.transpose()).cholesky() else {
+            return Reference::UNDEFINED;
+        };
         let parts: Vec<_> =
             self.slopes.iter().map(|slope| metric.solve(&(hypothesis * slope * hypothesis.transpose()))).collect();
-        let sum = |term: &dyn Fn(&DMatrix<f64>, &DMatrix<f64>) -> f64| {
+        let weighted_sum = |term: &dyn Fn(&DMatrix<f64>, &DMatrix<f64>) -> f64| {
             self.w.dot(&DMatrix::from_fn(parts.len(), parts.len(), |i, j| term(&parts[i], &parts[j])))
         };
-        let (a1, a2) = (sum(&|a, b| a.trace() * b.trace()), sum(&|a, b| a.tr_dot(b)));
+        let a1 = weighted_sum(&|a, b| a.trace() * b.trace());
+        let a2 = weighted_sum(&|a, b| a.tr_dot(b));
         // For one contrast, and wherever the test is exact, the general formula reduces to this one.
-        if (a1 / (l * a2) - 1.0).abs() < 1e-8 {
-            return Some((2.0 * l / a2, 1.0));
+        if (a1 / (l * a2) - 1.0).abs() < EXACT_ROUNDING {
+            return Reference { df: 2.0 * l / a2, scale: 1.0 };
         }
-        let (b, g) = ((a1 + 6.0 * a2) / (2.0 * l), ((l + 1.0) * a1 - (l + 4.0) * a2) / ((l + 2.0) * a2));
+        let b = (a1 + 6.0 * a2) / (2.0 * l);
+        let g = ((l + 1.0) * a1 - (l + 4.0) * a2) / ((l + 2.0) * a2);
         let [c1, c2, c3] = [g, l - g, l + 2.0 - g].map(|c| c / (3.0 * l + 2.0 * (1.0 - g)));
         let rho = ((1.0 - a2 / l) / (1.0 - c2 * b)).powi(2) * (1.0 + c1 * b) / (l * (1.0 - c3 * b));
         let df = 4.0 + (l + 2.0) / (l * rho - 1.0);
-        Some((df, df * (1.0 - a2 / l) / (df - 2.0))).filter(|(df, scale)| *df > 0.0 && *scale > 0.0)
-    }
-
-    fn df(&self, weights: &DVector<f64>) -> f64 {
-        self.moments(&DMatrix::from_row_slice(1, weights.len(), weights.as_slice())).map_or(f64::NAN, |(df, _)| df)
-    }
-
-    /// Rescales a Wald test that used the adjusted covariance.
-    fn f_test(&self, wald: &FTest, hypothesis: &DMatrix<f64>) -> FTest {
-        let (df, scale) = self.moments(hypothesis).unwrap_or((f64::NAN, f64::NAN));
-        FTest::new(&wald.term, scale * wald.statistic, wald.df1, df)
+        let scale = df * (1.0 - a2 / l) / (df - 2.0);
+        if df > 0.0 && scale > 0.0 { Reference { df, scale } } else { Reference::UNDEFINED }
     }
 }
 
 impl DegreesOfFreedom for KenwardRoger {
     fn of(&self, weights: &DVector<f64>) -> f64 {
-        self.df(weights)
+        self.reference(&DMatrix::from_row_slice(1, weights.len(), weights.as_slice())).df
     }
 
+    /// Rescales a Wald test that used the adjusted covariance.
     fn correct(&self, wald: FTest, hypothesis: &DMatrix<f64>) -> FTest {
-        self.f_test(&wald, hypothesis)
+        let Reference { df, scale } = self.reference(hypothesis);
+        FTest::new(&wald.term, scale * wald.statistic, wald.df1, df)
     }
 }

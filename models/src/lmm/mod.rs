@@ -3,6 +3,7 @@
 //! [`MixedModel::new`] does all the work that does not depend on the outcome. Each
 //! [`MixedModel::fit`] passes over the rows once, and then iterates on sums over groups.
 
+mod clusters;
 mod comparison;
 mod components;
 mod cross_products;
@@ -66,6 +67,9 @@ pub struct MixedModel {
 
 impl MixedModel {
     /// Checks that the random effects can be estimated, and forms the cross-products.
+    ///
+    /// # Errors
+    /// If there are no random effects or too many, one repeats another, or the groups are too few or too small.
     pub fn new(fixed: FixedEffects, random: Vec<RandomDesign>) -> Result<Self> {
         let groupings = Groupings::new(random, &fixed)?;
         let products = CrossProducts::new(&groupings, &fixed.basis.q)?;

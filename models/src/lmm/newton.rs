@@ -4,13 +4,46 @@
 //! stationary point, which a quasi-Newton method may stop at; the Hessian shows the way out.
 
 use super::deviance::{Deviance, Evaluation};
-use nalgebra::{DMatrix, DVector};
+use nalgebra::{DMatrix, DVector, Dyn, SymmetricEigen};
 
-/// The relative step of the differences.
-pub(super) const STEP: f64 = 1e-4;
+/// The step of the differences, in each parameter's unit. Rounding spoils a smaller one, and the
+/// third derivative a larger one.
+pub(super) const DIFFERENCE_STEP: f64 = 1e-4;
 /// Below this σ², relative to least squares, the sums have lost most of their digits.
-pub(super) const LEAST_RESIDUAL: f64 = 1e-10;
+const LEAST_RESIDUAL: f64 = 1e-10;
+/// A column of Λ near zero still needs a unit to step in. This is a tenth of the residual SD.
+const LEAST_UNIT: f64 = 0.1;
+/// Only a cap: most fits take about ten steps.
+const MOST_STEPS: usize = 300;
+/// Only a cap too, which keeps a NaN from hanging the eigensolver.
+const MOST_EIGEN_ITERATIONS: usize = 10_000;
 
+/// No curvature counts as less than this share of the largest, so that a flat direction divides by no zero.
+const LEAST_RELATIVE_CURVATURE: f64 = 1e-9;
+/// A curvature below this is truly negative, and no error of the differences.
+const CONCAVE: f64 = -1e-3;
+/// The quadratic model is trusted for one unit along each of its axes.
+const LONGEST_MOVE: f64 = 1.0;
+/// At a saddle the slope is zero, so the way out of it is taken at least this far.
+const SHORTEST_ESCAPE: f64 = 0.5;
+
+/// The search ends when a step promises less than this fall of the deviance, which floats cannot show.
+const NEGLIGIBLE_GAIN: f64 = 1e-13;
+/// Below this gain, the exact gradient is a better guide than the rounded deviance.
+const SMALL_GAIN: f64 = 1e-6;
+/// There a step may raise the deviance by this much rounding error, as long as the gains keep halving.
+const DEVIANCE_ROUNDING: f64 = 1e-7;
+/// The step lengths that are tried, each half the one before, down to about a millionth.
+const MOST_TRIALS: i32 = 20;
+/// Near a minimum a step fails from rounding alone, which more halving would not cure.
+const MOST_TRIALS_NEAR_MINIMUM: i32 = 2;
+/// The Hessian costs an evaluation for each parameter. It is kept after a step that gains less than this,
+/// which is too short to have changed it much.
+const LARGEST_GAIN_TO_KEEP_HESSIAN: f64 = 0.05;
+/// And only while each gain is below this share of the last, which shows that it still fits.
+const FAST_CONVERGENCE: f64 = 0.02;
+
+/// A value of θ, and the model there.
 pub(super) struct Point {
     pub theta: DVector<f64>,
     pub at: Evaluation,
@@ -25,9 +58,8 @@ impl Point {
     pub fn units(&self, deviance: &Deviance) -> DVector<f64> {
         let groupings = &deviance.model.groupings;
         let factors = groupings.factors(self.theta.as_slice());
-        let lengths =
-            groupings.parameters.iter().map(|cell| factors[cell.grouping].column(cell.column).norm().max(0.1));
-        DVector::from_iterator(self.theta.len(), lengths)
+        let lengths = groupings.parameters.iter().map(|cell| factors[cell.grouping].column(cell.column).norm());
+        DVector::from_iterator(self.theta.len(), lengths.map(|length| length.max(LEAST_UNIT)))
     }
 
     /// The model with one parameter moved.
@@ -37,57 +69,101 @@ impl Point {
         deviance.at(theta.as_slice())
     }
 
-    fn hessian(&self, deviance: &Deviance, units: &DVector<f64>) -> Option<DMatrix<f64>> {
-        let column = |i: usize| {
-            Some((self.moved(deviance, i, STEP * units[i])?.gradient - &self.at.gradient).component_mul(units) / STEP)
-        };
-        let columns = deviance.each(units.len(), column)?;
-        Some(DMatrix::from_columns(&columns).symmetric_part())
+    /// Whether the random effects leave the outcome no residual variation.
+    pub fn fits_exactly(&self, deviance: &Deviance) -> bool {
+        self.at.variance * deviance.dimension() < LEAST_RESIDUAL
+    }
+}
+
+/// The Hessian of the deviance by its principal axes, with each parameter in its natural unit.
+pub(super) struct Hessian {
+    units: DVector<f64>,
+    pub eigen: SymmetricEigen<f64, Dyn>,
+}
+
+/// A Newton step that goes downhill along every axis.
+struct Step {
+    change: DVector<f64>,
+    /// The fall of the deviance that the slope promises.
+    gain: f64,
+    /// Whether the deviance curves upwards, or is flat, along every axis.
+    convex: bool,
+}
+
+impl Hessian {
+    pub fn from_columns(columns: &[DVector<f64>], units: DVector<f64>) -> Option<Self> {
+        let matrix = DMatrix::from_columns(columns).symmetric_part();
+        Some(Self { units, eigen: matrix.try_symmetric_eigen(f64::EPSILON, MOST_EIGEN_ITERATIONS)? })
+    }
+
+    /// By forward differences, which are accurate enough to steer by.
+    fn at(point: &Point, deviance: &Deviance) -> Option<Self> {
+        let units = point.units(deviance);
+        let moved = deviance.each(units.len(), &|i| point.moved(deviance, i, DIFFERENCE_STEP * units[i]))?;
+        let column = |moved: Evaluation| (moved.gradient - &point.at.gradient).component_mul(&units) / DIFFERENCE_STEP;
+        let columns: Vec<_> = moved.into_iter().map(column).collect();
+        Self::from_columns(&columns, units)
+    }
+
+    /// The slope of the deviance along each axis.
+    pub fn slopes(&self, point: &Point) -> DVector<f64> {
+        self.eigen.eigenvectors.tr_mul(&point.at.gradient.component_mul(&self.units))
+    }
+
+    fn step_from(&self, point: &Point) -> Step {
+        let curvatures = &self.eigen.eigenvalues;
+        let least_curvature = LEAST_RELATIVE_CURVATURE * curvatures.amax().max(1.0);
+        let slopes = self.slopes(point);
+        let moves = slopes.zip_map(curvatures, |slope, curvature| {
+            let mut length = (slope / curvature.abs().max(least_curvature)).abs().min(LONGEST_MOVE);
+            if curvature < CONCAVE {
+                length = length.max(SHORTEST_ESCAPE);
+            }
+            -length.copysign(slope)
+        });
+        Step {
+            gain: -slopes.dot(&moves),
+            convex: curvatures.min() >= CONCAVE,
+            change: (&self.eigen.eigenvectors * moves).component_mul(&self.units),
+        }
     }
 }
 
 /// Descends to a local minimum, or as far as rounding error allows.
 pub(super) fn descend(deviance: &Deviance, mut point: Point) -> Point {
-    let mut curvature = None;
-    let mut units = point.units(deviance);
+    let mut kept_hessian: Option<Hessian> = None;
     let mut previous_gain = f64::INFINITY;
-    for _ in 0..300 {
-        let reused = curvature.is_some();
-        if !reused {
-            units = point.units(deviance);
-            curvature =
-                point.hessian(deviance, &units).and_then(|hessian| hessian.try_symmetric_eigen(f64::EPSILON, 10_000));
-        }
-        let Some(eigen) = &curvature else { break };
-        let slopes = eigen.eigenvectors.tr_mul(&point.at.gradient.component_mul(&units));
-        let floor = 1e-9 * eigen.eigenvalues.amax().max(1.0);
-        let moves = slopes.zip_map(&eigen.eigenvalues, |slope, curve| {
-            let length = (slope / curve.abs().max(floor)).abs().min(1.0);
-            -(if curve < -1e-3 { length.max(0.5) } else { length }).copysign(slope)
-        });
-        let gain = -slopes.dot(&moves);
-        let convex = eigen.eigenvalues.min() >= -1e-3;
-        if convex && gain < 1e-13 {
+    for _ in 0..MOST_STEPS {
+        let is_fresh = kept_hessian.is_none();
+        let Some(hessian) = kept_hessian.take().or_else(|| Hessian::at(&point, deviance)) else { break };
+        let step = hessian.step_from(&point);
+        if step.convex && step.gain < NEGLIGIBLE_GAIN {
             break;
         }
-        let direction = (&eigen.eigenvectors * moves).component_mul(&units);
-        // Near the minimum the gain is below the rounding error of the deviance itself.
-        let noise = if gain < 1e-6 && gain < previous_gain / 2.0 { 1e-7 } else { 0.0 };
-        let mut trials = (0..if gain < 1e-6 && convex { 2 } else { 20 })
-            .filter_map(|halvings| Point::new(deviance, &point.theta + &direction * 0.5_f64.powi(halvings)));
-        match trials.find(|trial| trial.at.value < point.at.value + noise) {
+        match line_search(deviance, &point, &step, previous_gain) {
             Some(next) => point = next,
-            None if reused => {}
-            None => break,
+            None if is_fresh => break,
+            // The old Hessian may be to blame. The same gain twice over gets it replaced.
+            None => {}
         }
-        if point.at.variance * deviance.dimension() < LEAST_RESIDUAL {
+        if point.fits_exactly(deviance) {
             break;
         }
-        // The Hessian is kept for as long as it gives fast convergence.
-        if !convex || gain > 0.05 || gain > 0.02 * previous_gain {
-            curvature = None;
+        let is_stale = step.gain > LARGEST_GAIN_TO_KEEP_HESSIAN || step.gain > FAST_CONVERGENCE * previous_gain;
+        if step.convex && !is_stale {
+            kept_hessian = Some(hessian);
         }
-        previous_gain = gain;
+        previous_gain = step.gain;
     }
     point
+}
+
+/// The first of the step, its half, its quarter and so on that lowers the deviance.
+fn line_search(deviance: &Deviance, from: &Point, step: &Step, previous_gain: f64) -> Option<Point> {
+    let is_small = step.gain < SMALL_GAIN;
+    let allowance = if is_small && step.gain < previous_gain / 2.0 { DEVIANCE_ROUNDING } else { 0.0 };
+    let trials = if is_small && step.convex { MOST_TRIALS_NEAR_MINIMUM } else { MOST_TRIALS };
+    (0..trials)
+        .filter_map(|halvings| Point::new(deviance, &from.theta + &step.change * 0.5_f64.powi(halvings)))
+        .find(|trial| trial.at.value < from.at.value + allowance)
 }

@@ -17,8 +17,8 @@ fn simulate(formula: &str, seed: u64) -> (MixedModel, Vec<f64>) {
 /// The same, with a change to the design of the fixed effects.
 fn simulate_with(formula: &str, seed: u64, change: &dyn Fn(Design) -> Design) -> (MixedModel, Vec<f64>) {
     let mut random = stream(seed, [0; 3]);
-    let mut draws = |count| (0..count).map(|_| normal(&mut random)).collect::<Vec<f64>>();
-    let (x, w, noise, effects) = (draws(ROWS), draws(ROWS), draws(ROWS), draws(12));
+    let draws = |count| (0..count).map(|_| normal(&mut random)).collect::<Vec<f64>>();
+    let [x, w, noise, effects] = [ROWS, ROWS, ROWS, 12].map(draws);
     let crossed: Vec<usize> = (0..ROWS).map(|row| if row < 5 { row } else { random.random_range(0..5) }).collect();
     let factor = |name: &str| {
         let (codes, count) = match name {
@@ -55,10 +55,13 @@ fn simulate_with(formula: &str, seed: u64, change: &dyn Fn(Design) -> Design) ->
 fn direct_deviance(model: &MixedModel, y: &[f64], theta: &[f64], criterion: Criterion) -> f64 {
     let mut v = DMatrix::<f64>::identity(ROWS, ROWS);
     for (grouping, factor) in model.groupings.all.iter().zip(model.groupings.factors(theta)) {
-        let (root, codes) = (factor.tr_mul(&grouping.z), &grouping.factor.codes);
+        let root = factor.tr_mul(&grouping.z);
+        let codes = &grouping.factor.codes;
         v += DMatrix::from_fn(ROWS, ROWS, |i, j| f64::from(codes[i] == codes[j]) * root.column(i).dot(&root.column(j)));
     }
-    let (x, y, v) = (&model.fixed.basis.q, DVector::from_column_slice(y), v.cholesky().unwrap());
+    let x = &model.fixed.basis.q;
+    let y = DVector::from_column_slice(y);
+    let v = v.cholesky().unwrap();
     let information = x.tr_mul(&v.solve(x)).cholesky().unwrap();
     let residuals = &y - x * information.solve(&x.tr_mul(&v.solve(&y)));
     let ln_squares = residuals.dot(&v.solve(&residuals)).ln();
@@ -66,6 +69,12 @@ fn direct_deviance(model: &MixedModel, y: &[f64], theta: &[f64], criterion: Crit
         Criterion::Ml => v.ln_determinant() + ROWS as f64 * ln_squares,
         Criterion::Reml => v.ln_determinant() + information.ln_determinant() + (ROWS - x.ncols()) as f64 * ln_squares,
     }
+}
+
+/// An outcome as a [`Deviance`] takes it.
+fn unit_residuals(model: &MixedModel, y: &[f64]) -> DVector<f64> {
+    let (_, residuals) = model.fixed.basis.project(y);
+    DVector::from_vec(residuals).normalize()
 }
 
 const STRUCTURES: [&str; 6] = [
@@ -84,7 +93,7 @@ proptest! {
     fn the_deviance_and_its_gradient_match_the_definition(seed: u64, structure in 0..6_usize, full: bool) {
         let (model, y) = simulate(STRUCTURES[structure], seed);
         let criterion = if full { Criterion::Ml } else { Criterion::Reml };
-        let y = DVector::from_vec(model.fixed.basis.project(&y).1).normalize();
+        let y = unit_residuals(&model, &y);
         let mut random = stream(seed, [1; 3]);
         let theta: Vec<f64> = model.groupings.parameters.iter().map(|_| normal(&mut random)).collect();
         let at = Deviance::new(&model, y.as_slice(), criterion).at(&theta).unwrap();
@@ -102,10 +111,11 @@ proptest! {
     #[test]
     fn pooling_groups_changes_nothing(seed: u64, slopes: bool, full: bool) {
         let (model, y) = simulate(if slopes { "y ~ x + t + (t | a)" } else { "y ~ x + (1 | a)" }, seed);
-        let y = DVector::from_vec(model.fixed.basis.project(&y).1).normalize();
+        let y = unit_residuals(&model, &y);
         let whole = Deviance::new(&model, y.as_slice(), if full { Criterion::Ml } else { Criterion::Reml });
         let theta = [0.7, -1.3, 0.4];
-        let (want, got) = (whole.at(&theta).unwrap(), whole.pooled().unwrap().at(&theta).unwrap());
+        let want = whole.at(&theta).unwrap();
+        let got = whole.pooled().unwrap().at(&theta).unwrap();
         prop_assert!((got.value - want.value).abs() < 1e-9 && (got.covariance() - want.covariance()).amax() < 1e-12);
         prop_assert!((got.gradient - want.gradient).amax() < 1e-9);
     }
@@ -145,7 +155,9 @@ fn a_balanced_layout_has_its_closed_form_at_any_variance_ratio() {
 fn an_outcome_that_is_constant_within_groups_is_refused() {
     let (model, _) = simulate("y ~ x + (1 | a)", 1);
     let y: Vec<f64> = (0..ROWS).map(|row| ((row / 6) as f64).sqrt()).collect();
-    assert!(model.fit(&y, Criterion::Reml).unwrap_err().message.contains("no residual variation"));
+    let refusal = model.fit(&y, Criterion::Reml).unwrap_err();
+    assert_eq!(refusal.cause(), biomark_common::Cause::NoVariation);
+    assert!(refusal.message.contains("no residual variation"));
 }
 
 /// With `V = σ² W⁻¹ + τ² ZZ'`, the estimates are those of generalised least squares on `y − offset`.

@@ -2,7 +2,7 @@
 
 use super::Sums;
 use crate::cholesky::invert;
-use crate::lmm::cross_products::Cluster;
+use crate::lmm::clusters::{Cluster, Member};
 use crate::numeric::dot;
 use nalgebra::DMatrix;
 
@@ -22,18 +22,17 @@ pub(super) struct Solved {
 
 impl Remainder {
     pub fn eliminate(mut self, cluster: &Cluster, factors: &[DMatrix<f64>], sums: &mut Sums) -> Option<Solved> {
-        let factor_of = |&(grouping, offset): &(usize, usize)| (offset, &factors[grouping]);
-        let blocks: Vec<_> = cluster.members.iter().map(factor_of).collect();
+        let lambda = Lambda { members: &cluster.members, factors };
         self.zz.fill_upper_triangle_with_lower_triangle();
-        let (mut t, ln_determinant) = half_solve(&self.zz, &blocks)?;
+        let (mut t, ln_determinant) = lambda.half_solve(&self.zz)?;
         sums.ln_determinant += ln_determinant;
-        for &(grouping, offset) in &cluster.members {
+        // Half the derivative of that by Λ is Z'ZΛ(Λ'Z'ZΛ + I)⁻¹, of which only the diagonal blocks count.
+        for &Member { grouping, offset } in &cluster.members {
             let slope = &mut sums.slopes[grouping];
-            let entry =
-                |a: usize, b: usize| dot(self.zz.column(offset + a).as_slice(), t.column(offset + b).as_slice());
-            *slope += DMatrix::from_fn(slope.nrows(), slope.ncols(), entry);
+            let cell = |a: usize, b: usize| dot(self.zz.column(offset + a).as_slice(), t.column(offset + b).as_slice());
+            *slope += DMatrix::from_fn(slope.nrows(), slope.ncols(), cell);
         }
-        postmultiply(&mut t, &blocks, true);
+        lambda.postmultiply_transposed(&mut t);
 
         let wzt = &self.wz * &t;
         sums.ww -= &wzt * self.wz.transpose();
@@ -45,57 +44,106 @@ impl Remainder {
     }
 }
 
-/// The diagonal blocks of Λ, each with its offset. All are lower triangular.
-type Blocks<'a> = [(usize, &'a DMatrix<f64>)];
-
-/// `Λ(Λ'Z'ZΛ + I)⁻¹`, and the log-determinant of what is inverted.
-fn half_solve(zz: &DMatrix<f64>, blocks: &Blocks) -> Option<(DMatrix<f64>, f64)> {
-    let mut system = zz.clone();
-    premultiply(&mut system, blocks, true);
-    postmultiply(&mut system, blocks, false);
-    (0..zz.nrows()).for_each(|i| system[(i, i)] += 1.0);
-    let (mut inverse, ln_determinant) = invert(system)?;
-    premultiply(&mut inverse, blocks, false);
-    Some((inverse, ln_determinant))
+/// The block-diagonal Λ of a matrix of effects. Its products are made in place: the blocks are lower
+/// triangular, so each loop can run in the order that overwrites only what it no longer needs.
+pub(in crate::lmm) struct Lambda<'a> {
+    pub members: &'a [Member],
+    /// The block of each grouping.
+    pub factors: &'a [DMatrix<f64>],
 }
 
-/// `Λ(Λ'Z'ZΛ + I)⁻¹Λ'`
-pub(in crate::lmm) fn conditional_covariance(zz: &DMatrix<f64>, blocks: &Blocks) -> Option<DMatrix<f64>> {
-    let (mut t, _) = half_solve(zz, blocks)?;
-    postmultiply(&mut t, blocks, true);
-    Some(t)
-}
+impl Lambda<'_> {
+    /// `Λ(Λ'Z'ZΛ + I)⁻¹Λ'`
+    pub fn conditional_covariance(&self, zz: &DMatrix<f64>) -> Option<DMatrix<f64>> {
+        let (mut t, _) = self.half_solve(zz)?;
+        self.postmultiply_transposed(&mut t);
+        Some(t)
+    }
 
-/// `matrix = Λ * matrix`, or `Λ' * matrix`.
-fn premultiply(matrix: &mut DMatrix<f64>, blocks: &Blocks, transposed: bool) {
-    let size = matrix.nrows();
-    if blocks.len() == size {
-        let diagonal: Vec<f64> = blocks.iter().map(|(_, factor)| factor[0]).collect();
+    /// `Λ(Λ'Z'ZΛ + I)⁻¹`, and the log-determinant of what is inverted.
+    fn half_solve(&self, zz: &DMatrix<f64>) -> Option<(DMatrix<f64>, f64)> {
+        let mut system = zz.clone();
+        self.premultiply_transposed(&mut system);
+        self.postmultiply(&mut system);
+        for i in 0..zz.nrows() {
+            system[(i, i)] += 1.0;
+        }
+        let (mut inverse, ln_determinant) = invert(system)?;
+        self.premultiply(&mut inverse);
+        Some((inverse, ln_determinant))
+    }
+
+    /// Each block with its offset.
+    fn blocks(&self) -> impl Iterator<Item = (usize, &DMatrix<f64>)> {
+        self.members.iter().map(|member| (member.offset, &self.factors[member.grouping]))
+    }
+
+    /// `matrix = Λ * matrix`
+    fn premultiply(&self, matrix: &mut DMatrix<f64>) {
+        self.transform_columns(matrix, |factor, x| {
+            for i in (0..factor.nrows()).rev() {
+                x[i] = (0..=i).map(|l| factor[(i, l)] * x[l]).sum();
+            }
+        });
+    }
+
+    /// `matrix = Λ' * matrix`
+    fn premultiply_transposed(&self, matrix: &mut DMatrix<f64>) {
+        self.transform_columns(matrix, |factor, x| {
+            for i in 0..factor.nrows() {
+                x[i] = (i..factor.nrows()).map(|l| factor[(l, i)] * x[l]).sum();
+            }
+        });
+    }
+
+    /// Lets each block `multiply` its part of each column. A diagonal Λ, the usual case, has a faster way.
+    fn transform_columns(&self, matrix: &mut DMatrix<f64>, multiply: impl Fn(&DMatrix<f64>, &mut [f64])) {
+        let size = matrix.nrows();
         let columns = matrix.as_mut_slice().chunks_exact_mut(size);
-        return columns.for_each(|column| column.iter_mut().zip(&diagonal).for_each(|(x, factor)| *x *= factor));
+        if self.members.len() == size {
+            let diagonal: Vec<f64> = self.blocks().map(|(_, factor)| factor[0]).collect();
+            for column in columns {
+                for (x, factor) in column.iter_mut().zip(&diagonal) {
+                    *x *= factor;
+                }
+            }
+        } else {
+            let blocks: Vec<_> = self.blocks().collect();
+            for column in columns {
+                for &(offset, factor) in &blocks {
+                    multiply(factor, &mut column[offset..]);
+                }
+            }
+        }
     }
-    for column in matrix.as_mut_slice().chunks_exact_mut(size) {
-        for &(offset, factor) in blocks {
-            let (k, x) = (factor.nrows(), &mut column[offset..]);
-            if transposed {
-                (0..k).for_each(|i| x[i] = (i..k).map(|l| factor[(l, i)] * x[l]).sum());
-            } else {
-                (0..k).rev().for_each(|i| x[i] = (0..=i).map(|l| factor[(i, l)] * x[l]).sum());
+
+    /// `matrix = matrix * Λ`
+    fn postmultiply(&self, matrix: &mut DMatrix<f64>) {
+        for (offset, factor) in self.blocks() {
+            for j in 0..factor.nrows() {
+                matrix.column_mut(offset + j).scale_mut(factor[(j, j)]);
+                for l in j + 1..factor.nrows() {
+                    add_column(matrix, offset + j, factor[(l, j)], offset + l);
+                }
+            }
+        }
+    }
+
+    /// `matrix = matrix * Λ'`
+    fn postmultiply_transposed(&self, matrix: &mut DMatrix<f64>) {
+        for (offset, factor) in self.blocks() {
+            for j in (0..factor.nrows()).rev() {
+                matrix.column_mut(offset + j).scale_mut(factor[(j, j)]);
+                for l in 0..j {
+                    add_column(matrix, offset + j, factor[(j, l)], offset + l);
+                }
             }
         }
     }
 }
 
-/// `matrix = matrix * Λ`, or `matrix * Λ'`.
-fn postmultiply(matrix: &mut DMatrix<f64>, blocks: &Blocks, transposed: bool) {
-    for &(offset, factor) in blocks {
-        let k = factor.nrows();
-        for j in (0..k).map(|j| if transposed { k - 1 - j } else { j }) {
-            matrix.column_mut(offset + j).scale_mut(factor[(j, j)]);
-            for l in if transposed { 0..j } else { j + 1..k } {
-                let (mut target, source) = matrix.columns_range_pair_mut(offset + j, offset + l);
-                target.axpy(if transposed { factor[(j, l)] } else { factor[(l, j)] }, &source, 1.0);
-            }
-        }
-    }
+/// Adds a multiple of the column `source` to the column `target`.
+fn add_column(matrix: &mut DMatrix<f64>, target: usize, multiple: f64, source: usize) {
+    let (mut target, source) = matrix.columns_range_pair_mut(target, source);
+    target.axpy(multiple, &source, 1.0);
 }

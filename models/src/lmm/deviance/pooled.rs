@@ -4,7 +4,8 @@
 //! their W'Z. The rows of a QR decomposition have the same sum, and there are at most as many as
 //! W'Z has entries. An iteration so costs in proportion to the designs, and not to the groups.
 
-use crate::lmm::cross_products::{CrossProducts, Run};
+use crate::lmm::clusters::Run;
+use crate::lmm::cross_products::CrossProducts;
 use nalgebra::DMatrix;
 use std::collections::BTreeMap;
 
@@ -20,14 +21,16 @@ pub(in crate::lmm) fn alike(lead: &[f64], k: usize) -> Vec<Vec<usize>> {
 /// What stands in for W'Z, with its runs of blocks. None if that would save nothing.
 pub(super) fn pool(products: &CrossProducts, wz: &DMatrix<f64>, k: usize) -> Option<(DMatrix<f64>, Vec<Run>)> {
     let size = k * wz.nrows();
-    products.alike.iter().find(|groups| groups.len() > size)?;
-    let (mut cells, mut runs) = (Vec::new(), Vec::new());
+    if products.alike.iter().all(|groups| groups.len() <= size) {
+        return None;
+    }
+    let mut cells = Vec::new();
+    let mut runs = Vec::new();
     for groups in &products.alike {
         let blocks = DMatrix::from_fn(groups.len(), size, |row, cell| wz.as_slice()[groups[row] * size + cell]);
         let first = cells.len() / size;
-        cells.extend_from_slice(
-            if groups.len() > size { blocks.qr().unpack_r() } else { blocks }.transpose().as_slice(),
-        );
+        let fewer = if groups.len() > size { blocks.qr().unpack_r() } else { blocks };
+        cells.extend_from_slice(fewer.transpose().as_slice());
         runs.push(Run { group: groups[0], count: groups.len(), blocks: first..cells.len() / size });
     }
     Some((DMatrix::from_vec(wz.nrows(), cells.len() / wz.nrows(), cells), runs))
