@@ -6,6 +6,7 @@ use crate::fixed::FixedEffects;
 use crate::{Error, Result};
 use biomark_common::Cause;
 use nalgebra::{DMatrix, DVector};
+use std::ops::Range;
 
 /// What each term is adjusted for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -28,60 +29,35 @@ pub(super) struct Hypothesis {
 #[derive(Debug)]
 pub struct Between {
     pub(super) fixed: FixedEffects,
+    /// That of the intercept, and then one for each term.
     pub(super) hypotheses: Vec<Hypothesis>,
 }
 
 impl Between {
-    /// Refuses a design in which a term cannot be tested.
+    /// Finds the hypothesis of each term.
+    ///
+    /// # Errors
+    /// If a term cannot be tested, or the design has weights, an offset or no intercept.
     pub fn new(design: Design, kind: SumOfSquares) -> Result<Self> {
         if !design.terms().intercept {
-            return Err(
-                Error::new("an analysis of variance needs the intercept").hint("take the 0 or -1 out of the formula")
-            );
+            return Err(Error::of(Cause::InvalidOption, "an analysis of variance needs the intercept")
+                .hint("take the 0 or -1 out of the formula"));
         }
         if design.weights().is_some() || design.offset().is_some() {
             return Err(Error::of(Cause::Unsupported, "an analysis of variance takes no weights and no offset")
                 .hint("use a linear model"));
         }
-        check_cells(&design)?;
+        for term in &design.terms().terms {
+            check_cells(&design, term)?;
+        }
         let fixed = FixedEffects::new(design.centred())?;
         if !fixed.aliased().is_empty() {
-            return Err(Error::new(format!(
-                "the design is rank-deficient: '{}' cannot be told from the other terms",
-                fixed.aliased().join("', '")
-            ))
-            .hint("take out a predictor that is constant or repeats others"));
+            let aliased = fixed.aliased().join("', '");
+            let message = format!("the design is rank-deficient: '{aliased}' cannot be told from the other terms");
+            return Err(Error::of(Cause::UnsuitableDesign, message)
+                .hint("take out a predictor that is constant or repeats others"));
         }
-        let design = &fixed.design;
-        let terms: Vec<&[usize]> =
-            std::iter::once(&[][..]).chain(design.terms().terms.iter().map(Vec::as_slice)).collect();
-        let spans: Vec<_> = std::iter::once(0..1).chain(design.encoder().spans().iter().cloned()).collect();
-        let type3: Vec<_> = std::iter::once(&fixed.space.grand_mean).chain(&fixed.space.type3).collect();
-        let hypothesis = |index: usize| {
-            let directions = match kind {
-                SumOfSquares::Three => type3[index].as_ref().map(|rows| Basis::new(rows.transpose()).q),
-                SumOfSquares::Two => {
-                    let unrelated = (0..terms.len())
-                        .filter(|&other| !terms[index].iter().all(|variable| terms[other].contains(variable)));
-                    let columns: Vec<usize> = unrelated.chain([index]).flat_map(|term| spans[term].clone()).collect();
-                    let (ordered, own) =
-                        (Basis::new(fixed.basis.triangle.coordinates.select_columns(&columns)).q, spans[index].len());
-                    (ordered.ncols() == columns.len()).then(|| ordered.columns(columns.len() - own, own).into_owned())
-                }
-            };
-            let mut directions = directions.ok_or_else(|| {
-                Error::new(format!("the term '{}' has no test in this design", design.terms().label(terms[index])))
-                    .hint("add the main effects of every interaction")
-            })?;
-            if index > 0 {
-                directions.row_mut(0).fill(0.0);
-            }
-            Ok(Hypothesis {
-                variables: terms[index].iter().map(|&v| design.terms().variables[v].to_string()).collect(),
-                directions,
-            })
-        };
-        let hypotheses = (0..terms.len()).map(hypothesis).collect::<Result<_>>()?;
+        let hypotheses = hypotheses(&fixed, kind)?;
         Ok(Self { fixed, hypotheses })
     }
 
@@ -103,35 +79,82 @@ impl Between {
     }
 }
 
-/// Names the first combination of an interaction's levels that has no rows.
-fn check_cells(design: &Design) -> Result<()> {
-    for term in &design.terms().terms {
-        let factors: Vec<_> =
-            term.iter().filter_map(|&v| Some((&design.terms().variables[v], design.factor(v)?))).collect();
-        let mut rows: Vec<Vec<usize>> = vec![(0..design.rows()).collect()];
-        for (depth, (_, factor)) in factors.iter().enumerate() {
-            let mut finer = Vec::new();
-            for members in &rows {
-                let mut parts = vec![Vec::new(); factor.levels.len()];
-                members.iter().for_each(|&row| parts[factor.codes[row]].push(row));
-                if let Some(level) = parts.iter().position(Vec::is_empty) {
-                    let codes = factors[..depth].iter().map(|(_, factor)| factor.codes[members[0]]).chain([level]);
-                    let cell: Vec<String> = factors
-                        .iter()
-                        .zip(codes)
-                        .map(|((name, factor), code)| format!("{name} = {}", factor.levels[code]))
-                        .collect();
-                    return Err(Error::new(format!(
-                        "the cell {} is empty, so '{}' cannot be tested",
-                        cell.join(", "),
-                        design.terms().label(term)
-                    ))
-                    .hint("take that interaction out, or merge levels"));
-                }
-                finer.extend(parts);
-            }
-            rows = finer;
+/// A term of the design, or its intercept.
+struct Term<'a> {
+    variables: &'a [usize],
+    columns: Range<usize>,
+    /// The rows of its type III hypothesis, if it has one.
+    type3: Option<&'a DMatrix<f64>>,
+}
+
+impl Term<'_> {
+    fn contains(&self, other: &Self) -> bool {
+        other.variables.iter().all(|variable| self.variables.contains(variable))
+    }
+}
+
+fn hypotheses(fixed: &FixedEffects, kind: SumOfSquares) -> Result<Vec<Hypothesis>> {
+    let formula = fixed.design.terms();
+    let mut terms = vec![Term { variables: &[], columns: 0..1, type3: fixed.space.grand_mean.as_ref() }];
+    for (index, variables) in formula.terms.iter().enumerate() {
+        let columns = fixed.design.encoder().spans()[index].clone();
+        terms.push(Term { variables, columns, type3: fixed.space.type3[index].as_ref() });
+    }
+    let hypothesis = |term: &Term| {
+        let directions = match kind {
+            SumOfSquares::Three => term.type3.map(|rows| Basis::new(rows.transpose()).q),
+            SumOfSquares::Two => type2_directions(fixed, &terms, term),
+        };
+        let Some(mut directions) = directions else {
+            let message = format!("the term '{}' has no test in this design", formula.label(term.variables));
+            return Err(Error::of(Cause::UnsuitableDesign, message).hint("add the main effects of every interaction"));
+        };
+        if !term.variables.is_empty() {
+            // Rounding must not let a large mean leak into a term's sum of squares.
+            directions.row_mut(0).fill(0.0);
         }
+        let variables = term.variables.iter().map(|&variable| formula.variables[variable].to_string()).collect();
+        Ok(Hypothesis { variables, directions })
+    };
+    terms.iter().map(hypothesis).collect()
+}
+
+/// What a term adds to all those that do not contain it: the last columns of a basis that takes it last.
+fn type2_directions(fixed: &FixedEffects, terms: &[Term], term: &Term) -> Option<DMatrix<f64>> {
+    let earlier = terms.iter().filter(|other| !other.contains(term));
+    let columns: Vec<usize> = earlier.chain([term]).flat_map(|term| term.columns.clone()).collect();
+    let basis = Basis::new(fixed.basis.triangle.coordinates.select_columns(&columns)).q;
+    let width = term.columns.len();
+    (basis.ncols() == columns.len()).then(|| basis.columns(columns.len() - width, width).into_owned())
+}
+
+/// Names the first combination of a term's levels that has no rows.
+fn check_cells(design: &Design, term: &[usize]) -> Result<()> {
+    let named_factor = |&variable: &usize| Some((&design.terms().variables[variable], design.factor(variable)?));
+    let factors: Vec<_> = term.iter().filter_map(named_factor).collect();
+    // The rows of each cell, which one factor after another splits further.
+    let mut cells: Vec<Vec<usize>> = vec![(0..design.rows()).collect()];
+    for (depth, (name, factor)) in factors.iter().enumerate() {
+        let mut finer = Vec::new();
+        for rows in &cells {
+            let mut parts = vec![Vec::new(); factor.levels.len()];
+            for &row in rows {
+                parts[factor.codes[row]].push(row);
+            }
+            if let Some(empty) = parts.iter().position(Vec::is_empty) {
+                let mut cell = String::new();
+                for (name, factor) in &factors[..depth] {
+                    cell += &format!("{name} = {}, ", factor.levels[factor.codes[rows[0]]]);
+                }
+                cell += &format!("{name} = {}", factor.levels[empty]);
+                let message = format!("the cell {cell} is empty, so '{}' cannot be tested", design.terms().label(term));
+                return Err(
+                    Error::of(Cause::UnsuitableDesign, message).hint("take that interaction out, or merge levels")
+                );
+            }
+            finer.extend(parts);
+        }
+        cells = finer;
     }
     Ok(())
 }

@@ -5,6 +5,9 @@ use crate::distribution::chi_squared_upper;
 use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
 
+/// The denominator of Huynh and Feldt's ε is zero but for rounding below this, as it is with two subjects.
+const LEAST_DENOMINATOR: f64 = 1e-9;
+
 /// A correction of the degrees of freedom for departure from sphericity.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -33,30 +36,50 @@ pub struct Sphericity {
     pub p_value: f64,
 }
 
-/// Every set of within factors, from the empty one up, with its orthonormal contrasts over the cells.
-pub(super) fn terms(layout: &Layout) -> impl Iterator<Item = (Vec<String>, DMatrix<f64>)> {
+/// A set of within factors.
+pub(super) struct WithinTerm {
+    pub factors: Vec<String>,
+    /// Orthonormal columns, with a row for each cell.
+    pub contrasts: DMatrix<f64>,
+}
+
+/// Every set of within factors, from the empty one up.
+pub(super) fn terms(layout: &Layout) -> impl Iterator<Item = WithinTerm> {
+    // The bits of a number say which factors are in its set.
     let mut sets: Vec<usize> = (0..1 << layout.factors.len()).collect();
     sets.sort_by_key(|set| set.count_ones());
     sets.into_iter().map(|set| {
-        let (mut names, mut contrasts) = (Vec::new(), DMatrix::from_element(1, 1, 1.0));
+        let mut factors = Vec::new();
+        let mut contrasts = DMatrix::from_element(1, 1, 1.0);
         for (index, FactorLevels { name, levels }) in layout.factors.iter().enumerate() {
-            let (count, included) = (levels.len(), set >> index & 1 == 1);
-            names.extend(included.then(|| name.clone()));
-            contrasts = contrasts.kronecker(&if included {
-                helmert(count)
+            if (set >> index) & 1 == 1 {
+                factors.push(name.clone());
+                contrasts = contrasts.kronecker(&helmert(levels.len()));
             } else {
-                DMatrix::from_element(count, 1, (count as f64).powf(-0.5))
-            });
+                let average = DMatrix::from_element(levels.len(), 1, (levels.len() as f64).powf(-0.5));
+                contrasts = contrasts.kronecker(&average);
+            }
         }
-        (names, contrasts)
+        WithinTerm { factors, contrasts }
     })
 }
 
+/// Contrasts of unit length, each of one level with all those before it.
 fn helmert(levels: usize) -> DMatrix<f64> {
     DMatrix::from_fn(levels, levels - 1, |level, j| {
         let earlier = (j + 1) as f64;
         (f64::from(level <= j) - f64::from(level == j + 1) * earlier) / (earlier * (earlier + 1.0)).sqrt()
     })
+}
+
+/// The factors on a term's degrees of freedom.
+pub(super) struct Epsilons {
+    pub greenhouse_geisser: f64,
+    pub huynh_feldt: f64,
+}
+
+impl Epsilons {
+    pub const UNDEFINED: Self = Self { greenhouse_geisser: f64::NAN, huynh_feldt: f64::NAN };
 }
 
 /// The covariance of a term's errors, scaled to a mean variance of one.
@@ -70,27 +93,39 @@ impl Spread {
         Self { covariance: errors.transpose() * errors * (errors.ncols() as f64 / errors.norm_squared()), df }
     }
 
-    /// The Greenhouse–Geisser and Huynh–Feldt estimates.
-    pub fn epsilons(&self) -> [f64; 2] {
+    pub fn epsilons(&self) -> Epsilons {
         let d = self.covariance.nrows() as f64;
         if d == 1.0 {
-            return [1.0; 2];
+            return Epsilons { greenhouse_geisser: 1.0, huynh_feldt: 1.0 };
         }
-        let gg = d / self.covariance.norm_squared();
-        let room = self.df - d * gg;
-        [gg, if room > 1e-9 { (((self.df + 1.0) * d * gg - 2.0) / (d * room)).min(1.0) } else { gg }]
+        let greenhouse_geisser = d / self.covariance.norm_squared();
+        let denominator = self.df - d * greenhouse_geisser;
+        let huynh_feldt = if denominator > LEAST_DENOMINATOR {
+            (((self.df + 1.0) * d * greenhouse_geisser - 2.0) / (d * denominator)).min(1.0)
+        } else {
+            greenhouse_geisser
+        };
+        Epsilons { greenhouse_geisser, huynh_feldt }
     }
 
-    /// With the second-order term of Box's expansion (Anderson, 2003, section 10.7).
+    /// With the second-order term of Box's expansion (Anderson, 2003, section 10.7). None for one
+    /// contrast, which is always spherical.
     pub fn mauchly(&self, term: &str) -> Option<Sphericity> {
-        let (d, n) = (self.covariance.nrows() as f64, self.df);
-        let ln_w = self.covariance.clone().cholesky().filter(|_| n >= d).map_or(f64::NAN, |root| root.ln_determinant());
+        let d = self.covariance.nrows() as f64;
+        let n = self.df;
+        if d <= 1.0 {
+            return None;
+        }
+        let ln_w = match self.covariance.clone().cholesky() {
+            Some(root) if n >= d => root.ln_determinant(),
+            _ => f64::NAN,
+        };
         let effective = n - (2.0 * d * d + d + 2.0) / (6.0 * d);
         let weight = (d + 2.0) * (d - 1.0) * (d - 2.0) * (2.0 * d.powi(3) + 6.0 * d * d + 3.0 * d + 2.0)
             / (288.0 * (d * effective).powi(2));
         let [first, second] =
             [0.0, 4.0].map(|more| chi_squared_upper(-effective * ln_w, d * (d + 1.0) / 2.0 - 1.0 + more));
-        (d > 1.0).then(|| Sphericity {
+        Some(Sphericity {
             term: term.into(),
             statistic: ln_w.exp(),
             p_value: (first + weight * (second - first)).clamp(0.0, 1.0),
