@@ -2,7 +2,13 @@
 //!
 //! statrs takes `x` alone, which loses `1 - x` at millions of degrees of freedom.
 
+use super::STIRLING_FROM;
 use libm::lgamma;
+
+/// The terms needed grow as the root of the larger parameter, so this serves any real degrees of freedom.
+const MOST_TERMS: u32 = 100_000;
+/// A term that changes the fraction by less than this, a few units in the last place, ends it.
+const LAST_CHANGE: f64 = 1e-15;
 
 /// `ln I_x(a, b)`, where `odds` is `x / (1 - x)`.
 pub(super) fn ln_lower_at_odds(a: f64, b: f64, odds: f64) -> f64 {
@@ -11,17 +17,21 @@ pub(super) fn ln_lower_at_odds(a: f64, b: f64, odds: f64) -> f64 {
     } else if odds < (a + 1.0) / (b + 1.0) {
         ln_fraction(a, b, odds)
     } else {
+        // Beyond the mean, the fraction of the other tail converges faster.
         (-ln_fraction(b, a, odds.recip()).exp()).ln_1p()
     }
 }
 
 /// The continued fraction of DiDonato and Morris (1992), summed by Lentz's method.
 fn ln_fraction(a: f64, b: f64, odds: f64) -> f64 {
-    let (x, y) = (odds / (1.0 + odds), (1.0 + odds).recip());
+    let x = odds / (1.0 + odds);
+    let y = (1.0 + odds).recip();
     let lead = a * y - b * x + 1.0;
     let mut fraction = a * lead / (a + 1.0);
-    let (mut c, mut d) = (fraction, 0.0);
-    for m in (1..100_000).map(f64::from) {
+    // Lentz's ratios of successive numerators, and of successive denominators.
+    let mut c = fraction;
+    let mut d = 0.0;
+    for m in (1..MOST_TERMS).map(f64::from) {
         let middle = a + 2.0 * m - 1.0;
         let shared = m * (b - m) * x / middle;
         let above = shared * (a + m - 1.0) * (a + b + m - 1.0) * x / middle;
@@ -29,7 +39,7 @@ fn ln_fraction(a: f64, b: f64, odds: f64) -> f64 {
         d = (below + above * d).recip();
         c = below + above / c;
         fraction *= c * d;
-        if (c * d - 1.0).abs() < 1e-15 {
+        if (c * d - 1.0).abs() < LAST_CHANGE {
             break;
         }
     }
@@ -37,8 +47,9 @@ fn ln_fraction(a: f64, b: f64, odds: f64) -> f64 {
 }
 
 pub(super) fn ln_beta(a: f64, b: f64) -> f64 {
-    let (small, large) = (a.min(b), a.max(b));
-    if large < 100.0 {
+    let small = a.min(b);
+    let large = a.max(b);
+    if large < STIRLING_FROM {
         return lgamma(a) + lgamma(b) - lgamma(a + b);
     }
     // Stirling's series lets the two large log-gammas cancel exactly.

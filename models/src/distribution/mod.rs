@@ -5,6 +5,9 @@ pub mod normal;
 pub mod student;
 pub mod studentised;
 
+/// From here on, a few terms of Stirling's series are more accurate than a difference of log-gammas.
+const STIRLING_FROM: f64 = 100.0;
+
 /// The probability that an F variable exceeds `f`.
 pub fn f_upper(f: f64, df1: f64, df2: f64) -> f64 {
     if f <= 0.0 {

@@ -2,6 +2,9 @@
 
 use std::f64::consts::{SQRT_2, TAU};
 
+/// The tail underflows near 38. From here on, five terms of its asymptotic series are exact to rounding.
+const SERIES_FROM: f64 = 35.0;
+
 /// The probability of exceeding `z`.
 pub fn upper(z: f64) -> f64 {
     0.5 * libm::erfc(z / SQRT_2)
@@ -9,7 +12,7 @@ pub fn upper(z: f64) -> f64 {
 
 /// The logarithm of [`upper`], finite where that underflows.
 pub fn ln_upper(z: f64) -> f64 {
-    if z < 35.0 {
+    if z < SERIES_FROM {
         return upper(z).ln();
     }
     let w = z.powi(-2);

@@ -3,6 +3,11 @@
 use super::{beta, normal};
 use std::f64::consts::LN_2;
 
+/// Only a cap: Newton's method takes a few.
+const MOST_STEPS: usize = 100;
+/// A relative step this small leaves an error of its square, which is rounding.
+const LAST_STEP: f64 = 1e-8;
+
 /// The probability of exceeding `t`.
 pub fn upper(t: f64, df: f64) -> f64 {
     ln_upper(t, df).exp()
@@ -30,13 +35,14 @@ pub fn critical(tail: f64, df: f64) -> f64 {
     if df == f64::INFINITY || !z.is_normal() {
         return z;
     }
-    // The log tail is concave in log t, so Newton's method converges there from any start.
+    // The log tail is concave in log t, so Newton's method converges there from any start. This
+    // one is the first term of the Cornish–Fisher expansion.
     let mut t = z + (z.powi(3) + z) / (4.0 * df);
-    for _ in 0..100 {
+    for _ in 0..MOST_STEPS {
         let ln_tail = ln_upper(t, df);
         let step = (ln_tail - tail.ln()) * (ln_tail - ln_density(t, df)).exp() / t;
         t *= step.exp();
-        if step.is_nan() || step.abs() < 1e-8 {
+        if step.is_nan() || step.abs() < LAST_STEP {
             break;
         }
     }
