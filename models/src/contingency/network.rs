@@ -7,57 +7,65 @@ use std::collections::{BTreeMap, HashMap};
 
 /// The steps after which enumeration gives up; about a second.
 const BUDGET: usize = 5_000_000;
+/// The bounds recurse once for each column, so more of these could exhaust the stack.
+const MOST_COLUMNS: usize = 200;
+/// Paths whose weights agree to nine decimals are merged: finer than a tie, and coarser than rounding.
+const MERGING_SCALE: f64 = 1e9;
+/// Looking at a path is cheap, and this many count as one step.
+const PATHS_PER_STEP: usize = 4;
 
-struct Network<'a> {
-    columns: Vec<usize>,
-    ln_factorial: &'a [f64],
-    /// The least and the greatest weight that a node can still gain.
-    bounds: HashMap<Vec<usize>, [f64; 2]>,
-    steps: usize,
+type Node = Vec<usize>;
+
+/// The paths that reach a node, by their rounded weight.
+type Paths = BTreeMap<i64, Path>;
+
+/// All ways to fill the columns so far that have one weight.
+struct Path {
+    weight: f64,
+    probability: f64,
 }
 
-/// The probability of a weight of at least `bar`; none if there are too many tables.
+/// One way to fill a column.
+struct Edge {
+    child: Node,
+    weight: f64,
+}
+
+/// The weight that a node can still gain.
+#[derive(Clone, Copy)]
+struct Bounds {
+    least: f64,
+    greatest: f64,
+}
+
+/// Its methods give `None` once the budget is spent.
+struct Network<'a> {
+    columns: &'a [usize],
+    ln_factorial: &'a [f64],
+    bar: f64,
+    known_bounds: HashMap<Node, Bounds>,
+    steps: usize,
+    /// The probability of the paths that are sure to reach the bar.
+    p_value: f64,
+}
+
+/// The probability of a weight of at least `bar`, given sorted margins; none if there are too many tables.
 pub(super) fn p_value(rows: &[usize], columns: &[usize], bar: f64, ln_factorial: &[f64]) -> Option<f64> {
-    let mut margins = [rows.to_vec(), columns.to_vec()];
-    margins.iter_mut().for_each(|margin| margin.sort_unstable());
-    margins.sort_by_key(Vec::len);
-    let [rows, columns] = margins;
-    if columns.len() > 200 {
+    // The shorter margin makes fewer nodes.
+    let (rows, columns) = if rows.len() <= columns.len() { (rows, columns) } else { (columns, rows) };
+    if columns.len() > MOST_COLUMNS {
         return None;
     }
-    let mut network = Network { columns, ln_factorial, bounds: HashMap::new(), steps: 0 };
-    // Paths with the same weight so far are merged, with their probabilities added.
-    let mut nodes = BTreeMap::from([(rows, BTreeMap::from([(0_i64, (0.0, 1.0))]))]);
-    let mut p_value = 0.0;
-    for stage in 0..network.columns.len() {
-        let mut next: BTreeMap<Vec<usize>, BTreeMap<i64, (f64, f64)>> = BTreeMap::new();
+    let mut network = Network { columns, ln_factorial, bar, known_bounds: HashMap::new(), steps: 0, p_value: 0.0 };
+    let mut nodes = BTreeMap::from([(rows.to_vec(), Paths::from([(0, Path { weight: 0.0, probability: 1.0 })]))]);
+    for column in 0..columns.len() {
+        let mut next = BTreeMap::new();
         for (node, paths) in nodes {
-            let size = network.columns[stage];
-            let remaining: usize = node.iter().sum();
-            let ln_choices =
-                network.weight(&node) + ln_factorial[size] + ln_factorial[remaining - size] - ln_factorial[remaining];
-            for (child, gain) in network.children(&node, size)? {
-                let chance = (ln_choices - gain - network.weight(&child)).exp();
-                let [least, greatest] = network.bounds(&child, stage + 1)?;
-                network.spend(1 + paths.len() / 4)?;
-                for &(weight, probability) in paths.values() {
-                    let (weight, probability) = (weight + gain, probability * chance);
-                    if weight + least >= bar {
-                        p_value += probability;
-                    } else if weight + greatest >= bar {
-                        network.spend(1)?;
-                        next.entry(child.clone())
-                            .or_default()
-                            .entry((weight * 1e9) as i64)
-                            .or_insert((weight, 0.0))
-                            .1 += probability;
-                    }
-                }
-            }
+            network.extend(&node, &paths, column, &mut next)?;
         }
         nodes = next;
     }
-    Some(f64::min(p_value, 1.0))
+    Some(network.p_value.min(1.0))
 }
 
 impl Network<'_> {
@@ -70,41 +78,76 @@ impl Network<'_> {
         counts.iter().map(|&count| self.ln_factorial[count]).sum()
     }
 
-    /// Every way to fill a column of `size`: the node that it leads to, and its weight.
-    fn children(&mut self, node: &[usize], size: usize) -> Option<Vec<(Vec<usize>, f64)>> {
-        let mut partial = vec![(Vec::new(), 0.0, size)];
-        for (index, &lacking) in node.iter().enumerate() {
-            let later: usize = node[index + 1..].iter().sum();
-            let mut longer = Vec::new();
-            for (child, gain, left) in partial {
-                for count in left.saturating_sub(later)..=left.min(lacking) {
+    /// Extends a node's paths by a column. Those that must reach the bar count at once, those that
+    /// cannot are dropped, and the rest go on to `next`.
+    fn extend(&mut self, node: &[usize], paths: &Paths, column: usize, next: &mut BTreeMap<Node, Paths>) -> Option<()> {
+        let ln_factorial = self.ln_factorial;
+        let size = self.columns[column];
+        let remaining: usize = node.iter().sum();
+        // The part of a column's hypergeometric probability that all its fillings share.
+        let ln_shared =
+            self.weight(node) + ln_factorial[size] + ln_factorial[remaining - size] - ln_factorial[remaining];
+        for edge in self.edges(node, size)? {
+            let chance = (ln_shared - edge.weight - self.weight(&edge.child)).exp();
+            let Bounds { least, greatest } = self.bounds(&edge.child, column + 1)?;
+            self.spend(1 + paths.len() / PATHS_PER_STEP)?;
+            for path in paths.values() {
+                let weight = path.weight + edge.weight;
+                let probability = path.probability * chance;
+                if weight + least >= self.bar {
+                    self.p_value += probability;
+                } else if weight + greatest >= self.bar {
                     self.spend(1)?;
-                    longer.push((
-                        [child.as_slice(), &[lacking - count]].concat(),
-                        gain + self.ln_factorial[count],
-                        left - count,
-                    ));
+                    let longer = next.entry(edge.child.clone()).or_default();
+                    let merged =
+                        longer.entry((weight * MERGING_SCALE) as i64).or_insert(Path { weight, probability: 0.0 });
+                    merged.probability += probability;
+                }
+            }
+        }
+        Some(())
+    }
+
+    /// Every way to fill a column of `size`.
+    fn edges(&mut self, node: &[usize], size: usize) -> Option<Vec<Edge>> {
+        // The edges grow row by row, each with the count that it has still to place.
+        let mut partial = vec![(Edge { child: Vec::new(), weight: 0.0 }, size)];
+        for (row, &lacking) in node.iter().enumerate() {
+            let room_later: usize = node[row + 1..].iter().sum();
+            let mut longer = Vec::new();
+            for (edge, to_place) in partial {
+                for count in to_place.saturating_sub(room_later)..=to_place.min(lacking) {
+                    self.spend(1)?;
+                    let child = [edge.child.as_slice(), &[lacking - count]].concat();
+                    longer.push((Edge { child, weight: edge.weight + self.ln_factorial[count] }, to_place - count));
                 }
             }
             partial = longer;
         }
-        partial.iter_mut().for_each(|(child, ..)| child.sort_unstable());
-        Some(partial.into_iter().map(|(child, gain, _)| (child, gain)).collect())
+        let mut edges: Vec<Edge> = partial.into_iter().map(|(edge, _)| edge).collect();
+        for edge in &mut edges {
+            edge.child.sort_unstable();
+        }
+        Some(edges)
     }
 
-    fn bounds(&mut self, node: &[usize], stage: usize) -> Option<[f64; 2]> {
-        if stage + 1 >= self.columns.len() {
-            return Some([self.weight(node); 2]);
+    /// The bounds of a node whose next column is this one.
+    fn bounds(&mut self, node: &[usize], column: usize) -> Option<Bounds> {
+        if column + 1 >= self.columns.len() {
+            // The last column takes what each row lacks.
+            let weight = self.weight(node);
+            return Some(Bounds { least: weight, greatest: weight });
         }
-        if let Some(bounds) = self.bounds.get(node) {
+        if let Some(bounds) = self.known_bounds.get(node) {
             return Some(*bounds);
         }
-        let mut bounds = [f64::INFINITY, f64::NEG_INFINITY];
-        for (child, gain) in self.children(node, self.columns[stage])? {
-            let [least, greatest] = self.bounds(&child, stage + 1)?;
-            bounds = [bounds[0].min(gain + least), bounds[1].max(gain + greatest)];
+        let mut bounds = Bounds { least: f64::INFINITY, greatest: f64::NEG_INFINITY };
+        for edge in self.edges(node, self.columns[column])? {
+            let later = self.bounds(&edge.child, column + 1)?;
+            bounds.least = bounds.least.min(edge.weight + later.least);
+            bounds.greatest = bounds.greatest.max(edge.weight + later.greatest);
         }
-        self.bounds.insert(node.into(), bounds);
+        self.known_bounds.insert(node.into(), bounds);
         Some(bounds)
     }
 }

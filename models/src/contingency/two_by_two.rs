@@ -1,36 +1,85 @@
 //! Fisher's test and the conditional odds ratio of a 2 × 2 table.
 
+use super::TIE;
 use crate::numeric::increasing_root;
 use libm::lgamma;
 
-/// The two-sided p-value, and the odds ratio with its limits. `corner` is the first cell.
-pub(super) fn fisher(corner: usize, rows: &[usize], columns: &[usize], conf_level: f64) -> (f64, [f64; 3]) {
-    let support = columns[0].saturating_sub(rows[1])..=rows[0].min(columns[0]);
-    let ln_ways = |a: usize| {
-        -[a, rows[0] - a, columns[0] - a, rows[1] + a - columns[0]]
-            .map(|count| lgamma(count as f64 + 1.0))
-            .iter()
-            .sum::<f64>()
-    };
-    // Each possible first cell, as its distance from the observed one and its relative log probability.
-    let tables: Vec<(f64, f64)> =
-        support.clone().map(|a| (a as f64 - corner as f64, ln_ways(a) - ln_ways(corner))).collect();
-    let mean = |ln_odds: f64, value: &dyn Fn(f64, f64) -> f64| {
-        let top = tables.iter().map(|(shift, ways)| ways + shift * ln_odds).fold(f64::NEG_INFINITY, f64::max);
-        let weighted = tables.iter().map(|&(shift, ways)| ((ways + shift * ln_odds - top).exp(), value(shift, ways)));
-        let (sum, total) =
-            weighted.fold((0.0, 0.0), |(sum, total), (weight, value)| (sum + weight * value, total + weight));
-        sum / total
-    };
-    let solve = |excess: &dyn Fn(f64) -> f64| increasing_root(excess, 0.0, 1.0).exp();
-    let (tail, least, most) = ((1.0 - conf_level) / 2.0, corner == *support.start(), corner == *support.end());
-    let estimate = match (least, most) {
-        (true, _) => 0.0,
-        (_, true) => f64::INFINITY,
-        _ => solve(&|ln_odds| mean(ln_odds, &|shift, _| shift)),
-    };
-    let low = if least { 0.0 } else { solve(&|ln_odds| mean(ln_odds, &|shift, _| f64::from(shift >= 0.0)) - tail) };
-    let high =
-        if most { f64::INFINITY } else { solve(&|ln_odds| tail - mean(ln_odds, &|shift, _| f64::from(shift <= 0.0))) };
-    (mean(0.0, &|_, ways| f64::from(ways <= 1e-7)), [estimate, low, high])
+/// All tables that have the margins of the observed one, by rising first cell.
+pub(super) struct TwoByTwo {
+    tables: Vec<Table>,
+}
+
+struct Table {
+    /// Its first cell, less the observed one.
+    shift: f64,
+    /// The log of its probability over the observed table's, at an odds ratio of one.
+    ln_relative: f64,
+}
+
+pub(super) struct OddsRatio {
+    pub estimate: f64,
+    pub conf_low: f64,
+    pub conf_high: f64,
+}
+
+impl OddsRatio {
+    pub const UNDEFINED: Self = Self { estimate: f64::NAN, conf_low: f64::NAN, conf_high: f64::NAN };
+}
+
+impl TwoByTwo {
+    /// From the observed first cell, and the margins.
+    pub fn new(observed: usize, rows: &[usize], columns: &[usize]) -> Self {
+        let ln_ways = |first: usize| {
+            let cells = [first, rows[0] - first, columns[0] - first, rows[1] + first - columns[0]];
+            -cells.iter().map(|&count| lgamma(count as f64 + 1.0)).sum::<f64>()
+        };
+        let table = |first: usize| Table {
+            shift: first as f64 - observed as f64,
+            ln_relative: ln_ways(first) - ln_ways(observed),
+        };
+        let possible = columns[0].saturating_sub(rows[1])..=rows[0].min(columns[0]);
+        Self { tables: possible.map(table).collect() }
+    }
+
+    /// The probability of all tables that are no more likely than the observed one.
+    pub fn p_value(&self) -> f64 {
+        self.expectation(0.0, &|table| f64::from(table.ln_relative <= TIE))
+    }
+
+    /// The odds ratio at which the observed cell is the expected one, and those that put it in either tail.
+    pub fn odds_ratio(&self, conf_level: f64) -> OddsRatio {
+        let tail = (1.0 - conf_level) / 2.0;
+        let is_least = self.tables.iter().all(|table| table.shift >= 0.0);
+        let is_most = self.tables.iter().all(|table| table.shift <= 0.0);
+        let solve = |excess: &dyn Fn(f64) -> f64| increasing_root(excess, 0.0, 1.0).exp();
+        let at_least = |ln_odds: f64| self.expectation(ln_odds, &|table| f64::from(table.shift >= 0.0));
+        let at_most = |ln_odds: f64| self.expectation(ln_odds, &|table| f64::from(table.shift <= 0.0));
+        let estimate = if is_least {
+            0.0
+        } else if is_most {
+            f64::INFINITY
+        } else {
+            solve(&|ln_odds| self.expectation(ln_odds, &|table| table.shift))
+        };
+        OddsRatio {
+            estimate,
+            conf_low: if is_least { 0.0 } else { solve(&|ln_odds| at_least(ln_odds) - tail) },
+            conf_high: if is_most { f64::INFINITY } else { solve(&|ln_odds| tail - at_most(ln_odds)) },
+        }
+    }
+
+    /// The mean of a value over the noncentral hypergeometric distribution with this log odds ratio.
+    fn expectation(&self, ln_odds: f64, value: &dyn Fn(&Table) -> f64) -> f64 {
+        let ln_weight = |table: &Table| table.ln_relative + table.shift * ln_odds;
+        // Weights relative to the largest cannot overflow.
+        let top = self.tables.iter().map(ln_weight).fold(f64::NEG_INFINITY, f64::max);
+        let mut sum = 0.0;
+        let mut total_weight = 0.0;
+        for table in &self.tables {
+            let weight = (ln_weight(table) - top).exp();
+            sum += weight * value(table);
+            total_weight += weight;
+        }
+        sum / total_weight
+    }
 }
