@@ -1,8 +1,8 @@
 //! Expands `*`, `/`, `^` and `-` into a list of terms (Wilkinson and Rogers, 1973).
 
-use super::parser::Node;
-use super::{Expression, Function, MAX_TERMS, RandomTerms, Term, Terms};
-use crate::{Error, Result};
+use super::parser::{Node, Summand};
+use super::{Expression, Function, MAX_TERMS, RandomTerms, Term, Terms, sort_by_order, syntax_error};
+use crate::Result;
 use std::collections::HashSet;
 
 pub(super) struct Expander {
@@ -23,7 +23,7 @@ impl Expander {
     pub fn expand(node: &Node) -> Result<(Terms, Vec<RandomTerms>)> {
         let mut expander = Self { intercept: true, variables: Vec::new(), random: Vec::new() };
         let mut terms = expander.terms(node, Place::Added)?;
-        terms.sort_by_key(Vec::len);
+        sort_by_order(&mut terms);
         // A variable whose terms were all removed must not cost the model its incomplete rows.
         let mut used = terms.concat();
         used.sort_unstable();
@@ -31,57 +31,64 @@ impl Expander {
         for variable in terms.iter_mut().flatten() {
             *variable = used.partition_point(|earlier| earlier < variable);
         }
-        let variables = used.iter().map(|&v| expander.variables[v].clone()).collect();
+        let variables = used.iter().map(|&variable| expander.variables[variable].clone()).collect();
         Ok((Terms { intercept: expander.intercept, variables, terms }, expander.random))
     }
 
     fn terms(&mut self, node: &Node, place: Place) -> Result<Vec<Term>> {
         match node {
             Node::Variable(variable) => {
-                let known = self.variables.iter().position(|known| known == variable);
-                Ok(vec![vec![known.unwrap_or_else(|| {
+                let index = self.variables.iter().position(|known| known == variable).unwrap_or(self.variables.len());
+                if index == self.variables.len() {
                     self.variables.push(variable.clone());
-                    self.variables.len() - 1
-                })]])
+                }
+                Ok(vec![vec![index]])
             }
             Node::Intercept(_) if place == Place::Multiplied => {
-                Err(Error::new("0 and 1 cannot be part of an interaction"))
+                Err(syntax_error("0 and 1 cannot be part of an interaction"))
             }
             Node::Intercept(present) => {
+                // Removing the 1 and adding the 0 both take the intercept out.
                 self.intercept = *present == (place == Place::Added);
                 Ok(Vec::new())
             }
             Node::Sum(parts) => self.sum(parts, place),
             Node::Product(left, symbol, right) => {
-                let (left, right) = (self.terms(left, Place::Multiplied)?, self.terms(right, Place::Multiplied)?);
+                let left = self.terms(left, Place::Multiplied)?;
+                let right = self.terms(right, Place::Multiplied)?;
                 match symbol {
                     ':' => interact(&left, &right),
                     '*' => distinct(left.iter().chain(&right).cloned().chain(interact(&left, &right)?)),
+                    // `/` nests the right side within all variables of the left.
                     _ => distinct(left.iter().cloned().chain(interact(&[left.concat()], &right)?)),
                 }
             }
             Node::Power(base, order) => {
                 let base = self.terms(base, Place::Multiplied)?;
-                (1..(*order).min(base.len())).try_fold(base.clone(), |terms, _| interact(&base, &terms))
+                let mut terms = base.clone();
+                for _ in 1..(*order).min(base.len()) {
+                    terms = interact(&base, &terms)?;
+                }
+                Ok(terms)
             }
             Node::Random { effects, group, correlated } if place == Place::Added => {
                 self.random.extend(random_terms(effects, group, *correlated)?);
                 Ok(Vec::new())
             }
-            Node::Random { .. } => Err(Error::new("a random effect can only be added, with +")),
+            Node::Random { .. } => Err(syntax_error("a random effect can only be added, with +")),
         }
     }
 
-    fn sum(&mut self, parts: &[(bool, Node)], place: Place) -> Result<Vec<Term>> {
+    fn sum(&mut self, parts: &[Summand], place: Place) -> Result<Vec<Term>> {
         let mut terms = Vec::new();
-        for (added, part) in parts {
-            let inner = match (place, added) {
+        for Summand { is_added, node } in parts {
+            let inner = match (place, is_added) {
                 (Place::Added, false) => Place::Removed,
                 (Place::Removed, false) => Place::Added,
                 _ => place,
             };
-            let part = self.terms(part, inner)?;
-            if *added {
+            let part = self.terms(node, inner)?;
+            if *is_added {
                 terms.extend(part);
             } else {
                 terms.retain(|term| !part.contains(term));
@@ -95,17 +102,20 @@ impl Expander {
 }
 
 fn random_terms(effects: &Node, group: &Node, correlated: bool) -> Result<Vec<RandomTerms>> {
-    let ((effects, inner), (groups, further)) = (Expander::expand(effects)?, Expander::expand(group)?);
-    if !inner.is_empty() || !further.is_empty() {
-        return Err(Error::new("one random effect stands inside another").hint("write nesting as (1 | site/id)"));
+    let (effects, random_in_effects) = Expander::expand(effects)?;
+    let (groups, random_in_groups) = Expander::expand(group)?;
+    if !random_in_effects.is_empty() || !random_in_groups.is_empty() {
+        return Err(syntax_error("one random effect stands inside another").hint("write nesting as (1 | site/id)"));
     }
     if groups.terms.is_empty() || (effects.terms.is_empty() && !effects.intercept) {
-        return Err(Error::new("a random effect needs a term before the '|' and a column after it"));
+        return Err(syntax_error("a random effect needs a term before the '|' and a column after it"));
     }
     let column = |&variable: &usize| match &groups.variables[variable] {
         Expression::Column(name) => Ok(name.clone()),
         Expression::Call(Function::Factor, column) => Ok(column.to_string()),
-        other => Err(Error::new(format!("'{other}' cannot be a grouping factor")).hint("name a column after the '|'")),
+        other => {
+            Err(syntax_error(format!("'{other}' cannot be a grouping factor")).hint("name a column after the '|'"))
+        }
     };
     let random = |term: &Term| {
         Ok(RandomTerms { effects: effects.clone(), group: term.iter().map(column).collect::<Result<_>>()?, correlated })
@@ -113,6 +123,7 @@ fn random_terms(effects: &Node, group: &Node, correlated: bool) -> Result<Vec<Ra
     groups.terms.iter().map(random).collect()
 }
 
+/// Each term of `left` with each of `right`.
 fn interact(left: &[Term], right: &[Term]) -> Result<Vec<Term>> {
     distinct(left.iter().flat_map(|a| {
         right.iter().map(move |b| {
@@ -124,11 +135,12 @@ fn interact(left: &[Term], right: &[Term]) -> Result<Vec<Term>> {
     }))
 }
 
+/// The first of each term. It stops at the limit, before a huge expansion has been made.
 fn distinct(terms: impl IntoIterator<Item = Term>) -> Result<Vec<Term>> {
     let mut seen = HashSet::new();
     let terms: Vec<Term> = terms.into_iter().filter(|term| seen.insert(term.clone())).take(MAX_TERMS + 1).collect();
     if terms.len() > MAX_TERMS {
-        return Err(Error::new(format!("it expands to more than {MAX_TERMS} terms")).hint("cross fewer variables"));
+        return Err(syntax_error(format!("it expands to more than {MAX_TERMS} terms")).hint("cross fewer variables"));
     }
     Ok(terms)
 }

@@ -111,15 +111,15 @@ impl Expression {
     /// # Errors
     /// Those of `column`.
     pub fn evaluate<E>(&self, column: &dyn Fn(&str) -> Result<Vec<f64>, E>, length: usize) -> Result<Vec<f64>, E> {
-        let of = |inner: &Self| inner.evaluate(column, length);
+        let values_of = |inner: &Self| inner.evaluate(column, length);
         let mapped = |values: Vec<f64>, f: &dyn Fn(f64) -> f64| values.into_iter().map(f).collect();
         Ok(match self {
             Self::Column(name) => column(name)?,
             Self::Number(number) => vec![*number; length],
-            Self::Negated(inner) => mapped(of(inner)?, &|x| -x),
-            Self::Bracketed(inner) => of(inner)?,
+            Self::Negated(inner) => mapped(values_of(inner)?, &|x| -x),
+            Self::Bracketed(inner) => values_of(inner)?,
             Self::Call(function, inner) => {
-                let values = of(inner)?;
+                let values = values_of(inner)?;
                 match function {
                     Function::Log => mapped(values, &f64::ln),
                     Function::Log2 => mapped(values, &f64::log2),
@@ -137,6 +137,7 @@ impl Expression {
             }
             Self::Binary(left, operator, right) => {
                 let apply = |(a, b): (f64, f64)| match operator {
+                    // A missing value stays missing, though `powf` makes 1 of NaN⁰.
                     _ if a.is_nan() || b.is_nan() => f64::NAN,
                     Operator::Add => a + b,
                     Operator::Subtract => a - b,
@@ -144,7 +145,7 @@ impl Expression {
                     Operator::Divide => a / b,
                     Operator::Power => a.powf(b),
                 };
-                of(left)?.into_iter().zip(of(right)?).map(apply).collect()
+                values_of(left)?.into_iter().zip(values_of(right)?).map(apply).collect()
             }
         })
     }

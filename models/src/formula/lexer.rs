@@ -1,6 +1,7 @@
 //! Splits a formula into names, numbers and symbols.
 
-use crate::{Error, Result};
+use super::syntax_error;
+use crate::Result;
 
 #[derive(Debug, Clone, PartialEq)]
 pub(super) enum Token {
@@ -30,25 +31,27 @@ pub(super) fn tokens(text: &str) -> Result<Vec<Token>> {
     while let Some(first) = rest.chars().next() {
         let multiplies = arithmetic.last() == Some(&true);
         let in_name = |c: char| c.is_alphanumeric() || "_.".contains(c) || (on_left && !multiplies && "*?".contains(c));
-        let word = rest.find(|c| !in_name(c)).unwrap_or(rest.len());
+        let word_length = rest.find(|c| !in_name(c)).unwrap_or(rest.len());
         let (token, length) = if first == '`' {
-            let end = rest[1..].find('`').ok_or_else(|| Error::new("a backtick is not closed"))?;
+            let end = rest[1..].find('`').ok_or_else(|| syntax_error("a backtick is not closed"))?;
             (Token::Name(rest[1..=end].into()), end + 2)
-        } else if let Some((number, length)) = number(rest, word) {
+        } else if let Some((number, length)) = number(rest, word_length) {
             (Token::Number(number), length)
-        } else if word > 0 {
-            (Token::Name(rest[..word].into()), word)
+        } else if word_length > 0 {
+            (Token::Name(rest[..word_length].into()), word_length)
         } else if rest.starts_with("||") {
             (Token::DoubleBar, 2)
         } else if "~+-*/^:()|".contains(first) {
             (Token::Symbol(first), 1)
         } else {
-            return Err(Error::new(format!("'{first}' has no meaning in a formula")));
+            return Err(syntax_error(format!("'{first}' has no meaning in a formula")));
         };
         match token {
             Token::Symbol('~') => on_left = false,
             Token::Symbol('(') => arithmetic.push(multiplies || tokens.last() == Some(&Token::Name("I".into()))),
-            Token::Symbol(')') => drop(arithmetic.pop()),
+            Token::Symbol(')') => {
+                arithmetic.pop();
+            }
             _ => {}
         }
         tokens.push(token);
@@ -58,13 +61,14 @@ pub(super) fn tokens(text: &str) -> Result<Vec<Token>> {
 }
 
 /// The number that starts `text`, if it takes up the whole first word: `2x` is a name.
-fn number(text: &str, word: usize) -> Option<(f64, usize)> {
+fn number(text: &str, word_length: usize) -> Option<(f64, usize)> {
     if !text.starts_with(|c: char| c.is_ascii_digit() || c == '.') {
         return None;
     }
-    let mut length = word;
-    if text[..word].ends_with(['e', 'E']) && text[word..].starts_with(['+', '-']) {
-        length += 1 + text[word + 1..].bytes().take_while(u8::is_ascii_digit).count();
+    let mut length = word_length;
+    // The sign of an exponent is no part of a word.
+    if text[..word_length].ends_with(['e', 'E']) && text[word_length..].starts_with(['+', '-']) {
+        length += 1 + text[word_length + 1..].bytes().take_while(u8::is_ascii_digit).count();
     }
     text[..length].parse().ok().map(|number| (number, length))
 }

@@ -9,7 +9,7 @@ pub use expression::{Expression, Function, Operator};
 
 use crate::{Error, Result};
 use algebra::Expander;
-use biomark_common::Cause;
+use biomark_common::{Cause, Message};
 
 /// The deepest nesting of brackets and operators.
 const MAX_DEPTH: usize = 100;
@@ -18,6 +18,15 @@ const MAX_TERMS: usize = 5_000;
 
 /// An interaction of variables, as ascending indices into [`Terms::variables`].
 pub type Term = Vec<usize>;
+
+/// Puts main effects first, then two-way interactions, and so on.
+fn sort_by_order(terms: &mut [Term]) {
+    terms.sort_by_key(Vec::len);
+}
+
+fn syntax_error(message: impl Into<Message>) -> Error {
+    Error::of(Cause::Syntax, message)
+}
 
 /// The expanded right side of a formula.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -34,19 +43,22 @@ impl Terms {
     /// The terms that are left when some variables are taken out of each.
     #[must_use]
     pub fn without(&self, unwanted: impl Fn(&Expression) -> bool) -> Self {
-        let kept: Vec<usize> = (0..self.variables.len()).filter(|&v| !unwanted(&self.variables[v])).collect();
+        let kept: Vec<usize> = (0..self.variables.len()).filter(|&index| !unwanted(&self.variables[index])).collect();
         let mut terms: Vec<Term> = Vec::new();
         for term in &self.terms {
             let term: Term = term.iter().filter_map(|variable| kept.binary_search(variable).ok()).collect();
-            terms.extend((!term.is_empty() && !terms.contains(&term)).then_some(term));
+            if !term.is_empty() && !terms.contains(&term) {
+                terms.push(term);
+            }
         }
-        terms.sort_by_key(Vec::len);
-        Self { intercept: self.intercept, variables: kept.iter().map(|&v| self.variables[v].clone()).collect(), terms }
+        sort_by_order(&mut terms);
+        let variables = kept.iter().map(|&index| self.variables[index].clone()).collect();
+        Self { intercept: self.intercept, variables, terms }
     }
 
     /// The name of a term, such as `group:time`.
     pub fn label(&self, term: &[usize]) -> String {
-        term.iter().map(|&v| self.variables[v].to_string()).collect::<Vec<_>>().join(":")
+        term.iter().map(|&variable| self.variables[variable].to_string()).collect::<Vec<_>>().join(":")
     }
 }
 
@@ -95,9 +107,9 @@ impl std::str::FromStr for Formula {
             Ok(Self { outcomes, fixed, random })
         };
         parse().map_err(|error: Error| {
+            let error = error.within(format!("cannot read the formula \"{text}\""));
             let usual = "write it as in R, such as \"y ~ group * time\", with backticks around awkward names";
-            let message = format!("cannot read the formula \"{text}\": {}", error.message);
-            Error::of(Cause::Syntax, message).hint(error.unspelled_hint().unwrap_or_else(|| usual.into()))
+            if error.hint.is_some() { error } else { error.hint(usual) }
         })
     }
 }

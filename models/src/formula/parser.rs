@@ -1,7 +1,7 @@
 //! Builds the syntax tree of a formula, with R's precedence.
 
 use super::lexer::Token;
-use super::{Expression, Function, MAX_DEPTH, Operator};
+use super::{Expression, Function, MAX_DEPTH, Operator, syntax_error};
 use crate::{Error, Result};
 
 /// The right side of a formula, before it is expanded into terms.
@@ -9,8 +9,7 @@ use crate::{Error, Result};
 pub(super) enum Node {
     Variable(Expression),
     Intercept(bool),
-    /// Each part is added if true, and removed if false.
-    Sum(Vec<(bool, Node)>),
+    Sum(Vec<Summand>),
     /// `:`, `*` or `/`.
     Product(Box<Node>, char, Box<Node>),
     Power(Box<Node>, usize),
@@ -21,9 +20,17 @@ pub(super) enum Node {
     },
 }
 
+/// A part of a sum, whose terms are added or removed.
+#[derive(Debug)]
+pub(super) struct Summand {
+    pub is_added: bool,
+    pub node: Node,
+}
+
+/// The outcomes, and the right side.
 pub(super) fn formula(tokens: Vec<Token>) -> Result<(Vec<Expression>, Node)> {
     if !tokens.contains(&Token::Symbol('~')) {
-        return Err(Error::new("it has no '~' between the outcome and the predictors"));
+        return Err(syntax_error("it has no '~' between the outcome and the predictors"));
     }
     let mut parser = Parser { tokens: tokens.into_iter().peekable(), depth: 0 };
     let mut outcomes = vec![parser.variable("an outcome")?];
@@ -37,9 +44,9 @@ pub(super) fn formula(tokens: Vec<Token>) -> Result<(Vec<Expression>, Node)> {
     match parser.tokens.next() {
         None => Ok((outcomes, right)),
         Some(Token::Symbol('|') | Token::DoubleBar) => {
-            Err(Error::new("a '|' stands outside brackets").hint("write a random effect as + (1 | id)"))
+            Err(syntax_error("a '|' stands outside brackets").hint("write a random effect as + (1 | id)"))
         }
-        Some(token) => Err(Error::new(format!("{token} was not expected"))),
+        Some(token) => Err(syntax_error(format!("{token} was not expected"))),
     }
 }
 
@@ -49,6 +56,7 @@ struct Parser {
 }
 
 impl Parser {
+    /// Consumes the next token if it is one of `symbols`.
     fn take(&mut self, symbols: &str) -> Option<char> {
         match self.tokens.next_if(|token| matches!(token, Token::Symbol(c) if symbols.contains(*c))) {
             Some(Token::Symbol(symbol)) => Some(symbol),
@@ -56,8 +64,9 @@ impl Parser {
         }
     }
 
+    /// The error for a next token that is not `what`.
     fn wanted(&mut self, what: &str) -> Error {
-        Error::new(match self.tokens.peek() {
+        syntax_error(match self.tokens.peek() {
             Some(token) => format!("{token} stands where {what} should be"),
             None => format!("it ends where {what} should follow"),
         })
@@ -74,7 +83,7 @@ impl Parser {
     fn deepen(&mut self) -> Result<()> {
         self.depth += 1;
         if self.depth > MAX_DEPTH {
-            return Err(Error::new(format!("it nests more than {MAX_DEPTH} levels deep")).hint("simplify it"));
+            return Err(syntax_error(format!("it nests more than {MAX_DEPTH} levels deep")).hint("simplify it"));
         }
         Ok(())
     }
@@ -98,19 +107,20 @@ impl Parser {
         Ok(value)
     }
 
+    // The rules of the right side, from the loosest binding to the tightest.
+
     fn sum(&mut self) -> Result<Node> {
         let mut parts = Vec::new();
         let mut sign = self.take("+-").or(Some('+'));
         while let Some(symbol) = sign {
-            let product = |left, symbol, right| Node::Product(Box::new(left), symbol, Box::new(right));
-            parts.push((symbol == '+', self.chain("*/", Self::interaction, product)?));
+            parts.push(Summand { is_added: symbol == '+', node: self.chain("*/", Self::interaction, product)? });
             sign = self.take("+-");
         }
         Ok(Node::Sum(parts))
     }
 
     fn interaction(&mut self) -> Result<Node> {
-        self.chain(":", Self::crossing, |left, symbol, right| Node::Product(Box::new(left), symbol, Box::new(right)))
+        self.chain(":", Self::crossing, product)
     }
 
     fn crossing(&mut self) -> Result<Node> {
@@ -121,13 +131,13 @@ impl Parser {
         match (base, self.tokens.next()) {
             // R silently reads x^2 as x, which is never what was meant.
             (Node::Variable(variable), _) => {
-                Err(Error::new(format!("'^' crosses terms, and does not raise '{variable}' to a power"))
+                Err(syntax_error(format!("'^' crosses terms, and does not raise '{variable}' to a power"))
                     .hint(format!("write I({variable}^2) for a square")))
             }
             (base, Some(Token::Number(order))) if order >= 1.0 && order.fract() == 0.0 => {
                 Ok(Node::Power(Box::new(base), order as usize))
             }
-            _ => Err(Error::new("'^' needs a whole number after it")),
+            _ => Err(syntax_error("'^' needs a whole number after it")),
         }
     }
 
@@ -158,16 +168,18 @@ impl Parser {
         }
         let Some(&(_, function)) = Function::NAMES.iter().find(|(known, _)| *known == name) else {
             let known = Function::NAMES.map(|(name, _)| name).join(", ");
-            return Err(Error::new(format!("'{name}' is not a function"))
+            return Err(syntax_error(format!("'{name}' is not a function"))
                 .hint(format!("the functions are {known}; put backticks around a name that has brackets")));
         };
         let argument = self.nested(Self::arithmetic)?;
         self.expect(')')?;
         if function == Function::Factor && !matches!(argument, Expression::Column(_)) {
-            return Err(Error::new("factor() takes the name of a column"));
+            return Err(syntax_error("factor() takes the name of a column"));
         }
         Ok(Expression::Call(function, Box::new(argument)))
     }
+
+    // The rules inside a function's brackets, where operators have their usual meaning.
 
     fn arithmetic(&mut self) -> Result<Expression> {
         self.chain("+-", |parser| parser.chain("*/", Self::signed, binary), binary)
@@ -191,6 +203,10 @@ impl Parser {
             None => base,
         })
     }
+}
+
+fn product(left: Node, symbol: char, right: Node) -> Node {
+    Node::Product(Box::new(left), symbol, Box::new(right))
 }
 
 fn binary(left: Expression, symbol: char, right: Expression) -> Expression {

@@ -3,8 +3,11 @@ use proptest::prelude::*;
 
 fn labels(text: &str) -> String {
     let Formula { fixed, .. } = text.parse().unwrap();
-    let intercept = fixed.intercept.then(|| "1".to_string());
-    intercept.into_iter().chain(fixed.terms.iter().map(|term| fixed.label(term))).collect::<Vec<_>>().join(" ")
+    let mut labels: Vec<String> = fixed.terms.iter().map(|term| fixed.label(term)).collect();
+    if fixed.intercept {
+        labels.insert(0, "1".into());
+    }
+    labels.join(" ")
 }
 
 /// The expected lists are those of R's `terms()`.
@@ -51,7 +54,7 @@ fn arithmetic_has_r_precedence() {
 fn refusals_name_the_cause() {
     let deep = format!("y ~ {}a", "(".repeat(100_000));
     let wide = format!("y ~ {}", (0..30).map(|i| format!("x{i}")).collect::<Vec<_>>().join(" * "));
-    for (formula, cause) in [
+    for (formula, words) in [
         ("y ~ a *", "ends where a term"),
         ("y ~ x^2", "does not raise"),
         ("y ~ x + 1 | id", "outside brackets"),
@@ -60,8 +63,9 @@ fn refusals_name_the_cause() {
         (&deep, "levels deep"),
         (&wide, "expands to more"),
     ] {
-        let message = formula.parse::<Formula>().unwrap_err().message;
-        assert!(message.contains(cause), "{cause}");
+        let refusal = formula.parse::<Formula>().unwrap_err();
+        assert_eq!(refusal.cause(), Cause::Syntax);
+        assert!(refusal.message.contains(words), "{words}");
     }
 }
 
@@ -74,7 +78,7 @@ proptest! {
             prop_assert!(fixed.terms.is_sorted_by_key(Vec::len));
             for (i, term) in fixed.terms.iter().enumerate() {
                 prop_assert!(!fixed.terms[..i].contains(term));
-                prop_assert!(term.iter().all(|&v| v < fixed.variables.len()));
+                prop_assert!(term.iter().all(|&variable| variable < fixed.variables.len()));
             }
         }
     }
