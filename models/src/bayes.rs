@@ -5,10 +5,25 @@ use crate::distribution::{normal, student};
 use crate::numeric::increasing_root;
 use crate::ttest::Standardised;
 use crate::{Alternative, Error, Result, Samples};
+use biomark_common::{Cause, message, option};
 use std::f64::consts::{LN_2, PI, TAU};
 
-/// The points at which the posterior is tabulated.
+/// A larger t would overflow when it is squared and scaled.
+const LARGEST_T: f64 = 1e100;
+
+/// The step in ln g of the Bayes factor's integral. The trapezoid rule is exact to rounding at it.
+const LN_G_STEP: f64 = 0.1;
+/// How far the integral reaches below the prior's scale, where the prior vanishes doubly exponentially.
+const LN_G_BELOW: f64 = 8.0;
+/// How far it reaches above the last peak. The integrand falls only as 1 / g there, to 10⁻¹⁷.
+const LN_G_ABOVE: f64 = 40.0;
+
+/// The intervals on which the posterior is tabulated.
 const GRID: usize = 400;
+/// A figure needs only every so many of their ends.
+const THINNING: usize = 4;
+/// The table ends where the posterior has fallen by this much on the log scale, to 10⁻⁸ of its peak.
+const NEGLIGIBLE_DEPTH: f64 = 18.0;
 
 /// A t statistic with what a Bayes factor needs to know of its samples.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -34,22 +49,27 @@ pub struct Posterior {
 
 impl Evidence {
     /// From data, against the null value `mu`.
+    ///
+    /// # Errors
+    /// If a sample has fewer than two values, or the values are constant.
     pub fn from_samples(samples: Samples, mu: f64) -> Result<Self> {
         let Standardised { estimate, sd, df, n } = Standardised::new(samples)?;
         Ok(Self { statistic: (estimate - mu) / sd * n.sqrt(), df, n })
     }
 
     /// From a published t and the size of one sample, or the sizes of two.
+    ///
+    /// # Errors
+    /// If t is not finite, or there are not one or two sizes of at least 2.
     pub fn from_t(statistic: f64, sizes: &[usize]) -> Result<Self> {
-        let total: f64 = sizes.iter().map(|&size| size as f64).sum();
-        if statistic.is_nan()
-            || statistic.abs() > 1e100
-            || !(1..=2).contains(&sizes.len())
-            || sizes.iter().any(|&size| size < 2)
-        {
-            return Err(Error::new("a published result needs a finite t, and one or two sample sizes of at least 2")
-                .hint("write --t 2.1 --n 20 for one sample or pairs, and --n 20,22 for two groups"));
+        let has_sizes = (1..=2).contains(&sizes.len()) && sizes.iter().all(|&size| size >= 2);
+        if statistic.is_nan() || statistic.abs() > LARGEST_T || !has_sizes {
+            let message = "a published result needs a finite t, and one or two sample sizes of at least 2";
+            let one_sample = message![option("t").number(2.1), " ", option("n").number(20), " for one sample or pairs"];
+            let hint = message!["write ", one_sample, ", and ", option("n").numbers([20, 22]), " for two groups"];
+            return Err(Error::of(Cause::InvalidOption, message).hint(hint));
         }
+        let total: f64 = sizes.iter().map(|&size| size as f64).sum();
         Ok(Self {
             statistic,
             df: total - sizes.len() as f64,
@@ -66,23 +86,23 @@ impl Evidence {
         let integrand = |ln_g: f64| {
             let ng = n * ln_g.exp();
             let shrunk = t * t / (1.0 + ng);
-            let likelihood = -0.5 * ng.ln_1p() - 0.5 * (df + 1.0) * ((shrunk / df).ln_1p() - (t * t / df).ln_1p());
-            let prior = prior_scale.ln() - 0.5 * (TAU.ln() + ln_g + prior_scale.powi(2) * (-ln_g).exp());
-            let sign = t * (ng / (1.0 + ng) * (df + 1.0) / (df + shrunk)).sqrt();
-            likelihood
-                + prior
-                + match alternative {
-                    Alternative::TwoSided => 0.0,
-                    Alternative::Less => LN_2 + student::ln_upper(sign, df + 1.0),
-                    Alternative::Greater => LN_2 + student::ln_upper(-sign, df + 1.0),
-                }
+            let ln_likelihood = -0.5 * ng.ln_1p() - 0.5 * (df + 1.0) * ((shrunk / df).ln_1p() - (t * t / df).ln_1p());
+            let ln_prior = prior_scale.ln() - 0.5 * (TAU.ln() + ln_g + prior_scale.powi(2) * (-ln_g).exp());
+            let posterior_t = t * (ng / (1.0 + ng) * (df + 1.0) / (df + shrunk)).sqrt();
+            let ln_truncation = match alternative {
+                Alternative::TwoSided => 0.0,
+                Alternative::Less => LN_2 + student::ln_upper(posterior_t, df + 1.0),
+                Alternative::Greater => LN_2 + student::ln_upper(-posterior_t, df + 1.0),
+            };
+            ln_likelihood + ln_prior + ln_truncation
         };
         // A narrow prior and a large effect give two peaks, so the whole range is summed.
-        const STEP: f64 = 0.1;
-        let (from, to) = (2.0 * prior_scale.ln() - 8.0, (prior_scale.powi(2) + (1.0 + t * t) / n).ln() + 40.0);
-        let heights: Vec<f64> = (0..((to - from) / STEP) as usize).map(|i| integrand(from + i as f64 * STEP)).collect();
+        let from = 2.0 * prior_scale.ln() - LN_G_BELOW;
+        let to = (prior_scale.powi(2) + (1.0 + t * t) / n).ln() + LN_G_ABOVE;
+        let points = ((to - from) / LN_G_STEP) as usize;
+        let heights: Vec<f64> = (0..points).map(|i| integrand(from + i as f64 * LN_G_STEP)).collect();
         let top = heights.iter().copied().fold(f64::NEG_INFINITY, f64::max);
-        top + (STEP * heights.iter().map(|height| (height - top).exp()).sum::<f64>()).ln()
+        top + (LN_G_STEP * heights.iter().map(|height| (height - top).exp()).sum::<f64>()).ln()
     }
 
     /// The noncentral t density of the statistic, up to a constant. It is log-concave in δ.
@@ -92,46 +112,85 @@ impl Evidence {
 
     /// The posterior of δ under the alternative.
     pub fn posterior(self, prior_scale: f64, alternative: Alternative, conf_level: f64) -> Posterior {
-        let (floor, ceiling) = alternative.bounds(0.0, 0.0);
-        let (floor, ceiling) =
-            if alternative == Alternative::TwoSided { (f64::NEG_INFINITY, f64::INFINITY) } else { (floor, ceiling) };
-        let centre = (self.statistic / self.n.sqrt()).clamp(floor, ceiling);
-        let spread = ((1.0 + centre * centre * self.n / (2.0 * self.df)) / self.n).sqrt();
-        let cutoff = self.ln_likelihood(centre) - 18.0 - (centre / prior_scale).powi(2).ln_1p();
-        let reach = |side: f64| {
-            increasing_root(|ln_step| cutoff - self.ln_likelihood(centre + side * ln_step.exp()), spread.ln(), 1.0)
-                .exp()
-        };
-        let low = if centre == floor { floor } else { (centre - reach(-1.0)).max(floor) };
-        let high = if centre == ceiling { ceiling } else { (centre + reach(1.0)).min(ceiling) };
-
+        let Extent { low, high, ln_cutoff } = self.posterior_extent(prior_scale, alternative);
         // Spacing δ as a hyperbolic sine resolves both a narrow prior and a wide likelihood.
         let [from, to] = [low, high].map(|delta| (delta / prior_scale).asinh());
         let delta_at = |position: f64| prior_scale * (from + (to - from) * position / GRID as f64).sinh();
-        let weight = |i: usize| {
+        // The Cauchy prior is 1 / hypot², and that spacing gives back one hypot.
+        let height = |i: usize| {
             let delta = delta_at(i as f64);
-            (self.ln_likelihood(delta) - cutoff).exp() / delta.hypot(prior_scale)
+            (self.ln_likelihood(delta) - ln_cutoff).exp() / delta.hypot(prior_scale)
         };
-        let weights: Vec<f64> = (0..=GRID).map(weight).collect();
-        let mut cumulative = vec![0.0];
-        weights
-            .windows(2)
-            .for_each(|pair| cumulative.push(cumulative[cumulative.len() - 1] + pair[0].midpoint(pair[1])));
-        let total = cumulative[GRID];
-        let quantile = |p: f64| {
-            let i = cumulative.partition_point(|mass| *mass < p * total).clamp(1, GRID) - 1;
-            let (rest, height, slope) = (p * total - cumulative[i], weights[i], weights[i + 1] - weights[i]);
-            delta_at(i as f64 + 2.0 * rest / (height + (height * height + 2.0 * slope * rest).sqrt()))
-        };
-        let point = |(i, weight): (usize, &f64)| {
+        let table = Polygon::new((0..=GRID).map(height).collect());
+        let quantile = |p: f64| delta_at(table.quantile(p));
+        let point = |i: usize| {
             let delta = delta_at(i as f64);
-            [delta, weight / (total * delta.hypot(prior_scale) * (to - from) / GRID as f64)]
+            [delta, table.heights[i] / (table.area() * delta.hypot(prior_scale) * (to - from) / GRID as f64)]
         };
         Posterior {
             median: quantile(0.5),
             interval: (quantile((1.0 - conf_level) / 2.0), quantile((1.0 + conf_level) / 2.0)),
-            density: weights.iter().enumerate().step_by(4).map(point).collect(),
+            density: (0..=GRID).step_by(THINNING).map(point).collect(),
         }
+    }
+
+    fn posterior_extent(self, prior_scale: f64, alternative: Alternative) -> Extent {
+        let floor = if alternative == Alternative::Greater { 0.0 } else { f64::NEG_INFINITY };
+        let ceiling = if alternative == Alternative::Less { 0.0 } else { f64::INFINITY };
+        let centre = (self.statistic / self.n.sqrt()).clamp(floor, ceiling);
+        let spread = ((1.0 + centre * centre * self.n / (2.0 * self.df)) / self.n).sqrt();
+        // The last term is the most by which the prior can favour another δ over the centre.
+        let ln_cutoff = self.ln_likelihood(centre) - NEGLIGIBLE_DEPTH - (centre / prior_scale).powi(2).ln_1p();
+        let reach = |side: f64| {
+            let shortfall = |ln_step: f64| ln_cutoff - self.ln_likelihood(centre + side * ln_step.exp());
+            increasing_root(shortfall, spread.ln(), 1.0).exp()
+        };
+        Extent {
+            low: if centre == floor { floor } else { (centre - reach(-1.0)).max(floor) },
+            high: if centre == ceiling { ceiling } else { (centre + reach(1.0)).min(ceiling) },
+            ln_cutoff,
+        }
+    }
+}
+
+/// The range of δ outside which the posterior is negligible.
+struct Extent {
+    low: f64,
+    high: f64,
+    /// The log-likelihood at which it ends.
+    ln_cutoff: f64,
+}
+
+/// A density, up to a factor, that is linear between its heights at 0, 1, 2 and so on.
+struct Polygon {
+    heights: Vec<f64>,
+    /// The area up to each of those.
+    cumulative: Vec<f64>,
+}
+
+impl Polygon {
+    fn new(heights: Vec<f64>) -> Self {
+        let mut area = 0.0;
+        let mut cumulative = vec![area];
+        for ends in heights.windows(2) {
+            area += ends[0].midpoint(ends[1]);
+            cumulative.push(area);
+        }
+        Self { heights, cumulative }
+    }
+
+    fn area(&self) -> f64 {
+        self.cumulative[self.cumulative.len() - 1]
+    }
+
+    fn quantile(&self, p: f64) -> f64 {
+        let wanted = p * self.area();
+        let i = self.cumulative.partition_point(|&area| area < wanted).clamp(1, self.heights.len() - 1) - 1;
+        let rest = wanted - self.cumulative[i];
+        let height = self.heights[i];
+        let slope = self.heights[i + 1] - height;
+        // The root of `height x + slope x² / 2 = rest`, in the form that also holds without a slope.
+        i as f64 + 2.0 * rest / (height + (height * height + 2.0 * slope * rest).sqrt())
     }
 }
 
@@ -162,9 +221,12 @@ mod tests {
         #![proptest_config(seeded(300))]
 
         #[test]
-        fn the_one_sided_factors_average_to_the_two_sided(size in -3.0..5.0_f64, negative: bool, n in 2..100_000_usize, scale in 0.01..5.0) {
+        fn the_one_sided_factors_average_to_the_two_sided(
+            size in -3.0..5.0_f64, negative: bool, n in 2..100_000_usize, scale in 0.01..5.0,
+        ) {
             let evidence = Evidence::from_t(10_f64.powf(size) * if negative { -1.0 } else { 1.0 }, &[n]).unwrap();
-            let [both, less, greater] = [Alternative::TwoSided, Alternative::Less, Alternative::Greater].map(|side| evidence.ln_bayes_factor(scale, side));
+            let sides = [Alternative::TwoSided, Alternative::Less, Alternative::Greater];
+            let [both, less, greater] = sides.map(|side| evidence.ln_bayes_factor(scale, side));
             prop_assert!(less.is_finite() && greater.is_finite());
             prop_assert!(((less - both).exp().midpoint((greater - both).exp()) - 1.0).abs() < 1e-8);
             prop_assert_eq!(less > greater, negative);
@@ -189,7 +251,7 @@ mod tests {
     fn the_posterior_agrees_with_the_factor() {
         for (t, n) in [(2.5, 12), (-3.0, 40), (0.0, 2), (-400.0, 5000)] {
             let evidence = Evidence::from_t(t, &[n]).unwrap();
-            let [delta, density] = evidence.posterior(0.5, Alternative::Less, 0.95).density[GRID / 4];
+            let [delta, density] = evidence.posterior(0.5, Alternative::Less, 0.95).density[GRID / THINNING];
             if t > -10.0 {
                 assert!(delta.abs() < 1e-12);
                 assert_close(

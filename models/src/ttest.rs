@@ -55,7 +55,8 @@ impl Standardised {
                 if smaller < 2 {
                     return Err(error::too_few("values in each group", 2, smaller));
                 }
-                let (n1, n0) = (level.len() as f64, reference.len() as f64);
+                let n1 = level.len() as f64;
+                let n0 = reference.len() as f64;
                 let df = n1 + n0 - 2.0;
                 let sd = (((n1 - 1.0) * variance(level) + (n0 - 1.0) * variance(reference)) / df).sqrt();
                 if is_rounding_error(sd, largest_magnitude(level).max(largest_magnitude(reference))) {
@@ -80,33 +81,28 @@ impl Standardised {
 
 /// Tests a mean or a difference of means. Independent samples get Welch's test unless
 /// `equal_variance` is set.
+///
+/// # Errors
+/// If a sample has fewer than two values, or the values are constant.
 pub fn t_test(samples: Samples, hypothesis: Hypothesis, equal_variance: bool) -> Result<TStatistics> {
     let Hypothesis { mu, alternative, conf_level } = hypothesis;
     let pooled = Standardised::new(samples)?;
     let (std_error, df) = match samples {
-        Samples::Independent { level, reference } if !equal_variance => {
-            let (n1, n0) = (level.len() as f64, reference.len() as f64);
-            let (v1, v0) = (variance(level) / n1, variance(reference) / n0);
-            let share = v1 / (v1 + v0);
-            ((v1 + v0).sqrt(), (share.powi(2) / (n1 - 1.0) + (1.0 - share).powi(2) / (n0 - 1.0)).recip())
-        }
+        Samples::Independent { level, reference } if !equal_variance => welch(level, reference),
         _ => (pooled.sd / pooled.n.sqrt(), pooled.df),
     };
     let estimate = pooled.estimate;
     let statistic = (estimate - mu) / std_error;
-    let margin = student::critical(alternative.tail(conf_level), df) * std_error;
+    let tail = alternative.tail(conf_level);
+    let margin = student::critical(tail, df) * std_error;
     let (conf_low, conf_high) = alternative.bounds(estimate - margin, estimate + margin);
+
+    // Student's t is d √n, and its noncentrality is the true d times the same.
     let cohens_d = (estimate - mu) / pooled.sd;
-    let (root_n, tail) = (pooled.n.sqrt(), alternative.tail(conf_level));
-    let [low, high] =
-        [tail, 1.0 - tail].map(|tail| studentised::noncentrality(cohens_d * root_n, pooled.df, tail) / root_n);
-    let (d_low, d_high) = alternative.bounds(low, high);
-    let half = pooled.df / 2.0;
-    let unbiased = (libm::lgamma(half) - libm::lgamma(half - 0.5)).exp() / half.sqrt();
+    let root_n = pooled.n.sqrt();
+    let d_limit = |tail: f64| studentised::noncentrality(cohens_d * root_n, pooled.df, tail) / root_n;
+    let (d_low, d_high) = alternative.bounds(d_limit(tail), d_limit(1.0 - tail));
     Ok(TStatistics {
-        d_low,
-        d_high,
-        hedges_g: if pooled.df > 1.0 { unbiased * cohens_d } else { f64::NAN },
         estimate,
         std_error,
         statistic,
@@ -115,5 +111,23 @@ pub fn t_test(samples: Samples, hypothesis: Hypothesis, equal_variance: bool) ->
         conf_low,
         conf_high,
         cohens_d,
+        d_low,
+        d_high,
+        hedges_g: hedges_factor(pooled.df) * cohens_d,
     })
+}
+
+/// The standard error of a difference of means with unequal variances, and its degrees of freedom.
+fn welch(level: &[f64], reference: &[f64]) -> (f64, f64) {
+    let [n1, n0] = [level, reference].map(|sample| sample.len() as f64);
+    let [v1, v0] = [level, reference].map(|sample| variance(sample) / sample.len() as f64);
+    let share = v1 / (v1 + v0);
+    let df = (share.powi(2) / (n1 - 1.0) + (1.0 - share).powi(2) / (n0 - 1.0)).recip();
+    ((v1 + v0).sqrt(), df)
+}
+
+/// What takes the bias out of Cohen's d. With one degree of freedom, d has no mean.
+fn hedges_factor(df: f64) -> f64 {
+    let half = df / 2.0;
+    if df > 1.0 { (libm::lgamma(half) - libm::lgamma(half - 0.5)).exp() / half.sqrt() } else { f64::NAN }
 }

@@ -12,37 +12,50 @@ pub(super) struct Null {
     probability: Vec<f64>,
 }
 
-type Design = (Vec<usize>, Option<usize>);
+/// What a null distribution depends on.
+#[derive(PartialEq)]
+struct Ranking {
+    /// Twice each rank, in rising order. Doubling makes midranks whole.
+    doubled_ranks: Vec<usize>,
+    chosen: Option<usize>,
+}
+
+/// A probability that reaches this share of a level equals it but for rounding.
+const NEARLY_ALL: f64 = 1.0 - 1e-12;
 
 thread_local! {
     /// Outcomes without ties share one distribution, which costs far more than the test does.
-    static LATEST: RefCell<Option<(Design, Rc<Null>)>> = const { RefCell::new(None) };
+    static LATEST: RefCell<Option<(Ranking, Rc<Null>)>> = const { RefCell::new(None) };
 }
 
 impl Null {
     /// The sum of `chosen` ranks drawn at random or, with `None`, of each with probability one half.
     pub fn of(ranks: &[f64], chosen: Option<usize>) -> Rc<Self> {
-        let mut doubled: Vec<usize> = ranks.iter().map(|rank| (2.0 * rank) as usize).collect();
-        doubled.sort_unstable();
-        let design = (doubled, chosen);
+        let mut doubled_ranks: Vec<usize> = ranks.iter().map(|rank| (2.0 * rank) as usize).collect();
+        doubled_ranks.sort_unstable();
+        let ranking = Ranking { doubled_ranks, chosen };
         LATEST.with_borrow_mut(|latest| match latest {
-            Some((known, null)) if *known == design => Rc::clone(null),
+            Some((known, null)) if *known == ranking => Rc::clone(null),
             _ => {
-                let null = Rc::new(Self::count(&design));
-                Rc::clone(&latest.insert((design, null)).1)
+                let null = Rc::new(Self::count(&ranking));
+                *latest = Some((ranking, Rc::clone(&null)));
+                null
             }
         })
     }
 
-    fn count((doubled, chosen): &Design) -> Self {
-        let unit = if doubled.iter().all(|rank| rank % 2 == 0) { 2 } else { 1 };
-        let scores: Vec<usize> = doubled.iter().map(|rank| rank / unit).collect();
+    fn count(Ranking { doubled_ranks, chosen }: &Ranking) -> Self {
+        // Without half ranks, the table of sums can be half as long.
+        let unit = if doubled_ranks.iter().all(|rank| rank % 2 == 0) { 2 } else { 1 };
+        let scores: Vec<usize> = doubled_ranks.iter().map(|rank| rank / unit).collect();
         let (least, mut ways) = match *chosen {
             Some(size) => (scores[..size].iter().sum(), sums_of_size(&scores, size)),
             None => (0, sums_of_any_size(&scores)),
         };
         let total: f64 = ways.iter().sum();
-        ways.iter_mut().for_each(|count| *count /= total);
+        for count in &mut ways {
+            *count /= total;
+        }
         let step = unit as f64 / 2.0;
         Self { least: least as f64 * step, step, probability: ways }
     }
@@ -61,14 +74,17 @@ impl Null {
     /// How many of the smallest sums have less than `tail` probability together.
     pub fn count_within(&self, tail: f64) -> usize {
         let mut total = 0.0;
-        let within = |p: &&f64| {
-            total += *p;
-            total < tail * (1.0 - 1e-12)
-        };
-        self.probability.iter().take_while(within).count()
+        for (count, probability) in self.probability.iter().enumerate() {
+            total += probability;
+            if total >= tail * NEARLY_ALL {
+                return count;
+            }
+        }
+        self.probability.len()
     }
 }
 
+/// The number of subsets of the scores for each sum.
 fn sums_of_any_size(scores: &[usize]) -> Vec<f64> {
     let mut ways = vec![1.0];
     for &score in scores {
@@ -81,6 +97,7 @@ fn sums_of_any_size(scores: &[usize]) -> Vec<f64> {
 
 /// The number of subsets of `size` sorted scores for each sum, counted from the least sum.
 fn sums_of_size(scores: &[usize], size: usize) -> Vec<f64> {
+    // `ways[k]` counts the subsets of `k` among the scores seen so far.
     let mut ways = vec![Vec::new(); size + 1];
     ways[0].push(1.0);
     for (seen, &score) in scores.iter().enumerate() {
@@ -88,7 +105,8 @@ fn sums_of_size(scores: &[usize], size: usize) -> Vec<f64> {
         let fewest = (size + seen + 1).saturating_sub(scores.len()).max(1);
         for k in (fewest..=size.min(seen + 1)).rev() {
             let (smaller, larger) = ways.split_at_mut(k);
-            let (from, to) = (&smaller[k - 1], &mut larger[0]);
+            let from = &smaller[k - 1];
+            let to = &mut larger[0];
             let shift = score - scores[k - 1];
             to.resize(to.len().max(shift + from.len()), 0.0);
             add_scaled(&mut to[shift..], 1.0, from);

@@ -21,7 +21,8 @@ impl Pairs {
     }
 
     pub fn len(&self) -> u64 {
-        let (m, n) = (self.a.len() as u64, self.b.len() as u64);
+        let m = self.a.len() as u64;
+        let n = self.b.len() as u64;
         if self.triangular { m * (m + 1) / 2 } else { m * n }
     }
 
@@ -39,6 +40,7 @@ impl Pairs {
 
     /// The `k`-th smallest sum, by bisection over the floating-point numbers in their order.
     fn nth(&self, k: u64) -> f64 {
+        // Flipping the other bits of a negative float makes the integers sort as the floats do.
         let ordered = |bits: i64| bits ^ ((bits >> 63) & i64::MAX);
         let value = |key: i64| f64::from_bits(ordered(key) as u64);
         let [mut low, mut high] = [f64::NEG_INFINITY, f64::INFINITY].map(|end| ordered(end.to_bits() as i64));
@@ -50,8 +52,10 @@ impl Pairs {
         value(high) + 0.0
     }
 
+    /// The number of sums up to `limit`. Both lists are sorted, so one pass over each finds it.
     fn count_up_to(&self, limit: f64) -> u64 {
-        let (mut end, mut count) = (self.b.len(), 0);
+        let mut end = self.b.len();
+        let mut count = 0;
         for (i, a) in self.a.iter().enumerate() {
             while end > 0 && a + self.b[end - 1] > limit {
                 end -= 1;

@@ -15,8 +15,7 @@ pub fn midranks(x: &[f64]) -> Vec<f64> {
 
 /// Midranks, where neighbours tie if they lie within their `slack` of each other.
 fn ranks_within(x: &[f64], slack: impl Fn(usize) -> f64) -> Vec<f64> {
-    let mut order: Vec<usize> = (0..x.len()).collect();
-    order.sort_unstable_by(|&a, &b| x[a].total_cmp(&x[b]));
+    let order = unstable_order(x);
     let mut ranks = vec![0.0; x.len()];
     let mut below = 0;
     for tied in order.chunk_by(|&a, &b| x[a] == x[b] || x[b] - x[a] <= slack(a).max(slack(b))) {
@@ -26,6 +25,13 @@ fn ranks_within(x: &[f64], slack: impl Fn(usize) -> f64) -> Vec<f64> {
         below += tied.len();
     }
     ranks
+}
+
+/// The positions from the smallest value up. Ranks need no stable sort, and this one is faster.
+fn unstable_order(x: &[f64]) -> Vec<usize> {
+    let mut order: Vec<usize> = (0..x.len()).collect();
+    order.sort_unstable_by(|&a, &b| x[a].total_cmp(&x[b]));
+    order
 }
 
 /// The sum of `t³ - t` over the groups of `t` equal values.

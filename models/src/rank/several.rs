@@ -5,6 +5,7 @@ use crate::distribution::chi_squared_upper;
 use crate::means::{Contrast, Contrasts, PairwiseAdjust, pairwise};
 use crate::summary::{mean, sum_of_squares, variance};
 use crate::{Adjust, Error, Estimate, Result, error};
+use biomark_common::Cause;
 
 /// A rank test with a chi-squared statistic, corrected for ties.
 #[derive(Debug, Clone, PartialEq)]
@@ -30,6 +31,9 @@ impl RankStatistics {
 }
 
 /// The Kruskal–Wallis test, and Dunn's (1964) comparisons of the mean ranks.
+///
+/// # Errors
+/// If the values are constant, or every group has just one.
 pub fn kruskal(
     groups: &[Vec<f64>],
     levels: &[String],
@@ -37,12 +41,15 @@ pub fn kruskal(
     conf_level: f64,
 ) -> Result<(RankStatistics, Vec<Contrast>)> {
     let ranks = midranks(&groups.concat());
-    let (spread, centre) = (variance(&ranks), mean(&ranks));
+    let centre = mean(&ranks);
+    // The variance of the ranks as they are holds the correction for ties.
+    let spread = variance(&ranks);
     if spread == 0.0 {
         return Err(error::constant("the values"));
     }
     if ranks.len() == groups.len() {
-        return Err(Error::new("every group has just one value").hint("the column on the right should hold groups"));
+        return Err(Error::of(Cause::UnsuitableDesign, "every group has just one value")
+            .hint("the column on the right should hold groups"));
     }
     let mut rest = ranks.as_slice();
     let means: Vec<f64> = groups.iter().map(|group| mean(rest.split_off(..group.len()).unwrap_or_default())).collect();
@@ -58,18 +65,23 @@ pub fn kruskal(
 }
 
 /// Friedman's test. Each condition lists the subjects in the same order.
+///
+/// # Errors
+/// If there are fewer than two subjects, or no subject's values vary.
 pub fn friedman(conditions: &[Vec<f64>]) -> Result<RankStatistics> {
     let subjects = conditions.first().map_or(0, Vec::len);
     if subjects < 2 {
         return Err(error::too_few("subjects with every condition", 2, subjects));
     }
-    let ranks: Vec<Vec<f64>> =
-        (0..subjects).map(|i| midranks(&conditions.iter().map(|values| values[i]).collect::<Vec<_>>())).collect();
-    let spread: f64 = ranks.iter().map(|own| sum_of_squares(own)).sum();
+    let ranks_of = |subject: usize| midranks(&conditions.iter().map(|values| values[subject]).collect::<Vec<_>>());
+    let ranks_by_subject: Vec<Vec<f64>> = (0..subjects).map(ranks_of).collect();
+    let spread: f64 = ranks_by_subject.iter().map(|ranks| sum_of_squares(ranks)).sum();
     if spread == 0.0 {
         return Err(error::constant("each subject's values"));
     }
-    let (n, df) = (subjects as f64, conditions.len() as f64 - 1.0);
-    let means: Vec<f64> = (0..conditions.len()).map(|j| ranks.iter().map(|own| own[j]).sum::<f64>() / n).collect();
+    let n = subjects as f64;
+    let df = conditions.len() as f64 - 1.0;
+    let mean_rank = |condition: usize| ranks_by_subject.iter().map(|ranks| ranks[condition]).sum::<f64>() / n;
+    let means: Vec<f64> = (0..conditions.len()).map(mean_rank).collect();
     Ok(RankStatistics::new(df * n * n * sum_of_squares(&means) / spread, n * df, means))
 }

@@ -6,6 +6,7 @@ use super::{ranks_within, tie_term};
 use crate::distribution::normal;
 use crate::summary::sum_of_squares;
 use crate::{Alternative, Error, Hypothesis, Result, Samples, error};
+use biomark_common::Cause;
 use serde::{Deserialize, Serialize};
 
 /// The most values for which the p-value is exact.
@@ -62,47 +63,42 @@ pub struct WilcoxonStatistics {
 }
 
 /// Tests a shift between two samples, or the centre of one sample or of paired differences.
+///
+/// # Errors
+/// If a sample is empty, or there is no variation to rank.
 pub fn wilcoxon(samples: Samples, hypothesis: Hypothesis, options: RankOptions) -> Result<WilcoxonStatistics> {
     let ranked = match samples {
         Samples::One(x) => signed_ranks(x, &vec![0.0; x.len()], hypothesis.mu, options.zeros),
         Samples::Paired { level, reference } => signed_ranks(level, reference, hypothesis.mu, options.zeros),
         Samples::Independent { level, reference } => joint_ranks(level, reference, hypothesis.mu),
     }?;
-    let Ranked { ranks, chosen, rank_sum, mean, variance, pairs, .. } = &ranked;
     let alternative = hypothesis.alternative;
-    let continuity = match alternative {
-        Alternative::TwoSided if rank_sum == mean => 0.0,
-        Alternative::TwoSided => 0.5_f64.copysign(rank_sum - mean),
-        Alternative::Less => -0.5,
-        Alternative::Greater => 0.5,
+    let z = ranked.z(alternative);
+    let is_exact = !options.approximate && ranked.ranks.len() <= EXACT_LIMIT;
+    let null = is_exact.then(|| Null::of(&ranked.ranks, ranked.chosen));
+    let p_value = match &null {
+        Some(null) => null.p_value(ranked.rank_sum, ranked.mean, alternative),
+        None => alternative.p_value(z, f64::INFINITY),
     };
-    let z = (rank_sum - mean - continuity) / variance.sqrt();
-    let null = (!options.approximate && ranks.len() <= EXACT_LIMIT).then(|| Null::of(ranks, *chosen));
-    let tail = alternative.tail(hypothesis.conf_level);
-    let depth = match &null {
-        Some(null) if ranked.zeros == 0 && tie_term(ranks) == 0.0 => null.count_within(tail) as u64,
-        _ => (pairs.len() as f64 / 2.0 + normal::quantile(tail) * ranked.shifted_variance.sqrt() + 0.5).floor() as u64,
-    };
-    let (low, high) = pairs.interval(depth);
+    let depth = ranked.interval_depth(null.as_deref(), alternative.tail(hypothesis.conf_level));
+    let (low, high) = ranked.pairs.interval(depth);
     let (conf_low, conf_high) = alternative.bounds(low, high);
-    let least = chosen.map_or(0.0, |m| (m * (m + 1) / 2) as f64);
+    let least_sum = ranked.chosen.map_or(0.0, |m| (m * (m + 1) / 2) as f64);
     Ok(WilcoxonStatistics {
-        estimate: pairs.median(),
+        estimate: ranked.pairs.median(),
         conf_low,
         conf_high,
-        statistic: rank_sum - least,
-        rank_sum: *rank_sum,
+        statistic: ranked.rank_sum - least_sum,
+        rank_sum: ranked.rank_sum,
         z,
-        p_value: match &null {
-            Some(null) => null.p_value(*rank_sum, *mean, alternative),
-            None => alternative.p_value(z, f64::INFINITY),
-        },
-        exact: null.is_some(),
-        rank_biserial: (rank_sum - mean) / (mean - least),
+        p_value,
+        exact: is_exact,
+        rank_biserial: (ranked.rank_sum - ranked.mean) / (ranked.mean - least_sum),
         zeros: ranked.zeros,
     })
 }
 
+/// The ranks of either test, with the mean and variance of their sum under the null hypothesis.
 struct Ranked {
     ranks: Vec<f64>,
     /// The size of the level's sample; none for signed ranks.
@@ -116,13 +112,41 @@ struct Ranked {
     zeros: usize,
 }
 
+impl Ranked {
+    /// The normal score of the rank sum, corrected for continuity.
+    fn z(&self, alternative: Alternative) -> f64 {
+        let excess = self.rank_sum - self.mean;
+        let continuity = match alternative {
+            Alternative::TwoSided if excess == 0.0 => 0.0,
+            Alternative::TwoSided => 0.5_f64.copysign(excess),
+            Alternative::Less => -0.5,
+            Alternative::Greater => 0.5,
+        };
+        (excess - continuity) / self.variance.sqrt()
+    }
+
+    /// How far in from each end of the sorted pairs the confidence limits lie. With ties or zeros, the
+    /// exact distribution holds at the null value only, so the normal one stands in.
+    fn interval_depth(&self, null: Option<&Null>, tail: f64) -> u64 {
+        if let Some(null) = null
+            && self.zeros == 0
+            && tie_term(&self.ranks) == 0.0
+        {
+            return null.count_within(tail) as u64;
+        }
+        (self.pairs.len() as f64 / 2.0 + normal::quantile(tail) * self.shifted_variance.sqrt() + 0.5).floor() as u64
+    }
+}
+
 fn joint_ranks(level: &[f64], reference: &[f64], mu: f64) -> Result<Ranked> {
     if level.is_empty() || reference.is_empty() {
-        return Err(Error::new("one of the two groups has no values"));
+        return Err(Error::of(Cause::TooLittleData, "one of the two groups has no values"));
     }
     let both: Vec<f64> = level.iter().map(|x| x - mu).chain(reference.iter().copied()).collect();
     let ranks = ranks_within(&both, |i| if mu == 0.0 { 0.0 } else { ROUNDING * both[i].abs().max(mu.abs()) });
-    let (m, n, total) = (level.len() as f64, reference.len() as f64, both.len() as f64);
+    let m = level.len() as f64;
+    let n = reference.len() as f64;
+    let total = m + n;
     let variance = m * n / (total * (total - 1.0)) * sum_of_squares(&ranks);
     if variance == 0.0 {
         return Err(error::constant("the values"));
@@ -145,16 +169,19 @@ fn signed_ranks(level: &[f64], reference: &[f64], mu: f64, handling: Zeros) -> R
     let slack = |i: usize| ROUNDING * level[i].abs().max(reference[i].abs()).max(mu.abs());
     let kept: Vec<usize> = (0..differences.len()).filter(|&i| (differences[i] - mu).abs() > slack(i)).collect();
     if kept.is_empty() {
-        return Err(Error::new(format!("no value or difference departs from {mu}, so there is nothing to rank")));
+        let message = format!("no value or difference departs from {mu}, so there is nothing to rank");
+        return Err(Error::of(Cause::NoVariation, message));
     }
     let zeros = differences.len() - kept.len();
     let sizes: Vec<f64> = kept.iter().map(|&i| (differences[i] - mu).abs()).collect();
     let offset = if handling == Zeros::Pratt { zeros as f64 } else { 0.0 };
     let ranks: Vec<f64> = ranks_within(&sizes, |k| slack(kept[k])).iter().map(|rank| rank + offset).collect();
     let n = differences.len() as f64;
+    let positive = kept.iter().zip(&ranks).filter(|(i, _)| differences[**i] > mu);
     Ok(Ranked {
         chosen: None,
-        rank_sum: kept.iter().zip(&ranks).filter(|(i, _)| differences[**i] > mu).fold(0.0, |sum, (_, rank)| sum + rank),
+        // An empty `sum` would be -0.
+        rank_sum: positive.fold(0.0, |sum, (_, rank)| sum + rank),
         mean: ranks.iter().sum::<f64>() / 2.0,
         variance: ranks.iter().map(|rank| rank * rank).sum::<f64>() / 4.0,
         pairs: Pairs::walsh_averages(&differences),
