@@ -1,5 +1,6 @@
 //! Adjustment of p-values for multiplicity.
 
+use crate::summary::order;
 use serde::{Deserialize, Serialize};
 
 /// A correction for multiple tests.
@@ -34,13 +35,17 @@ impl Adjust {
 
     /// The adjusted p-values. NaN stays NaN and does not count towards the family.
     pub fn apply(self, p_values: &[f64]) -> Vec<f64> {
-        let mut order: Vec<usize> = (0..p_values.len()).filter(|&i| !p_values[i].is_nan()).collect();
-        order.sort_by(|&a, &b| p_values[a].total_cmp(&p_values[b]));
+        let mut order = order(p_values);
+        order.retain(|&i| !p_values[i].is_nan());
         let n = order.len() as f64;
         let mut adjusted = p_values.to_vec();
         match self {
             Self::None => {}
-            Self::Bonferroni => order.iter().for_each(|&i| adjusted[i] = (n * p_values[i]).min(1.0)),
+            Self::Bonferroni => {
+                for &i in &order {
+                    adjusted[i] = (n * p_values[i]).min(1.0);
+                }
+            }
             Self::Holm => {
                 let mut floor = 0.0_f64;
                 for (rank, &i) in order.iter().enumerate() {

@@ -1,7 +1,8 @@
 //! Intervals from bootstrap replicates (Efron, 1987).
 
+use crate::Estimate;
 use crate::distribution::normal;
-use crate::summary::mean;
+use crate::summary::{mean, variance};
 
 /// Replicates this close to a value are that value, but for rounding.
 const TIE: f64 = 1e-12;
@@ -30,13 +31,8 @@ impl Replicates {
     }
 
     /// The estimate with the SD of the resamples as its standard error.
-    pub fn normal(&self) -> crate::Estimate {
-        let defined: Vec<f64> = self.resampled.iter().copied().filter(|value| !value.is_nan()).collect();
-        crate::Estimate {
-            estimate: self.estimate,
-            std_error: crate::summary::variance(&defined).sqrt(),
-            df: f64::INFINITY,
-        }
+    pub fn normal(&self) -> Estimate {
+        Estimate { estimate: self.estimate, std_error: variance(&defined(&self.resampled)).sqrt(), df: f64::INFINITY }
     }
 
     /// The BCa and percentile intervals.
@@ -70,23 +66,16 @@ impl BootstrapInterval {
         let drawn = resampled.len();
         resampled.retain(|value| !value.is_nan());
         let count = resampled.len() as f64;
-        let score_of = |value: f64| {
-            let below =
-                resampled.iter().map(|x| usize::from(*x < value - TIE) + usize::from(*x <= value + TIE)).sum::<usize>()
-                    as f64
-                    / 2.0;
-            normal::quantile((below + 0.5) / (count + 1.0))
-        };
-        let (bias, zero) = (score_of(estimate), score_of(0.0));
-        let jackknife: Vec<f64> = jackknife.iter().copied().filter(|value| !value.is_nan()).collect();
-        let centre = mean(&jackknife);
-        let moment = |power: i32| jackknife.iter().map(|value| (centre - value).powi(power)).sum::<f64>();
-        let acceleration = if moment(2) > TIE * TIE { moment(3) / (6.0 * moment(2).powf(1.5)) } else { 0.0 };
+        let bias = normal_score(estimate, &resampled);
+        let zero = normal_score(0.0, &resampled);
+        let acceleration = acceleration(&defined(jackknife));
 
         let z = normal::quantile((1.0 + conf_level) / 2.0);
+        // Beyond the pole of the correction, a limit is the most extreme resample.
         let corrected = |z: f64| bias + (bias + z) / (1.0 - acceleration * (bias + z)).max(0.0);
         let [boot_low, boot_high, percentile_low, percentile_high] =
             [corrected(-z), corrected(z), -z, z].map(|score| select(&mut resampled, normal::upper(-score)));
+        // The z that the correction takes to the score of zero.
         let needed = (zero - bias) / (1.0 + acceleration * (zero - bias)).max(0.0) - bias;
         // Resampling cannot resolve a p-value below this.
         let [boot_p, percentile_p] = [needed, zero].map(|z| (2.0 * normal::upper(z.abs())).max(1.0 / (count + 1.0)));
@@ -100,6 +89,23 @@ impl BootstrapInterval {
             undefined: drawn - resampled.len(),
         }
     }
+}
+
+fn defined(values: &[f64]) -> Vec<f64> {
+    values.iter().copied().filter(|value| !value.is_nan()).collect()
+}
+
+/// The normal quantile of a value's place among the resamples. Ties count half, and the result is finite.
+fn normal_score(value: f64, resampled: &[f64]) -> f64 {
+    let halves: usize = resampled.iter().map(|&x| usize::from(x < value - TIE) + usize::from(x <= value + TIE)).sum();
+    normal::quantile((halves as f64 / 2.0 + 0.5) / (resampled.len() as f64 + 1.0))
+}
+
+/// Efron's acceleration, from the skewness of the jackknife values; zero if they do not vary.
+fn acceleration(jackknife: &[f64]) -> f64 {
+    let centre = mean(jackknife);
+    let moment = |power: i32| jackknife.iter().map(|value| (centre - value).powi(power)).sum::<f64>();
+    if moment(2) > TIE * TIE { moment(3) / (6.0 * moment(2).powf(1.5)) } else { 0.0 }
 }
 
 /// The type 7 quantile, without a full sort.

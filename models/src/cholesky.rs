@@ -23,16 +23,19 @@ enum Skip {
 }
 
 fn product(a: &DMatrix<f64>, b: &DMatrix<f64>, skip: Skip) -> DMatrix<f64> {
-    let (rows, mut product) = (a.nrows(), DMatrix::zeros(a.nrows(), b.ncols()));
+    let rows = a.nrows();
+    let mut product = DMatrix::zeros(rows, b.ncols());
     product.as_mut_slice().par_chunks_mut(rows * PANEL).enumerate().for_each(|(panel, cells)| {
-        let (first, width) = (panel * PANEL, cells.len() / rows);
+        let first = panel * PANEL;
+        let width = cells.len() / rows;
         let top = if matches!(skip, Skip::Mirror | Skip::AboveAndMirror) { first } else { 0 };
         let inner = match skip {
             Skip::Below => 0..first + width,
             Skip::Above | Skip::AboveAndMirror => first..b.nrows(),
             Skip::Mirror => 0..b.nrows(),
         };
-        let (a, b) = (a.view_range(top.., inner.clone()), b.view_range(inner, first..first + width));
+        let a = a.view_range(top.., inner.clone());
+        let b = b.view_range(inner, first..first + width);
         nalgebra::DMatrixViewMut::from_slice(cells, rows, width).rows_range_mut(top..).gemm(1.0, &a, &b, 0.0);
     });
     product
@@ -41,20 +44,24 @@ fn product(a: &DMatrix<f64>, b: &DMatrix<f64>, skip: Skip) -> DMatrix<f64> {
 /// The inverse of the Cholesky factor, and the log-determinant, from the lower triangle. Inverting
 /// the blocks themselves would square the loss of digits.
 fn whitener(mut matrix: DMatrix<f64>) -> Option<(DMatrix<f64>, f64)> {
-    let (size, half) = (matrix.nrows(), matrix.nrows() / 2);
+    let size = matrix.nrows();
+    let half = size / 2;
     if size <= SMALL {
         let root = matrix.cholesky()?;
         return Some((root.l_dirty().solve_lower_triangular(&DMatrix::identity(size, size))?, root.ln_determinant()));
     }
-    let (leading, first) = whitener(matrix.view_range(..half, ..half).into())?;
+    // With the factor [[A, 0], [B, C]], `leading` is A⁻¹, `side` is B and `rest` is C⁻¹. The corner of
+    // its inverse is −C⁻¹BA⁻¹.
+    let (leading, leading_ln_determinant) = whitener(matrix.view_range(..half, ..half).into())?;
     let side = product(&matrix.view_range(half.., ..half).into(), &leading.transpose(), Skip::Below);
-    let (rest, second) = whitener(matrix.view_range(half.., half..) - product(&side, &side.transpose(), Skip::Mirror))?;
+    let remainder = matrix.view_range(half.., half..) - product(&side, &side.transpose(), Skip::Mirror);
+    let (rest, rest_ln_determinant) = whitener(remainder)?;
     let corner = product(&product(&side, &leading, Skip::Above).transpose(), &rest.transpose(), Skip::Below);
     matrix.view_range_mut(..half, ..half).copy_from(&leading);
     matrix.view_range_mut(..half, half..).fill(0.0);
     matrix.view_range_mut(half.., ..half).tr_copy_from(&-corner);
     matrix.view_range_mut(half.., half..).copy_from(&rest);
-    Some((matrix, first + second))
+    Some((matrix, leading_ln_determinant + rest_ln_determinant))
 }
 
 /// The inverse and the log-determinant.
@@ -77,7 +84,8 @@ mod tests {
     fn blocks_agree_with_the_plain_decomposition() {
         let half = DMatrix::from_fn(301, 40, |i, j| 30.0 * ((i * i + 7 * j * i) as f64).sin());
         let matrix = &half * half.transpose() + DMatrix::identity(301, 301);
-        let ((inverse, ln_determinant), plain) = (invert(matrix.clone()).unwrap(), matrix.cholesky().unwrap());
+        let (inverse, ln_determinant) = invert(matrix.clone()).unwrap();
+        let plain = matrix.cholesky().unwrap();
         assert!((inverse - plain.inverse()).amax() < 1e-8 && (ln_determinant - plain.ln_determinant()).abs() < 1e-7);
     }
 }

@@ -5,6 +5,8 @@ use crate::summary::{mean, sorted, sum_of_squares, variance};
 
 /// More points than this only blacken a panel.
 pub const MOST_POINTS: usize = 2000;
+/// The straight pieces in which a confidence band looks smooth.
+const SEGMENTS: u8 = 40;
 
 /// Up to `most` evenly spaced positions below `count`, with the first and the last.
 pub fn spread(count: usize, most: usize) -> impl Iterator<Item = usize> {
@@ -25,7 +27,9 @@ pub struct ResidualPlots {
 impl ResidualPlots {
     /// From the outcome and its residuals.
     pub fn new(y: &[f64], residuals: &[f64]) -> Self {
-        let (n, ordered, sd) = (y.len(), sorted(residuals), variance(residuals).sqrt());
+        let n = y.len();
+        let ordered = sorted(residuals);
+        let sd = variance(residuals).sqrt();
         let quantile = |rank: usize| [normal::quantile((rank as f64 + 0.5) / n as f64), ordered[rank] / sd];
         Self {
             against_fitted: spread(n, MOST_POINTS).map(|row| [y[row] - residuals[row], residuals[row]]).collect(),
@@ -37,18 +41,22 @@ impl ResidualPlots {
 
 /// The least-squares line across the range of `x`: each x with the fit and its confidence limits.
 pub fn line_of_fit(x: &[f64], y: &[f64], conf_level: f64) -> Vec<[f64; 4]> {
-    let (n, centre, level, squares) = (x.len() as f64, mean(x), mean(y), sum_of_squares(x));
-    let slope = x.iter().zip(y).map(|(x, y)| (x - centre) * (y - level)).sum::<f64>() / squares;
-    let sigma = ((sum_of_squares(y) - slope * slope * squares).max(0.0) / (n - 2.0)).sqrt();
+    let n = x.len() as f64;
+    let x_mean = mean(x);
+    let y_mean = mean(y);
+    let x_squares = sum_of_squares(x);
+    let slope = x.iter().zip(y).map(|(x, y)| (x - x_mean) * (y - y_mean)).sum::<f64>() / x_squares;
+    let sigma = ((sum_of_squares(y) - slope * slope * x_squares).max(0.0) / (n - 2.0)).sqrt();
     let critical = student::critical((1.0 - conf_level) / 2.0, n - 2.0);
-    let (low, high) = x.iter().fold((centre, centre), |(low, high), &x| (low.min(x), high.max(x)));
+    let low = x.iter().copied().fold(x_mean, f64::min);
+    let high = x.iter().copied().fold(x_mean, f64::max);
     let point = |step: u8| {
-        let x = low + (high - low) * f64::from(step) / 40.0;
-        let (fit, margin) =
-            (level + slope * (x - centre), critical * sigma * (1.0 / n + (x - centre).powi(2) / squares).sqrt());
+        let x = low + (high - low) * f64::from(step) / f64::from(SEGMENTS);
+        let fit = y_mean + slope * (x - x_mean);
+        let margin = critical * sigma * (1.0 / n + (x - x_mean).powi(2) / x_squares).sqrt();
         [x, fit, fit - margin, fit + margin]
     };
-    (0..=40).map(point).collect()
+    (0..=SEGMENTS).map(point).collect()
 }
 
 #[cfg(test)]

@@ -1,5 +1,14 @@
 //! Descriptive statistics of one sample.
 
+use crate::Estimate;
+use crate::distribution::normal;
+use crate::normality::shapiro_wilk;
+
+/// The relative error that a few operations leave in a value, as reading and transforming it do.
+const ROUNDING_ERROR: f64 = 16.0 * f64::EPSILON;
+/// One expected value, less the rounding of a level such as 0.95, so that 39 values give a 95% range.
+const NEARLY_ONE: f64 = 1.0 - 1e-9;
+
 /// The mean, refined by a second pass. NaN for no values.
 pub fn mean(x: &[f64]) -> f64 {
     let n = x.len() as f64;
@@ -36,7 +45,8 @@ pub fn order(x: &[f64]) -> Vec<usize> {
 pub fn quantile(sorted: &[f64], p: f64) -> f64 {
     let Some(last) = sorted.len().checked_sub(1) else { return f64::NAN };
     let position = p.clamp(0.0, 1.0) * last as f64;
-    let (low, high) = (sorted[position.floor() as usize], sorted[position.ceil() as usize]);
+    let low = sorted[position.floor() as usize];
+    let high = sorted[position.ceil() as usize];
     if low == high { low } else { low + position.fract() * (high - low) }
 }
 
@@ -51,7 +61,7 @@ pub(crate) fn largest_magnitude(x: &[f64]) -> f64 {
 
 /// Whether a standard deviation is no more than the rounding error of values this large.
 pub fn is_rounding_error(sd: f64, magnitude: f64) -> bool {
-    sd <= 16.0 * f64::EPSILON * magnitude
+    sd <= ROUNDING_ERROR * magnitude
 }
 
 /// Whether the values differ by rounding error at most.
@@ -120,8 +130,11 @@ pub struct Shape {
 impl Shape {
     /// Describes values, none of them missing.
     pub fn new(x: &[f64], conf_level: f64) -> Self {
-        let (x, tail) = (sorted(x), (1.0 - conf_level) / 2.0);
-        let (n, centre, sd) = (x.len() as f64, mean(&x), variance(&x).sqrt());
+        let x = sorted(x);
+        let tail = (1.0 - conf_level) / 2.0;
+        let n = x.len() as f64;
+        let centre = mean(&x);
+        let sd = variance(&x).sqrt();
         let moment = |power: i32| {
             if x.len() < power as usize || is_constant(&x) {
                 f64::NAN
@@ -130,11 +143,11 @@ impl Shape {
             }
         };
         let (conf_low, conf_high) =
-            crate::Estimate { estimate: centre, std_error: sd / n.sqrt(), df: n - 1.0 }.interval(conf_level);
-        let (shapiro_w, shapiro_p) = crate::normality::shapiro_wilk(&x).unwrap_or((f64::NAN, f64::NAN));
+            Estimate { estimate: centre, std_error: sd / n.sqrt(), df: n - 1.0 }.interval(conf_level);
+        let (shapiro_w, shapiro_p) = shapiro_wilk(&x).unwrap_or((f64::NAN, f64::NAN));
         let [range_low, range_high] =
-            [tail, 1.0 - tail].map(|p| if (n + 1.0) * tail > 1.0 - 1e-9 { quantile(&x, p) } else { f64::NAN });
-        let reach = -crate::distribution::normal::quantile(tail) * sd;
+            [tail, 1.0 - tail].map(|p| if (n + 1.0) * tail > NEARLY_ONE { quantile(&x, p) } else { f64::NAN });
+        let reach = -normal::quantile(tail) * sd;
         Self {
             conf_low,
             conf_high,
