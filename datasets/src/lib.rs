@@ -7,21 +7,30 @@ pub mod bundled;
 #[cfg(feature = "polars")]
 pub use polars;
 
+mod categories;
 mod column;
 mod date;
 mod error;
 mod filter;
 #[cfg(feature = "polars")]
 mod frame;
+mod kind;
 mod names;
 mod read;
+mod reading;
 mod rearrange;
+mod similar;
+mod stored;
 mod table;
 mod values;
 
-pub use biomark_common::{Origin, listed, suggestion};
-pub use column::{Categories, Column, Kind};
+pub use biomark_common::{Cause, Message, Note, Origin, listed, suggestion};
+pub use categories::Categories;
+pub use column::Column;
 pub use error::{Error, Result, Tabular};
 pub use filter::Filter;
-pub use read::{DateOrder, Decimal, ReadOptions, Reading, SimilarLevels, is_guarding_reader};
+pub use kind::Kind;
+pub use read::{DateOrder, Decimal, ReadOptions, is_guarding_reader};
+pub use reading::Reading;
+pub use similar::SimilarLevels;
 pub use table::Table;

@@ -1,13 +1,14 @@
 //! Builds new tables from the rows and columns of others. The shaping of biomark rests on this.
 
-use crate::column::Stored;
+use crate::stored::Stored;
 use crate::values::{Text, Values};
-use crate::{Column, Result, Table};
+use crate::{Column, Result, Table, similar};
 use std::sync::Arc;
 
 impl Column<'_> {
     fn gathered(self, rows: &[Option<usize>]) -> Values {
-        self.stored.values.gathered(&rows.iter().map(|row| row.map(|row| self.table.rows[row])).collect::<Vec<_>>())
+        let stored_rows: Vec<_> = rows.iter().map(|row| row.map(|row| self.table.rows[row])).collect();
+        self.stored.values.gathered(&stored_rows)
     }
 }
 
@@ -37,50 +38,95 @@ impl Table {
     }
 
     /// Adds these rows of another table's column, with its labels and levels, to a table from [`Self::emptied`].
+    ///
+    /// # Errors
+    /// If the name is taken.
+    ///
+    /// # Panics
+    /// If a row is past the last of its column.
     pub fn with_rows_of(self, name: &str, column: Column, rows: &[Option<usize>]) -> Result<Self> {
         self.with_stored(Stored { name: name.into(), values: column.gathered(rows).into(), ..column.stored.clone() })
     }
 
     /// Adds a column whose rows take each of these columns in turn, for each of `rows` rows of theirs.
+    ///
+    /// # Errors
+    /// If the name is taken.
+    ///
+    /// # Panics
+    /// If a row is past the last of its column.
     pub fn with_turns_of(self, name: &str, columns: &[Option<Column>], rows: usize) -> Result<Self> {
-        let present = || columns.iter().flatten();
-        let cells = || {
-            (0..rows)
-                .flat_map(|row| columns.iter().map(move |column| column.map(|own| (own.stored, own.table.rows[row]))))
-        };
-        let number = |cell: Option<(&Stored, usize)>| match cell.map(|(own, row)| (&*own.values, row)) {
-            Some((Values::Numbers(own) | Values::Dates(own), row)) => own[row],
-            _ => f64::NAN,
-        };
-        let all = |test: fn(&Values) -> bool| present().all(|own| test(&own.stored.values));
-        let values = if all(|own| matches!(own, Values::Numbers(_))) {
-            Values::Numbers(cells().map(number).collect())
-        } else if all(|own| matches!(own, Values::Dates(_))) {
-            Values::Dates(cells().map(number).collect())
-        } else {
-            let texts = || {
-                present().filter_map(|own| if let Values::Text(text) = &*own.stored.values { Some(text) } else { None })
-            };
-            let written: Vec<Option<String>> =
-                cells().map(|cell| cell.and_then(|(own, row)| own.values.written(row))).collect();
-            let mut text = Text::new(written.iter().map(Option::as_deref), texts().all(|own| own.declared));
-            let codes: Vec<(&String, &f64)> = texts().flat_map(|own| own.levels.iter().zip(&own.numbers)).collect();
-            let code = |level: &String| codes.iter().find(|(own, _)| *own == level).map(|(_, code)| **code);
-            text.numbers = text.levels.iter().map(code).collect::<Option<_>>().unwrap_or_default();
-            // Labelled numbers keep the order of their codes.
-            let rank =
-                |level: &str| code(&level.into()).map(|own| codes.iter().filter(|(_, other)| **other < own).count());
-            Values::Text(if text.numbers.is_empty() { text } else { text.sorted_by(rank) })
-        };
-        let mut stored = Stored::new(name, values);
-        stored.fault = present().find_map(|own| own.stored.fault.clone());
-        stored.unit = present()
-            .next()
-            .and_then(|own| own.stored.unit.clone())
-            .filter(|unit| present().all(|own| own.unit() == Some(unit)));
+        let turns = Turns { columns, rows };
+        let mut stored = Stored::new(name, turns.values());
+        stored.fault = turns.present().find_map(|column| column.stored.fault.clone());
+        stored.unit = turns.shared_unit().map(String::from);
         // Spellings that clash only across the columns show here for the first time.
-        let merged = crate::read::similar::levels(&mut stored, self.reading.similar_levels);
+        let merged = similar::treat_levels(&mut stored, self.reading.similar_levels);
         let notes = self.notes().iter().cloned().chain(merged).collect();
         self.with_notes(notes).with_stored(stored)
+    }
+}
+
+/// Columns that are read across, row by row, as one long column. An absent one gives missing values.
+struct Turns<'a> {
+    columns: &'a [Option<Column<'a>>],
+    rows: usize,
+}
+
+impl<'a> Turns<'a> {
+    fn present(&self) -> impl Iterator<Item = Column<'a>> {
+        self.columns.iter().flatten().copied()
+    }
+
+    /// Reads every cell in turn, from the values of its column and its row among them.
+    fn cells<T>(&self, read: impl Fn(&Values, usize) -> Option<T>) -> impl Iterator<Item = Option<T>> {
+        let places = (0..self.rows).flat_map(|row| self.columns.iter().map(move |column| (row, *column)));
+        places.map(move |(row, column)| column.and_then(|column| read(&column.stored.values, column.table.rows[row])))
+    }
+
+    /// Numbers or dates if all the columns are, and text otherwise.
+    fn values(&self) -> Values {
+        if self.present().all(|column| matches!(*column.stored.values, Values::Numbers(_))) {
+            Values::Numbers(self.numbers())
+        } else if self.present().all(|column| matches!(*column.stored.values, Values::Dates(_))) {
+            Values::Dates(self.numbers())
+        } else {
+            Values::Text(self.text())
+        }
+    }
+
+    fn numbers(&self) -> Vec<f64> {
+        let number = |values: &Values, row: usize| match values {
+            Values::Numbers(numbers) | Values::Dates(numbers) => Some(numbers[row]),
+            Values::Text(_) => None,
+        };
+        self.cells(number).map(|number| number.unwrap_or(f64::NAN)).collect()
+    }
+
+    fn text(&self) -> Text {
+        let mut declared = true;
+        let mut labelled_codes: Vec<(&String, &f64)> = Vec::new();
+        for column in self.present() {
+            if let Values::Text(text) = &*column.stored.values {
+                declared &= text.declared;
+                labelled_codes.extend(text.levels.iter().zip(&text.numbers));
+            }
+        }
+        let cells: Vec<Option<String>> = self.cells(Values::written).collect();
+        let mut text = Text::new(cells.iter().map(Option::as_deref), declared);
+
+        // If every level is a labelled number, the levels keep their codes, and the order of those.
+        let code_of = |level: &str| labelled_codes.iter().find(|(label, _)| *label == level).map(|(_, code)| **code);
+        text.numbers = text.levels.iter().map(|level| code_of(level)).collect::<Option<_>>().unwrap_or_default();
+        if text.numbers.is_empty() {
+            return text;
+        }
+        let rank = |code: f64| labelled_codes.iter().filter(|(_, other)| **other < code).count();
+        text.sorted_by(|level| code_of(level).map(rank))
+    }
+
+    fn shared_unit(&self) -> Option<&'a str> {
+        let unit = self.present().next()?.unit()?;
+        self.present().all(|column| column.unit() == Some(unit)).then_some(unit)
     }
 }

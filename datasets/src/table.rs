@@ -1,9 +1,10 @@
 //! A table: named columns, and a selection of their rows.
 
-use crate::column::{Column, Stored};
+use crate::error::unknown_column;
+use crate::stored::Stored;
 use crate::values::{Text, Values};
-use crate::{Error, Filter, Reading, Result};
-use biomark_common::{Cause, Concern, Note, suggestion};
+use crate::{Column, Error, Filter, Reading, Result};
+use biomark_common::{Cause, Concern, Note, listed};
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 use wildmatch::WildMatch;
@@ -17,6 +18,7 @@ pub struct Table {
     positions: Arc<HashMap<String, Option<usize>>>,
     /// The rows in use, as positions in the stored columns.
     pub(crate) rows: Arc<[usize]>,
+    /// The number of stored rows.
     height: usize,
     pub(crate) reading: Arc<Reading>,
 }
@@ -92,6 +94,9 @@ impl Table {
     }
 
     /// The number that a row had in the source, from 1 for the first row under the header.
+    ///
+    /// # Panics
+    /// If there is no such row.
     pub fn row_number(&self, row: usize) -> usize {
         self.rows[row] + 1
     }
@@ -107,28 +112,32 @@ impl Table {
     }
 
     /// The column with this name.
+    ///
+    /// # Errors
+    /// If no column has this name, or several have.
     pub fn column(&self, name: &str) -> Result<Column<'_>> {
         Ok(Column { table: self, stored: &self.columns[self.position(name)?] })
     }
 
     /// The same, where its absence is no error.
     pub fn get(&self, name: &str) -> Option<Column<'_>> {
-        Some(Column { table: self, stored: &self.columns[(*self.positions.get(name)?)?] })
+        let position = self.positions.get(name).copied().flatten()?;
+        Some(Column { table: self, stored: &self.columns[position] })
     }
 
     fn position(&self, name: &str) -> Result<usize> {
         match self.positions.get(name) {
             Some(Some(position)) => Ok(*position),
             Some(None) => {
-                Err(Error::of(Cause::DuplicateName, format!("{} has more than one column named '{name}'", self.source))
-                    .hint("rename all but one of them"))
+                let message = format!("{} has more than one column named '{name}'", self.source);
+                Err(Error::of(Cause::DuplicateName, message).hint("rename all but one of them"))
             }
-            None => {
-                let names: Vec<&str> = self.columns().map(|column| column.name()).collect();
-                Err(Error::of(Cause::UnknownColumn, format!("{} has no column '{name}'", self.source))
-                    .hint(suggestion(name, &names, "columns")))
-            }
+            None => Err(unknown_column(&self.source, name, &self.names().collect::<Vec<_>>())),
         }
+    }
+
+    fn names(&self) -> impl Iterator<Item = &str> {
+        self.columns().map(Column::name)
     }
 
     /// Whether this is a pattern with `*` or `?`, and not the name of a column.
@@ -136,66 +145,100 @@ impl Table {
         pattern.contains(['*', '?']) && !self.has(pattern)
     }
 
-    /// The names that a list of names and globs stands for, each once. Every item must match.
+    /// The names that a list of names and globs stands for, each once.
+    ///
+    /// # Errors
+    /// If a name or a glob matches no column, or several columns have one of the names.
     pub fn select(&self, patterns: &[impl AsRef<str>]) -> Result<Vec<String>> {
         let mut names = Vec::new();
         for pattern in patterns.iter().map(AsRef::as_ref) {
-            if !self.is_glob(pattern) {
+            if self.is_glob(pattern) {
+                names.extend(self.matching(pattern)?);
+            } else {
                 names.push(self.column(pattern)?.name());
-                continue;
-            }
-            let (glob, before) = (WildMatch::new(pattern), names.len());
-            for name in self.columns().map(|column| column.name()).filter(|name| glob.matches(name)) {
-                names.push(self.column(name)?.name());
-            }
-            if names.len() == before {
-                let known = crate::listed(self.columns().map(|column| column.name()));
-                return Err(Error::of(
-                    Cause::UnknownColumn,
-                    format!("no column of {} matches '{pattern}'", self.source),
-                )
-                .hint(format!("the columns are {known}")));
             }
         }
         let mut seen = HashSet::new();
         Ok(names.into_iter().filter(|name| seen.insert(*name)).map(String::from).collect())
     }
 
+    /// The names that match a glob. There must be some, and each must name only one column.
+    fn matching(&self, pattern: &str) -> Result<Vec<&str>> {
+        let glob = WildMatch::new(pattern);
+        let names: Vec<&str> = self.names().filter(|name| glob.matches(name)).collect();
+        if names.is_empty() {
+            return Err(Error::of(Cause::UnknownColumn, format!("no column of {} matches '{pattern}'", self.source))
+                .hint(format!("the columns are {}", listed(self.names()))));
+        }
+        for name in &names {
+            self.position(name)?;
+        }
+        Ok(names)
+    }
+
     /// The rows at these positions.
+    ///
+    /// # Panics
+    /// If a position is past the last row.
     #[must_use]
     pub fn take(&self, rows: &[usize]) -> Self {
         Self { rows: rows.iter().map(|&row| self.rows[row]).collect(), ..self.clone() }
     }
 
     /// The rows for which a condition such as `site == 'Cz' and age >= 6` is true.
+    ///
+    /// # Errors
+    /// If the condition cannot be parsed, or as [`Filter::evaluate`].
     pub fn filter(&self, condition: &str) -> Result<Self> {
-        let truth = condition.parse::<Filter>()?.evaluate(self)?;
-        Ok(self.take(&(0..self.len()).filter(|&row| truth[row] == Some(true)).collect::<Vec<_>>()))
+        let holds = condition.parse::<Filter>()?.evaluate(self)?;
+        let kept: Vec<usize> = (0..self.len()).filter(|&row| holds[row] == Some(true)).collect();
+        Ok(self.take(&kept))
     }
 
     /// Treats a numeric column as categories.
+    ///
+    /// # Errors
+    /// If no column has this name, or several have.
     pub fn with_factor(self, name: &str) -> Result<Self> {
         self.edit(name, |stored| stored.factor = true)
     }
 
     /// Treats a column as categories, and makes `level` the one that the others are compared with.
+    ///
+    /// # Errors
+    /// As [`Self::column`] and [`Column::level`].
     pub fn with_reference(self, name: &str, level: &str) -> Result<Self> {
         let level = self.column(name)?.level(level)?;
-        self.edit(name, |stored| (stored.factor, stored.reference) = (true, Some(level)))
+        self.edit(name, |stored| {
+            stored.factor = true;
+            stored.reference = Some(level);
+        })
     }
 
     /// Treats a column as categories with these levels first, in this order.
+    ///
+    /// # Errors
+    /// As [`Self::column`] and [`Column::level`].
     pub fn with_levels(self, name: &str, levels: &[impl AsRef<str>]) -> Result<Self> {
         let order = levels.iter().map(|level| self.column(name)?.level(level.as_ref())).collect::<Result<_>>()?;
-        self.edit(name, |stored| (stored.factor, stored.order) = (true, order))
+        self.edit(name, |stored| {
+            stored.factor = true;
+            stored.order = order;
+        })
     }
 
     /// Gives a column the label that reports show in place of its name.
+    ///
+    /// # Errors
+    /// If no column has this name, or several have.
     pub fn with_label(self, name: &str, label: &str) -> Result<Self> {
         self.edit(name, |stored| stored.label = Some(label.into()))
     }
 
     /// Gives a column the unit that tables and axes show after its label.
+    ///
+    /// # Errors
+    /// If no column has this name, or several have.
     pub fn with_unit(self, name: &str, unit: &str) -> Result<Self> {
         self.edit(name, |stored| stored.unit = Some(unit.into()))
     }
@@ -207,34 +250,35 @@ impl Table {
     }
 
     /// Adds a numeric column, with NaN for a missing value.
+    ///
+    /// # Errors
+    /// If the name is taken, or there is not one value for each row.
     pub fn with_numbers(self, name: &str, values: impl IntoIterator<Item = f64>) -> Result<Self> {
         let values = self.spread(name, values.into_iter().collect(), f64::NAN)?;
-        self.with_values(name, Values::Numbers(values))
+        self.with_stored(Stored::new(name, Values::Numbers(values)))
     }
 
     /// Adds a text column, with an empty string for a missing value.
+    ///
+    /// # Errors
+    /// If the name is taken, or there is not one value for each row.
     pub fn with_text(self, name: &str, values: impl IntoIterator<Item = impl Into<String>>) -> Result<Self> {
         let cells = self.spread(name, values.into_iter().map(Into::into).collect(), String::new())?;
         let cells = cells.iter().map(|cell| Some(cell.as_str()).filter(|cell| !cell.is_empty()));
-        self.with_values(name, Values::Text(Text::new(cells, true)))
+        self.with_stored(Stored::new(name, Values::Text(Text::new(cells, true))))
     }
 
     /// Puts one value for each row in use where that row is stored.
     fn spread<T: Clone>(&self, name: &str, values: Vec<T>, missing: T) -> Result<Vec<T>> {
         if values.len() != self.len() {
-            return Err(Error::of(
-                Cause::InvalidValue,
-                format!("column '{name}' has {} values for {} rows", values.len(), self.len()),
-            )
-            .hint("give one value for each row"));
+            let message = format!("column '{name}' has {} values for {} rows", values.len(), self.len());
+            return Err(Error::of(Cause::InvalidValue, message).hint("give one value for each row"));
         }
         let mut stored = vec![missing; self.height];
-        self.rows.iter().zip(values).for_each(|(&row, value)| stored[row] = value);
+        for (&row, value) in self.rows.iter().zip(values) {
+            stored[row] = value;
+        }
         Ok(stored)
-    }
-
-    fn with_values(self, name: &str, values: Values) -> Result<Self> {
-        self.with_stored(Stored::new(name, values))
     }
 
     pub(crate) fn with_stored(mut self, column: Stored) -> Result<Self> {

@@ -19,6 +19,7 @@ pub(crate) enum Values {
 
 #[derive(Debug, Clone)]
 pub(crate) struct Text {
+    /// Each row's position in `levels`, or [`MISSING`].
     pub codes: Vec<u32>,
     pub levels: Vec<String>,
     /// Whether the source itself says that this is text, whatever it looks like.
@@ -28,23 +29,43 @@ pub(crate) struct Text {
 }
 
 /// The value of a cell that is a number.
-pub(crate) fn number(cell: &str) -> Option<f64> {
+pub(crate) fn parse_number(cell: &str) -> Option<f64> {
     cell.parse().ok().filter(|value: &f64| !value.is_nan())
+}
+
+/// A number, unless it is missing.
+pub(crate) fn present(value: f64) -> Option<f64> {
+    if value.is_nan() { None } else { Some(value) }
+}
+
+/// The same number, but 0 for -0, so that the two are one level.
+pub(crate) fn without_signed_zero(value: f64) -> f64 {
+    value + 0.0
+}
+
+/// Marks as missing the numbers that pass a test.
+pub(crate) fn set_missing(numbers: &mut [f64], is_missing: impl Fn(&f64) -> bool) {
+    for number in numbers {
+        if is_missing(number) {
+            *number = f64::NAN;
+        }
+    }
 }
 
 /// Whether a number is written as only identifiers are: `007`, or with too many digits.
 pub(crate) fn is_identifier(cell: &str) -> bool {
     let digits = cell.as_bytes();
-    ((digits.len() > 1 && digits[0] == b'0') || digits.len() > EXACT_DIGITS) && digits.iter().all(u8::is_ascii_digit)
+    let has_leading_zero = digits.len() > 1 && digits[0] == b'0';
+    (has_leading_zero || digits.len() > EXACT_DIGITS) && digits.iter().all(u8::is_ascii_digit)
 }
 
 impl Values {
     /// The values at these positions, and missing ones where there is none.
     pub fn gathered(&self, rows: &[Option<usize>]) -> Self {
-        let numbers = |own: &[f64]| rows.iter().map(|row| row.map_or(f64::NAN, |row| own[row])).collect();
+        let gather = |numbers: &[f64]| rows.iter().map(|row| row.map_or(f64::NAN, |row| numbers[row])).collect();
         match self {
-            Self::Numbers(own) => Self::Numbers(numbers(own)),
-            Self::Dates(own) => Self::Dates(numbers(own)),
+            Self::Numbers(numbers) => Self::Numbers(gather(numbers)),
+            Self::Dates(days) => Self::Dates(gather(days)),
             Self::Text(text) => Self::Text(Text {
                 codes: rows.iter().map(|row| row.map_or(MISSING, |row| text.codes[row])).collect(),
                 levels: text.levels.clone(),
@@ -57,8 +78,8 @@ impl Values {
     /// One value as text.
     pub fn written(&self, row: usize) -> Option<String> {
         match self {
-            Self::Numbers(own) => Some(own[row] + 0.0).filter(|value| !value.is_nan()).map(|value| value.to_string()),
-            Self::Dates(own) => Some(own[row]).filter(|value| !value.is_nan()).map(crate::date::written),
+            Self::Numbers(numbers) => present(numbers[row]).map(|value| without_signed_zero(value).to_string()),
+            Self::Dates(days) => present(days[row]).map(crate::date::written),
             Self::Text(text) => text.get(row).map(String::from),
         }
     }
@@ -74,7 +95,9 @@ impl Text {
         };
         let codes = cells.map(|cell| cell.map_or(MISSING, &mut code)).collect();
         let mut levels = vec![String::new(); seen.len()];
-        seen.into_iter().for_each(|(level, code)| levels[code as usize] = level.into());
+        for (level, code) in seen {
+            levels[code as usize] = level.into();
+        }
         Self { codes, levels, declared, numbers: Vec::new() }.sorted_by(|level| (natural_key(level), level.to_string()))
     }
 
@@ -83,8 +106,12 @@ impl Text {
         let mut order: Vec<usize> = (0..self.levels.len()).collect();
         order.sort_by_cached_key(|&old| key(&self.levels[old]));
         let mut new_code = vec![0; order.len()];
-        order.iter().zip(0..).for_each(|(&old, new)| new_code[old] = new);
-        self.codes.iter_mut().filter(|code| **code != MISSING).for_each(|code| *code = new_code[*code as usize]);
+        for (new, &old) in (0..).zip(&order) {
+            new_code[old] = new;
+        }
+        for code in self.codes.iter_mut().filter(|code| **code != MISSING) {
+            *code = new_code[*code as usize];
+        }
         self.numbers = order.iter().filter_map(|&old| self.numbers.get(old).copied()).collect();
         self.levels = order.into_iter().map(|old| std::mem::take(&mut self.levels[old])).collect();
         self
@@ -92,6 +119,7 @@ impl Text {
 
     /// The same values under new names for the levels. Those that get one name become one level.
     pub fn renamed(&self, names: &[Option<String>]) -> Self {
+        // At first it has one row for each old level, so its codes lead from old levels to new.
         let mut new = Self::new(names.iter().map(Option::as_deref), self.declared);
         new.codes = self.codes.iter().map(|&code| new.codes.get(code as usize).copied().unwrap_or(MISSING)).collect();
         new
@@ -100,10 +128,13 @@ impl Text {
     /// How many of these rows have each level.
     pub fn counts(&self, rows: impl Iterator<Item = usize>) -> Vec<usize> {
         let mut counts = vec![0; self.levels.len()];
-        rows.map(|row| self.codes[row]).filter(|code| *code != MISSING).for_each(|code| counts[code as usize] += 1);
+        for code in rows.map(|row| self.codes[row]).filter(|code| *code != MISSING) {
+            counts[code as usize] += 1;
+        }
         counts
     }
 
+    /// A row's level.
     pub fn get(&self, row: usize) -> Option<&str> {
         self.levels.get(self.codes[row] as usize).map(String::as_str)
     }

@@ -1,12 +1,27 @@
 //! Parses a condition. R's `&`, `|`, `!`, `%in% c()` and `is.na()` are understood too.
 
-use super::{Comparison, Condition, Operand};
-use crate::values::number;
+use super::condition::{Comparison, Condition, Operand};
+use crate::values::parse_number;
 
+/// Each level takes room on the stack, and no real condition comes near this.
 const MAX_DEPTH: usize = 100;
+/// A symbol stands before any that it begins with, so that the longest is found first.
 const SYMBOLS: [&str; 17] =
     ["%in%", "==", "!=", "<>", "<=", ">=", "&&", "||", "<", ">", "=", "&", "|", "!", "(", ")", ","];
+const COMPARISONS: [(&str, Comparison); 8] = [
+    ("==", Comparison::Equal),
+    ("=", Comparison::Equal),
+    ("!=", Comparison::Unequal),
+    ("<>", Comparison::Unequal),
+    ("<", Comparison::Below),
+    ("<=", Comparison::AtMost),
+    (">", Comparison::Above),
+    (">=", Comparison::AtLeast),
+];
+/// Words that are values without quotes.
+const TRUTH_VALUES: [&str; 6] = ["TRUE", "FALSE", "true", "false", "True", "False"];
 
+/// The error says what is wrong with the text.
 type Parsed<T> = Result<T, String>;
 
 #[derive(Debug, Clone, PartialEq)]
@@ -27,36 +42,42 @@ fn tokens(text: &str) -> Parsed<Vec<Token<'_>>> {
     let mut tokens = Vec::new();
     let mut rest = text.trim_start();
     while let Some(first) = rest.chars().next() {
-        let (token, length) = if "'\"`".contains(first) {
-            let inside = &rest[1..=rest[1..].find(first).ok_or(format!("a {first} is not closed"))?];
-            (if first == '`' { Token::Backticked(inside) } else { Token::Literal(inside) }, inside.len() + 2)
+        if "'\"`".contains(first) {
+            let (inside, after) = rest[1..].split_once(first).ok_or(format!("a {first} is not closed"))?;
+            tokens.push(if first == '`' { Token::Backticked(inside) } else { Token::Literal(inside) });
+            rest = after;
         } else if let Some(symbol) = SYMBOLS.iter().find(|symbol| rest.starts_with(**symbol)) {
-            (Token::Bare(symbol), symbol.len())
+            tokens.push(Token::Bare(symbol));
+            rest = &rest[symbol.len()..];
         } else {
-            let word = &rest[..rest.find(|c: char| !(c.is_alphanumeric() || "_.+-".contains(c))).unwrap_or(rest.len())];
+            let length = rest.find(|c: char| !(c.is_alphanumeric() || "_.+-".contains(c))).unwrap_or(rest.len());
+            let (word, after) = rest.split_at(length);
             if word.is_empty() {
                 return Err(format!("'{first}' has no meaning here"));
             }
-            let literal = number(word).is_some() || ["TRUE", "FALSE", "true", "false", "True", "False"].contains(&word);
-            (if literal { Token::Literal(word) } else { Token::Bare(word) }, word.len())
-        };
-        tokens.push(token);
-        rest = rest[length..].trim_start();
+            let is_value = parse_number(word).is_some() || TRUTH_VALUES.contains(&word);
+            tokens.push(if is_value { Token::Literal(word) } else { Token::Bare(word) });
+            rest = after;
+        }
+        rest = rest.trim_start();
     }
     Ok(tokens)
 }
 
+/// Descends from `any` (parts joined by `or`) through `all` (by `and`) and `single` to `test`.
 struct Parser<'a> {
     tokens: std::iter::Peekable<std::vec::IntoIter<Token<'a>>>,
     depth: usize,
 }
 
 impl Parser<'_> {
+    /// Moves past the next token if it is one of these words, in any case.
     fn take(&mut self, words: &[&str]) -> bool {
-        let matches = |token: &Token| matches!(token, Token::Bare(word) if words.iter().any(|known| known.eq_ignore_ascii_case(word)));
-        self.tokens.next_if(matches).is_some()
+        let is_wanted = |word: &str| words.iter().any(|wanted| wanted.eq_ignore_ascii_case(word));
+        self.tokens.next_if(|token| matches!(token, Token::Bare(word) if is_wanted(word))).is_some()
     }
 
+    /// Says that something else stands where `what` should.
     fn wanted(&mut self, what: &str) -> String {
         match self.tokens.peek() {
             Some(Token::Bare(text) | Token::Backticked(text) | Token::Literal(text)) => {
@@ -83,8 +104,11 @@ impl Parser<'_> {
     }
 
     fn any(&mut self) -> Parsed<Condition> {
-        let all = |parser: &mut Self| parser.separated(&["and", "&", "&&"], Self::single).map(Condition::All);
-        self.separated(&["or", "|", "||"], all).map(Condition::Any)
+        self.separated(&["or", "|", "||"], Self::all).map(Condition::Any)
+    }
+
+    fn all(&mut self) -> Parsed<Condition> {
+        self.separated(&["and", "&", "&&"], Self::single).map(Condition::All)
     }
 
     fn single(&mut self) -> Parsed<Condition> {
@@ -108,13 +132,17 @@ impl Parser<'_> {
     fn bracketed<T>(&mut self, inside: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         self.expect("(")?;
         let value = inside(self)?;
-        self.expect(")").map(|()| value)
+        self.expect(")")?;
+        Ok(value)
     }
 
     fn column(&mut self) -> Parsed<String> {
-        match self.tokens.next_if(|token| {
-            matches!(token, Token::Backticked(_)) || matches!(token, Token::Bare(word) if !SYMBOLS.contains(word))
-        }) {
+        let is_name = |token: &Token| match token {
+            Token::Bare(word) => !SYMBOLS.contains(word),
+            Token::Backticked(_) => true,
+            Token::Literal(_) => false,
+        };
+        match self.tokens.next_if(is_name) {
             Some(Token::Bare(name) | Token::Backticked(name)) => Ok(name.into()),
             _ => Err(self.wanted("a column")),
         }
@@ -127,24 +155,25 @@ impl Parser<'_> {
         }
     }
 
+    /// A column, and then a comparison, `is [not] missing` or `[not] in (..)`.
     fn test(&mut self) -> Parsed<Condition> {
         let column = self.column()?;
-        let compare = |parser: &mut Self, [less, equal, greater]: [bool; 3]| {
-            Ok(Condition::Compare(column.clone(), Comparison { less, equal, greater }, parser.operand()?))
-        };
-        for symbol in ["==", "=", "<>", "<=", ">=", "<", ">"] {
-            if self.take(&[symbol]) || (symbol == "<>" && self.take(&["!="])) {
-                return compare(self, ['<', '=', '>'].map(|part| symbol.contains(part)));
+        for (symbol, comparison) in COMPARISONS {
+            if self.take(&[symbol]) {
+                return Ok(Condition::Compare(column, comparison, self.operand()?));
             }
         }
-        let (is, negated) = (self.take(&["is"]), self.take(&["not"]));
-        let condition = if is {
-            self.expect("missing").map(|()| Condition::Missing(column.clone()))?
+        let asks_missing = self.take(&["is"]);
+        let negated = self.take(&["not"]);
+        let condition = if asks_missing {
+            self.expect("missing")?;
+            Condition::Missing(column)
         } else if self.take(&["in", "%in%"]) {
+            // R writes a list as `c(..)`.
             self.take(&["c"]);
-            Condition::Any(
-                self.bracketed(|parser| parser.separated(&[","], |parser| compare(parser, [false, true, false])))?,
-            )
+            let equal =
+                |parser: &mut Self| Ok(Condition::Compare(column.clone(), Comparison::Equal, parser.operand()?));
+            Condition::Any(self.bracketed(|parser| parser.separated(&[","], equal))?)
         } else {
             return Err(self.wanted("a comparison such as == or >"));
         };

@@ -2,7 +2,7 @@
 
 use super::typing::{Cells, dated};
 use super::{Columns, Reader};
-use crate::column::Stored;
+use crate::stored::Stored;
 use crate::values::{MISSING, Text, Values};
 use crate::{ReadOptions, listed};
 use rayon::prelude::*;

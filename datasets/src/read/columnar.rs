@@ -2,8 +2,8 @@
 
 use super::typing::normalised;
 use super::{Columns, Reader};
-use crate::column::Stored;
-use crate::values::Values;
+use crate::stored::Stored;
+use crate::values::{Values, set_missing};
 use crate::{Error, Result};
 use biomark_common::Cause;
 use polars::prelude::{ArrowDataType, DataFrame, PolarsError};
@@ -57,9 +57,7 @@ impl Reader<'_> {
         match Arc::make_mut(&mut column.values) {
             Values::Numbers(numbers) => {
                 let missing = self.options.missing_numbers();
-                for number in numbers.iter_mut().filter(|number| missing.contains(number)) {
-                    *number = f64::NAN;
-                }
+                set_missing(numbers, |number| missing.contains(number));
             }
             Values::Text(text) => {
                 let cleaned = |level: &String| {

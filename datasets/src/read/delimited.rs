@@ -5,7 +5,7 @@ use super::header::{Header, excerpt};
 use super::number::plain;
 use super::typing::{Cells, Marks};
 use super::{Columns, Reader};
-use crate::column::Stored;
+use crate::stored::Stored;
 use crate::values::{Values, is_identifier};
 use crate::{Error, ReadOptions, Result};
 use biomark_common::{Cause, Note, message, option};

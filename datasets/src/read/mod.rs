@@ -14,7 +14,6 @@ mod number;
 mod options;
 #[cfg(feature = "binary-formats")]
 mod sas;
-pub(crate) mod similar;
 mod spss;
 #[cfg(feature = "binary-formats")]
 mod stata;
@@ -23,10 +22,11 @@ mod typing;
 mod workbook;
 
 pub use guard::is_guarding_reader;
-pub use options::{DateOrder, Decimal, ReadOptions, SimilarLevels};
+pub use options::{DateOrder, Decimal, ReadOptions};
 
-use crate::column::Stored;
-use crate::{Error, Origin, Result, Table, suggestion};
+use crate::error::unknown_column;
+use crate::stored::Stored;
+use crate::{Error, Origin, Reading, Result, Table, similar};
 use biomark_common::{Cause, Concern, Message, Note, message, option};
 use format::Format;
 use rayon::prelude::*;
@@ -39,31 +39,6 @@ const MAX_BYTES: u64 = 4_000_000_000;
 /// Real tables pack by less than this, so a file that goes past it is refused early.
 const MAX_PACKING: u64 = 300;
 const MAX_CELLS: usize = 500_000_000;
-
-/// How a table was read.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub struct Reading {
-    /// The files.
-    pub origins: Vec<Origin>,
-    /// What was found out about the first, such as its `delimiter`.
-    pub dialect: Vec<(&'static str, String)>,
-    /// What was left out or assumed: the notes as text for a Rust caller.
-    pub warnings: Vec<String>,
-    pub(crate) notes: Vec<Note>,
-    /// The pairs of adjacent channels, in a table of extracted curves.
-    pub neighbours: Vec<[String; 2]>,
-    pub(crate) similar_levels: Option<SimilarLevels>,
-}
-
-impl Reading {
-    /// Adds notes, each with its warning.
-    pub(crate) fn add_notes(&mut self, notes: impl IntoIterator<Item = Note>) {
-        for note in notes {
-            self.warnings.push(note.warning().to_string());
-            self.notes.push(note);
-        }
-    }
-}
 
 /// One file while it is read.
 struct Reader<'a> {
@@ -186,13 +161,12 @@ impl Reader<'_> {
         }
         let names: Vec<&str> = columns.iter().map(|column| column.name.as_str()).collect();
         if let Some(name) = self.options.text.iter().find(|name| !names.contains(&name.as_str())) {
-            return Err(Error::of(Cause::UnknownColumn, format!("{} has no column '{name}'", self.source))
-                .hint(suggestion(name, &names, "columns")));
+            return Err(unknown_column(&self.source, name, &names));
         }
-        self.reading.add_notes(similar::names(&names));
+        self.reading.add_notes(similar::note_on_names(&names));
         let treatment = self.options.similar_levels;
         let merges: Vec<Note> =
-            columns.par_iter_mut().filter_map(|column| similar::levels(column, treatment)).collect();
+            columns.par_iter_mut().filter_map(|column| similar::treat_levels(column, treatment)).collect();
         self.reading.add_notes(merges);
         let mut table = Table::from_stored(&self.source, columns, height);
         table.reading = self.reading.into();

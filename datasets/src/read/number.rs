@@ -1,7 +1,7 @@
 //! Numbers as people write them.
 
 use crate::Decimal;
-use crate::values::{EXACT_DIGITS, number};
+use crate::values::{EXACT_DIGITS, parse_number};
 
 /// The value of a cell such as `-12.5` or `1e-3`, with its number of decimals. This is the hot path.
 pub(super) fn plain(cell: &str) -> Option<(f64, usize)> {
@@ -12,7 +12,7 @@ pub(super) fn plain(cell: &str) -> Option<(f64, usize)> {
         match byte {
             b'0'..=b'9' if position < EXACT_DIGITS => mantissa = 10 * mantissa + u64::from(byte - b'0'),
             b'.' if point.is_none() && digits.len() > 1 => point = Some(position),
-            _ => return number(cell).map(|value| (value, usize::MAX)),
+            _ => return parse_number(cell).map(|value| (value, usize::MAX)),
         }
     }
     // Both numbers are exact, so their quotient is correctly rounded.
@@ -34,7 +34,9 @@ impl Spelling {
             return Self { point: Some(value), comma: (decimals == 0).then_some(value) };
         }
         if cell.bytes().any(|byte| byte.is_ascii_alphabetic() && byte | 32 != b'e') {
-            return Self { point: number(&cell.replace('−', "-")), comma: number(&cell.replace('−', "-")) };
+            return Self {
+                point: parse_number(&cell.replace('−', "-")), comma: parse_number(&cell.replace('−', "-"))
+            };
         }
         let cell = cell.replace(['−', '–'], "-");
         Self { point: read(&cell, '.', ','), comma: read(&cell, ',', '.') }
@@ -63,7 +65,7 @@ fn read(cell: &str, mark: char, other: char) -> Option<f64> {
     if cell.contains(mark) {
         text.extend([".", fraction]);
     }
-    number(&text)
+    parse_number(&text)
 }
 
 #[cfg(test)]

@@ -2,6 +2,8 @@
 
 use biomark_common::Cause;
 
+use crate::SimilarLevels;
+
 /// The mark between the whole and the fraction of a number.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -20,16 +22,6 @@ pub enum DateOrder {
     Dmy,
     /// `01/31/2024`
     Mdy,
-}
-
-/// What levels such as `Control` and `control` are.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum SimilarLevels {
-    /// One level, under its commonest spelling.
-    Merge,
-    /// Two levels, as the genotypes `Aa` and `AA` are.
-    Keep,
 }
 
 /// How a file is read. What is not set is worked out from the file, or else is an error.

@@ -2,8 +2,8 @@
 
 use super::Reader;
 use super::number::Spelling;
-use crate::column::Stored;
-use crate::date::Spelt;
+use crate::date::WrittenDate;
+use crate::stored::Stored;
 use crate::values::{Text, Values, is_identifier};
 use crate::{DateOrder, Decimal, Error, ReadOptions, listed};
 use biomark_common::{Cause, Message, message, option};
@@ -183,14 +183,14 @@ impl Convention {
         // The numbers among the words get the one spelling that the rest of biomark reads.
         let respelt = |level: &String| match read(level).filter(|_| !is_identifier(level)) {
             Some(value) if value.is_nan() => None,
-            Some(value) if crate::values::number(level) != Some(value) => Some(value.to_string()),
+            Some(value) if crate::values::parse_number(level) != Some(value) => Some(value.to_string()),
             _ => Some(level.clone()),
         };
         let mut stored =
             Stored::new(name, Values::Text(text.renamed(&text.levels.iter().map(respelt).collect::<Vec<_>>())));
         // `1.234` would be read as a decimal by the rest of biomark, and may be a thousand here.
         let stray = cells.iter().enumerate().find_map(|(row, cell)| {
-            Some((row, cell.filter(|cell| read(cell).is_none() && crate::values::number(cell).is_some())?))
+            Some((row, cell.filter(|cell| read(cell).is_none() && crate::values::parse_number(cell).is_some())?))
         });
         stored.fault = stray.map(|(row, cell)| {
             Error::of(
@@ -223,10 +223,10 @@ fn collision(cells: &Cells, values: &[f64]) -> Option<[String; 2]> {
 /// Dates, if the text is dates and the order of day and month is certain.
 pub(super) fn dated(name: &str, text: Text, stated: Option<DateOrder>) -> Stored {
     let sample = || text.levels.iter().step_by(1 + text.levels.len() / 50);
-    if 2 * sample().filter(|level| Spelt::new(level).is_some()).count() <= sample().count() {
+    if 2 * sample().filter(|level| WrittenDate::new(level).is_some()).count() <= sample().count() {
         return Stored::new(name, Values::Text(text));
     }
-    let spelt: Vec<Option<Spelt>> = text.levels.iter().map(|level| Spelt::new(level)).collect();
+    let spelt: Vec<Option<WrittenDate>> = text.levels.iter().map(|level| WrittenDate::new(level)).collect();
     let read = |order| spelt.iter().map(|own| own.and_then(|own| own.read(order))).collect::<Option<Vec<f64>>>();
     let fault = |level: usize, cause: Cause, flaw: &str, hint: Message| {
         let row = text.codes.iter().position(|&code| code as usize == level).unwrap_or(0) + 1;
@@ -236,7 +236,7 @@ pub(super) fn dated(name: &str, text: Text, stated: Option<DateOrder>) -> Stored
         )
         .hint(hint))
     };
-    let find = |test: &dyn Fn(Option<Spelt>) -> bool| spelt.iter().position(|own| test(*own));
+    let find = |test: &dyn Fn(Option<WrittenDate>) -> bool| spelt.iter().position(|own| test(*own));
     let either_order = message![option("dates").text("dmy"), " or ", option("dates").text("mdy")];
     let days = match (stated, read(DateOrder::Dmy), read(DateOrder::Mdy)) {
         _ if let Some(level) = find(&|own| own.is_none()) => fault(
