@@ -12,19 +12,22 @@ mod data;
 mod elements;
 mod formatted_table;
 mod methods;
+mod reference;
 mod render;
 mod report;
 mod section;
 mod side_by_side;
 mod table_page;
 mod write;
+mod xml;
 
 /// A file that results were computed from.
 pub use biomark_common::Origin as Input;
+pub use biomark_common::{Cause, ColumnFault, Concern, Mention, Message, Note, RowUnit, Spelling};
 pub use data::{DataTable, Row, Value};
 pub use formatted_table::FormattedTable;
-pub use methods::Reference;
 pub use number::Style;
+pub use reference::Reference;
 pub use render::Format;
 pub use report::Report;
 /// The earlier name of [`Section`].

@@ -1,7 +1,7 @@
 //! Everything that one analysis has to say.
 
 use crate::plot::Figure;
-use crate::{DataTable, FormattedTable, Input, ModelColumn, Reference, Style, Text};
+use crate::{DataTable, FormattedTable, Input, ModelColumn, Reference, Text};
 use biomark_common::{Message, Note, Spelling, listed, message};
 
 /// A note, with the part of an analysis that it is about.
@@ -118,14 +118,5 @@ impl Section {
         if !method.0.is_empty() && !self.methods.contains(&method) {
             self.methods.push(method);
         }
-    }
-}
-
-impl std::fmt::Display for Section {
-    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        f.write_str(&crate::render::terminal::section(self, Style::default()))?;
-        self.warnings
-            .iter()
-            .try_for_each(|warning| writeln!(f, "warning: {}", crate::render::terminal::printable(warning)))
     }
 }

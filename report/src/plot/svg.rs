@@ -2,7 +2,7 @@
 
 use super::layout::{Anchor, FONT, Frame, Label, Layout};
 use super::{Colour, Mark, Point};
-use crate::render::escape;
+use crate::xml::escape;
 
 /// Okabe and Ito's colours, without the yellow that vanishes on white.
 const PALETTE: [[u8; 3]; 7] =

@@ -3,6 +3,7 @@
 use crate::elements::{Element, NOTES};
 use crate::table_page::{Cells, Column, PADDING, TablePage};
 use crate::text::Face;
+use crate::xml::escape;
 use crate::{FormattedTable, Report, Style, Text};
 
 /// The width of the page, in font sizes of a table.
@@ -34,12 +35,6 @@ pub(super) fn report(report: &Report) -> String {
         include_str!("report.css"),
         report.elements(true).into_iter().map(write).collect::<String>(),
     )
-}
-
-/// Text for HTML or XML, where control characters are not allowed at all.
-pub(crate) fn escape(text: &str) -> String {
-    let text = text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ");
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }
 
 pub(super) fn listing(lines: &[String]) -> String {

@@ -5,11 +5,9 @@ mod html;
 pub(crate) mod json;
 pub(crate) mod latex;
 pub(crate) mod markdown;
-pub(crate) mod terminal;
+mod terminal;
 #[cfg(feature = "png")]
 pub(crate) mod word;
-
-pub(crate) use html::escape;
 
 use crate::{DataTable, Report};
 use serde::{Deserialize, Serialize};

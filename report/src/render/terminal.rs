@@ -3,13 +3,14 @@
 use crate::formatted_table::at_point;
 use crate::{Block, FormattedTable, Report, Section, Style, Text};
 use comfy_table::{CellAlignment, Table, presets};
+use std::fmt;
 
 const LINE_WIDTH: usize = 100;
 
 pub(super) fn report(report: &Report) -> String {
     let titled = |(name, outcome): &(String, Section)| {
         let heading = if name.is_empty() { String::new() } else { format!("== {} ==\n\n", printable(&outcome.title)) };
-        heading + &section(outcome, report.style)
+        heading + &blocks(outcome, report.style)
     };
     let mut parts: Vec<String> = report.sections.iter().map(titled).collect();
     if !report.title.is_empty() {
@@ -20,7 +21,17 @@ pub(super) fn report(report: &Report) -> String {
     parts.join("\n")
 }
 
-pub(crate) fn section(outcome: &Section, style: Style) -> String {
+impl fmt::Display for Section {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&blocks(self, Style::default()))?;
+        for warning in &self.warnings {
+            writeln!(f, "warning: {}", printable(warning))?;
+        }
+        Ok(())
+    }
+}
+
+fn blocks(outcome: &Section, style: Style) -> String {
     let block = |block: &Block| match block {
         Block::Paragraph(text) => Some(wrapped(text, style)),
         Block::Table(exhibit) => Some(table(exhibit, style)),
@@ -30,7 +41,7 @@ pub(crate) fn section(outcome: &Section, style: Style) -> String {
 }
 
 /// Control characters in a user's text must not steer the terminal.
-pub(crate) fn printable(text: &str) -> String {
+fn printable(text: &str) -> String {
     text.replace(char::is_control, " ")
 }
 

@@ -2,11 +2,11 @@
 
 mod package;
 
-use super::escape;
 use crate::elements::{Element, NOTES};
 use crate::plot::Png;
 use crate::table_page::{Cells, Column, INDENT, PADDING, TablePage, span_width};
 use crate::text::Face;
+use crate::xml::escape;
 use crate::{FormattedTable, Report, Style, Text};
 
 /// The width of the text, the height left for a figure, and the size of a table's type, in points.
