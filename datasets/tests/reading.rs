@@ -1,8 +1,9 @@
 //! Tables as people save them.
 
-use biomark_common::{Cause, Spelling};
-use biomark_datasets::{DateOrder, Decimal, Error, Kind, ReadOptions, SimilarLevels, Table};
+use biomark_common::{Cause, Note, Spelling};
+use biomark_datasets::{Column, DateOrder, Decimal, Error, Kind, ReadOptions, SimilarLevels, Table};
 use proptest::prelude::*;
+use std::collections::HashSet;
 use std::io::Write;
 
 fn read(bytes: impl AsRef<[u8]>, options: ReadOptions) -> biomark_datasets::Result<Table> {
@@ -20,11 +21,11 @@ fn hint(error: Error) -> String {
 
 /// Every column with its type and values.
 fn shown(table: &Table) -> String {
-    let column = |own: biomark_datasets::Column| {
-        let cells: Vec<String> = (0..table.len()).map(|row| own.text(row).unwrap_or_default()).collect();
-        format!("{} {:?} {}", own.name(), own.kind(), cells.join("|"))
+    let shown_column = |column: Column| {
+        let cells: Vec<String> = (0..table.len()).map(|row| column.text(row).unwrap_or_default()).collect();
+        format!("{} {:?} {}", column.name(), column.kind(), cells.join("|"))
     };
-    table.columns().map(column).collect::<Vec<_>>().join("; ")
+    table.columns().map(shown_column).collect::<Vec<_>>().join("; ")
 }
 
 #[test]
@@ -37,7 +38,8 @@ fn every_dialect_is_the_same_table() {
         clean,
         "\u{feff}id;arm;crp\r\n007;né;-1.234,5\r\n8;b;N/A\r\n9;b;0,25",
         "sep=|\rid|arm|crp\r007|ne\u{301}|−1 234.5\r8|b|.\r9|b|.25\r",
-        "Trial export, final\n\nid , arm , crp,,\n007, \"né\", \"-1,234.5\",,\n  \n,,,,\n8,b ,NULL,,\n9,b,2.5e-1,,\nTotal,,7,,\n",
+        "Trial export, final\n\nid , arm , crp,,\n007, \"né\", \"-1,234.5\",,\n  \n,,,,\n\
+         8,b ,NULL,,\n9,b,2.5e-1,,\nTotal,,7,,\n",
         "id    arm   crp\n007   né   -1234.5\n  8   b     NA\n  9   b     0.25\n",
         "\"\",\"id\",\"arm\",\"crp\"\n\"1\",\"007\",\"né\",-1234.5\n\"5\",\"8\",\"b\",NA\n\"6\",\"9\",\"b\",0.25\n",
         "id\tarm\tcrp\n1\t007\tné\t-1234.5\n2\t8\tb\t#N/A\n3\t9\tb\t0.25\n",
@@ -74,18 +76,18 @@ fn what_is_ambiguous_names_the_option_that_settles_it() {
         assert!(shown(&read(text, settled).unwrap()).contains(expected), "{text}");
     }
     assert_eq!(shown(&table("x\n13/02/2024\n03/04/2024")), "x Date 2024-02-13|2024-04-03");
-    assert_eq!(
-        table((0..40).fold("x\n".to_string(), |text, row| format!("{text}{row}%\n"))).column("x").unwrap().kind(),
-        Kind::Mixed
-    );
+    let percentages: String = (0..40).map(|row| format!("{row}%\n")).collect();
+    assert_eq!(table(format!("x\n{percentages}")).column("x").unwrap().kind(), Kind::Mixed);
 }
 
 #[test]
 fn levels_never_split_or_join_silently() {
-    let levels =
-        |text: &str, options| read(text, options).unwrap().column("g").unwrap().categories().map(|own| own.levels);
-    let (cased, dotted, options) =
-        ("g,y\nControl,1\ncontrol ,2\ncontrol,3", "g,y\n1.1,1\n1.10,2\n1.2,3", ReadOptions::default);
+    let levels = |text: &str, options| {
+        read(text, options).unwrap().column("g").unwrap().categories().map(|categories| categories.levels)
+    };
+    let cased = "g,y\nControl,1\ncontrol ,2\ncontrol,3";
+    let dotted = "g,y\n1.1,1\n1.10,2\n1.2,3";
+    let options = ReadOptions::default;
     assert!(hint(levels(cased, options()).unwrap_err()).contains("--similar-levels"));
     assert_eq!(levels(cased, options().similar_levels(SimilarLevels::Merge)).unwrap(), ["control"]);
     assert_eq!(levels(cased, options().similar_levels(SimilarLevels::Keep)).unwrap(), ["Control", "control"]);
@@ -144,21 +146,22 @@ fn every_format_is_the_same_table() {
             assert!(refusal.message.contains(feature), "{name}: {refusal}");
             continue;
         }
-        let (table, sas) = (table(file(name)), name.ends_with("xpt") || name.ends_with("sas7bdat"));
-        let arm = if sas { "Numeric 2|1|" } else { "Categorical Active|Placebo|" };
+        let table = table(file(name));
+        let is_sas = name.ends_with("xpt") || name.ends_with("sas7bdat");
+        let has_value_labels = name.ends_with("sav") || name.ends_with("dta");
+        let arm = if is_sas { "Numeric 2|1|" } else { "Categorical Active|Placebo|" };
         let expected = format!(
             "id Categorical 007|Zoë|{}; dose Numeric 1.234||-2; seen Date 2024-03-15||1950-01-02; arm {arm}",
             "x".repeat(300)
         );
         assert_eq!(shown(&table), expected, "{name}");
-        let (dose, arm) = (table.column("dose").unwrap(), table.column("arm").unwrap());
-        if name.ends_with("sav") || name.ends_with("dta") {
-            assert_eq!(
-                (arm.categories().unwrap().levels, arm.level("2").unwrap()),
-                (vec!["Placebo".into(), "Active".into()], "Active".into())
-            );
+        if has_value_labels {
+            let arm = table.column("arm").unwrap();
+            assert_eq!(arm.categories().unwrap().levels, ["Placebo", "Active"], "{name}");
+            assert_eq!(arm.level("2").unwrap(), "Active", "{name}");
         }
-        assert_eq!(dose.label() == "Daily dose", sas || name.ends_with("sav") || name.ends_with("dta"), "{name}");
+        let has_label = table.column("dose").unwrap().label() == "Daily dose";
+        assert_eq!(has_label, is_sas || has_value_labels, "{name}");
     }
 }
 
@@ -180,45 +183,83 @@ fn a_missing_category_from_pandas_is_told_from_a_damaged_file() {
     assert_eq!(read(&bytes[..bytes.len() / 2], ReadOptions::default()).unwrap_err().cause(), Cause::DamagedFile);
 }
 
+#[test]
+fn what_is_left_out_is_a_typed_note() {
+    let table = table("id,x\na,1\nid,x\nb,2\nTotal,3\n");
+    assert_eq!(
+        table.notes(),
+        [Note::Footer { beginnings: vec!["Total".into()] }, Note::RepeatedHeaders { left_out: 1 }]
+    );
+    assert_eq!(table.warnings()[1], "left out 1 row that repeated the header");
+}
+
+fn has_whole_columns(table: &Table) -> bool {
+    let mut readable = table.columns().filter_map(|column| column.categories().ok());
+    readable.all(|categories| categories.codes.len() == table.len())
+}
+
+fn row_numbers(table: &Table) -> HashSet<usize> {
+    (0..table.len()).map(|row| table.row_number(row)).collect()
+}
+
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: proptest::test_runner::RngSeed::Fixed(1), failure_persistence: None, cases: 600, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig {
+        rng_seed: proptest::test_runner::RngSeed::Fixed(1),
+        failure_persistence: None,
+        cases: 600,
+        ..ProptestConfig::default()
+    })]
 
     #[test]
     fn numbers_and_text_come_back_as_they_were_written(
         rows in prop::collection::vec((prop::num::f64::NORMAL, -1e6..1e6_f64, "x[a-zé,;|\"\n ]{0,6}y"), 1..30),
-        delimiter in "[,;\t|]", end in "\n|\r\n|\r",
+        delimiter in "[,;\t|]",
+        line_break in "\n|\r\n|\r",
     ) {
-        let line = |(a, b, text): &(f64, f64, String)| [format!("{a:e}"), format!("{b:.4}"), format!("\"{}\"", text.replace('"', "\"\""))].join(&delimiter);
-        let lines: Vec<String> = std::iter::once(["a", "b", "text"].join(&delimiter)).chain(rows.iter().map(line)).collect();
-        let table = table(lines.join(&end));
-        let read = |name| table.column(name).unwrap();
-        prop_assert_eq!(read("a").numbers().unwrap(), rows.iter().map(|row| row.0).collect::<Vec<_>>());
-        prop_assert_eq!(read("b").numbers().unwrap(), rows.iter().map(|row| format!("{:.4}", row.1).parse().unwrap()).collect::<Vec<f64>>());
-        prop_assert!(rows.iter().enumerate().all(|(index, row)| read("text").text(index).as_ref() == Some(&row.2)));
+        let mut lines = vec![["exact", "rounded", "text"].join(&delimiter)];
+        for (exact, rounded, text) in &rows {
+            let quoted = format!("\"{}\"", text.replace('"', "\"\""));
+            lines.push([format!("{exact:e}"), format!("{rounded:.4}"), quoted].join(&delimiter));
+        }
+        let table = table(lines.join(&line_break));
+        prop_assert_eq!(table.len(), rows.len());
+        let numbers = |name| table.column(name).unwrap().numbers().unwrap();
+        for (row, (exact, rounded, text)) in rows.into_iter().enumerate() {
+            prop_assert_eq!(numbers("exact")[row], exact);
+            prop_assert_eq!(numbers("rounded")[row], format!("{rounded:.4}").parse::<f64>().unwrap());
+            prop_assert_eq!(table.column("text").unwrap().text(row), Some(text));
+        }
     }
 
     #[test]
     fn any_text_gives_whole_columns_or_an_error(text in "([a1.,;\t\"é −:/()-]|\n|\r|NA|Total|sep=|2024){0,40}") {
         if let Ok(table) = read(text, ReadOptions::default()) {
-            prop_assert!(table.columns().all(|own| own.categories().map_or(true, |own| own.codes.len() == table.len())));
+            prop_assert!(has_whole_columns(&table));
         }
     }
 
     #[test]
-    fn a_damaged_file_gives_whole_columns_or_an_error(name in prop::sample::select(&FILES[..]), at: prop::sample::Index, byte: u8, cut: bool) {
+    fn a_damaged_file_gives_whole_columns_or_an_error(
+        name in prop::sample::select(&FILES[..]),
+        at: prop::sample::Index,
+        byte: u8,
+        cut: bool,
+    ) {
         let mut bytes = file(name);
         let at = at.index(bytes.len());
         if cut { bytes.truncate(at) } else { bytes[at] = byte }
         if let Ok(table) = read(bytes, ReadOptions::default()) {
-            prop_assert!(table.columns().all(|own| own.categories().map_or(true, |own| own.codes.len() == table.len())));
+            prop_assert!(has_whole_columns(&table));
         }
     }
 
     #[test]
-    fn a_condition_and_its_negation_never_both_hold(text in r"(age|g|'a'|1|==|<|!|\(|\)| and | or | in | is missing|,|`| ){1,9}") {
+    fn a_condition_and_its_negation_never_both_hold(
+        text in r"(age|g|'a'|1|==|<|!|\(|\)| and | or | in | is missing|,|`| ){1,9}",
+    ) {
         let table = table("age,g\n0,a\n1,b\n,a\n2,\n");
         if let (Ok(kept), Ok(others)) = (table.filter(&text), table.filter(&format!("not ({text})"))) {
-            prop_assert!((0..kept.len()).all(|row| (0..others.len()).all(|other| kept.row_number(row) != others.row_number(other))));
+            prop_assert!(row_numbers(&kept).is_disjoint(&row_numbers(&others)));
         }
     }
 }
@@ -226,7 +267,8 @@ proptest! {
 #[test]
 fn chunks_are_joined_in_order_even_with_line_breaks_in_quotes() {
     for note in ["plain", "\"two\nlines,\n\""] {
-        let text = (0..60_000).fold("row,note\n".to_string(), |text, row| text + &format!("{row},{note}\n"));
-        assert!(table(text).column("row").unwrap().numbers().unwrap().into_iter().eq((0..60_000).map(f64::from)));
+        let rows: String = (0..60_000).map(|row| format!("{row},{note}\n")).collect();
+        let numbers = table(format!("row,note\n{rows}")).column("row").unwrap().numbers().unwrap();
+        assert!(numbers.into_iter().eq((0..60_000).map(f64::from)));
     }
 }

@@ -69,7 +69,14 @@ fn globs_keep_the_order_of_the_list_and_then_of_the_table() {
 fn a_data_frame_keeps_its_values_and_level_order_both_ways() {
     use biomark_datasets::polars::prelude::df;
 
-    let frame = df!("x" => [Some(1), None, Some(3)], "g" => ["10", "9", "10"], "id" => [(1_i64 << 53) + 1, 1 << 53, 0], "ok" => [true, false, true]).unwrap();
+    let frame = df!(
+        "x" => [Some(1), None, Some(3)],
+        "g" => ["10", "9", "10"],
+        // As floats, the first two would be equal.
+        "id" => [(1_i64 << 53) + 1, 1 << 53, 0],
+        "ok" => [true, false, true],
+    )
+    .unwrap();
     let first = Table::try_from(frame).unwrap().with_reference("g", "10").unwrap();
     let second = Table::try_from(first.to_data_frame().unwrap()).unwrap();
     assert_eq!(format!("{:?}", second.column("x").unwrap().numbers().unwrap()), "[1.0, NaN, 3.0]");

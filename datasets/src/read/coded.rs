@@ -1,12 +1,48 @@
 //! The variables of a statistics package: typed, labelled, and with their own missing values.
 
-use super::typing::{Cells, dated};
-use super::{Columns, Reader};
+use super::cells::Cells;
+use super::dates::dated;
+use super::fields::trimmed;
+use super::{Contents, Reader};
 use crate::stored::Stored;
-use crate::values::{MISSING, Text, Values};
+use crate::values::{MISSING, Text, Values, present, set_missing, without_signed_zero};
 use crate::{ReadOptions, listed};
 use rayon::prelude::*;
 use std::collections::HashMap;
+use std::ops::RangeInclusive;
+
+/// How a package counts time.
+#[derive(Clone, Copy)]
+pub(super) struct Clock {
+    pub units_per_day: f64,
+    /// The days from the start of its count to 1970.
+    pub days_to_1970: f64,
+}
+
+#[cfg(feature = "binary-formats")]
+impl Clock {
+    /// Stata and SAS count from 1960.
+    pub const fn since_1960(units_per_day: f64) -> Self {
+        Self { units_per_day, days_to_1970: 3653.0 }
+    }
+}
+
+/// The labels that a file gives to numbers.
+#[derive(Default)]
+pub(super) struct NumberLabels(HashMap<u64, String>);
+
+impl NumberLabels {
+    /// A blank label counts as none.
+    pub fn insert(&mut self, number: f64, label: &str) {
+        if !label.trim().is_empty() {
+            self.0.insert(without_signed_zero(number).to_bits(), label.trim().into());
+        }
+    }
+
+    fn get(&self, number: f64) -> Option<&String> {
+        self.0.get(&without_signed_zero(number).to_bits())
+    }
+}
 
 /// One variable of an SPSS, Stata or SAS file. It has numbers or cells, and not both.
 #[derive(Default)]
@@ -15,19 +51,14 @@ pub(super) struct Variable {
     pub label: String,
     pub numbers: Vec<f64>,
     pub cells: Cells,
-    /// For a date: its units in a day, and the days from its epoch to 1970.
-    pub clock: Option<[f64; 2]>,
-    /// The label of each number, by its bits.
-    pub number_labels: HashMap<u64, String>,
+    /// What its numbers count, if they are dates.
+    pub clock: Option<Clock>,
+    pub number_labels: NumberLabels,
     pub text_labels: HashMap<String, String>,
     /// The ranges of numbers, and the texts, that the file declares as missing.
-    pub missing_ranges: Vec<[f64; 2]>,
+    pub missing_ranges: Vec<RangeInclusive<f64>>,
     pub missing_texts: Vec<String>,
 }
-
-/// Days from 1960, where Stata and SAS count from, to 1970.
-#[cfg(feature = "binary-formats")]
-pub(super) const FROM_1960: f64 = 3653.0;
 
 impl Variable {
     pub fn new(name: &str, label: &str) -> Self {
@@ -35,94 +66,101 @@ impl Variable {
     }
 
     pub fn push_text(&mut self, cell: &str) {
-        self.cells.push(super::fields::trimmed(cell));
+        self.cells.push(trimmed(cell));
     }
 
-    pub fn label_number(&mut self, number: f64, label: &str) {
-        self.number_labels.extend((!label.trim().is_empty()).then(|| ((number + 0.0).to_bits(), label.trim().into())));
+    /// Whether it holds a value that the file declares as missing.
+    fn has_declared_missing(&self) -> bool {
+        let is_declared = |cell: &str| self.missing_texts.iter().any(|missing| missing == cell);
+        self.numbers.iter().any(|number| is_within(&self.missing_ranges, number))
+            || (!self.missing_texts.is_empty() && self.cells.iter().flatten().any(is_declared))
     }
 
-    /// The column, and whether the file's own missing values were met in it.
-    fn stored(mut self, options: &ReadOptions) -> (Stored, bool) {
-        let (missing, as_text) = (options.missing_numbers(), options.text.contains(&self.name));
-        let declared = |value: &f64| self.missing_ranges.iter().any(|[low, high]| (low..=high).contains(&value));
-        let mut met = self.numbers.iter().any(declared);
-        self.numbers
-            .iter_mut()
-            .filter(|value| declared(value) || missing.contains(value))
-            .for_each(|value| *value = f64::NAN);
-        let mut stored = match self.clock {
-            _ if self.numbers.is_empty() => {
-                let text = Text::new(self.cells.iter(), true);
-                met |= text.levels.iter().any(|level| self.missing_texts.contains(level));
-                let name = |level: &String| {
-                    let present = !(self.missing_texts.contains(level) || options.is_missing(level));
-                    Some(self.text_labels.get(level).unwrap_or(level).clone())
-                        .filter(|name| present && !options.na.contains(name))
-                };
-                let text = text.renamed(&text.levels.iter().map(name).collect::<Vec<_>>());
-                if as_text {
-                    Stored::new(&self.name, Values::Text(text))
-                } else {
-                    dated(&self.name, text, options.dates)
-                }
-            }
-            Some([per_day, epoch]) => Stored::new(
-                &self.name,
-                Values::Dates(self.numbers.iter().map(|value| value / per_day - epoch).collect()),
-            ),
-            None => Stored {
-                factor: as_text,
-                ..Stored::new(&self.name, labelled(self.numbers, &self.number_labels, options))
-            },
+    fn into_stored(mut self, options: &ReadOptions) -> Stored {
+        let as_text = options.text.contains(&self.name);
+        let missing = options.missing_numbers();
+        set_missing(&mut self.numbers, |number| is_within(&self.missing_ranges, number) || missing.contains(number));
+        let mut stored = if self.numbers.is_empty() {
+            let text = self.text(options);
+            if as_text { Stored::new(&self.name, Values::Text(text)) } else { dated(&self.name, text, options.dates) }
+        } else if let Some(clock) = self.clock {
+            let days = self.numbers.iter().map(|count| count / clock.units_per_day - clock.days_to_1970);
+            Stored::new(&self.name, Values::Dates(days.collect()))
+        } else {
+            let values = labelled(self.numbers, &self.number_labels, options);
+            Stored { factor: as_text, ..Stored::new(&self.name, values) }
         };
-        stored.label = Some(self.label).filter(|label| !label.is_empty());
-        (stored, met)
+        if !self.label.is_empty() {
+            stored.label = Some(self.label);
+        }
+        stored
     }
+
+    /// Its cells under their labels. The user may name a missing value by either.
+    fn text(&self, options: &ReadOptions) -> Text {
+        let text = Text::new(self.cells.iter(), true);
+        let name = |level: &String| {
+            let name = self.text_labels.get(level).unwrap_or(level);
+            let is_missing =
+                self.missing_texts.contains(level) || options.is_missing(level) || options.na.contains(name);
+            if is_missing { None } else { Some(name.clone()) }
+        };
+        let names: Vec<Option<String>> = text.levels.iter().map(name).collect();
+        text.renamed(&names)
+    }
+}
+
+fn is_within(ranges: &[RangeInclusive<f64>], number: &f64) -> bool {
+    ranges.iter().any(|range| range.contains(number))
 }
 
 /// Categories in the order of their codes, if most values have a label. A scale with only its ends
 /// labelled stays numeric.
-fn labelled(mut numbers: Vec<f64>, labels: &HashMap<u64, String>, options: &ReadOptions) -> Values {
-    if labels.is_empty() {
+fn labelled(mut numbers: Vec<f64>, labels: &NumberLabels, options: &ReadOptions) -> Values {
+    if labels.0.is_empty() {
         return Values::Numbers(numbers);
     }
-    let label = |value: &f64| labels.get(&(value + 0.0).to_bits());
-    numbers
-        .iter_mut()
-        .filter(|value| label(value).is_some_and(|own| options.na.contains(own)))
-        .for_each(|value| *value = f64::NAN);
-    let mut codes: Vec<f64> = numbers.iter().map(|value| value + 0.0).filter(|value| !value.is_nan()).collect();
+    set_missing(&mut numbers, |&number| labels.get(number).is_some_and(|label| options.na.contains(label)));
+    let mut codes: Vec<f64> = numbers.iter().filter_map(|&number| present(without_signed_zero(number))).collect();
     codes.sort_unstable_by(f64::total_cmp);
     codes.dedup();
-    if 2 * codes.iter().filter_map(label).count() <= codes.len() {
+    let mut codes_with_label: HashMap<&String, usize> = HashMap::new();
+    for label in codes.iter().filter_map(|&code| labels.get(code)) {
+        *codes_with_label.entry(label).or_default() += 1;
+    }
+    if 2 * codes_with_label.values().sum::<usize>() <= codes.len() {
         return Values::Numbers(numbers);
     }
-    let mut uses: HashMap<&String, usize> = HashMap::new();
-    codes.iter().filter_map(label).for_each(|own| *uses.entry(own).or_default() += 1);
-    let name = |code: &f64| match label(code) {
-        Some(own) if uses[own] == 1 => own.clone(),
-        Some(own) => format!("{own} ({code})"),
+    let name = |&code: &f64| match labels.get(code) {
+        Some(label) if codes_with_label[label] == 1 => label.clone(),
+        // Codes that share a label stay apart.
+        Some(label) => format!("{label} ({code})"),
         None => code.to_string(),
     };
-    let position =
-        |value: &f64| if value.is_nan() { MISSING } else { codes.partition_point(|code| code < value) as u32 };
+    let level =
+        |number: &f64| if number.is_nan() { MISSING } else { codes.partition_point(|code| code < number) as u32 };
     Values::Text(Text {
-        codes: numbers.iter().map(position).collect(),
+        codes: numbers.iter().map(level).collect(),
         levels: codes.iter().map(name).collect(),
         declared: true,
         numbers: codes,
     })
 }
 
+/// What a statistics package's file holds.
+pub(super) struct DataSet {
+    pub variables: Vec<Variable>,
+    pub rows: usize,
+}
+
 impl Reader<'_> {
-    pub(super) fn coded(&mut self, variables: Vec<Variable>, rows: usize) -> Columns {
-        let (columns, met): (Vec<Stored>, Vec<bool>) =
-            variables.into_par_iter().map(|own| own.stored(self.options)).unzip();
-        let names: Vec<&String> = columns.iter().zip(met).filter(|(_, met)| *met).map(|(own, _)| &own.name).collect();
+    pub(super) fn coded(&mut self, DataSet { variables, rows }: DataSet) -> Contents {
+        let with_missing = variables.par_iter().filter(|variable| variable.has_declared_missing());
+        let names: Vec<&String> = with_missing.map(|variable| &variable.name).collect();
         if !names.is_empty() {
             self.found("user_missing", listed(names));
         }
-        (columns, rows)
+        let columns = variables.into_par_iter().map(|variable| variable.into_stored(self.options)).collect();
+        Contents { columns, rows }
     }
 }

@@ -1,7 +1,7 @@
 //! Parquet and Arrow files.
 
-use super::typing::normalised;
-use super::{Columns, Reader};
+use super::cells::normalised;
+use super::{Contents, Reader};
 use crate::stored::Stored;
 use crate::values::{Values, set_missing};
 use crate::{Error, Result};
@@ -18,13 +18,13 @@ use std::sync::Arc;
 const PANDAS_INDEX: &str = "__index_level_";
 
 impl Reader<'_> {
-    pub(super) fn columnar(&mut self, bytes: &[u8]) -> Result<Columns> {
+    pub(super) fn columnar(&mut self, bytes: &[u8]) -> Result<Contents> {
         let frame = if bytes.starts_with(b"PAR1") { self.parquet(bytes)? } else { self.arrow(bytes)? };
         let mut columns = crate::frame::columns(&frame);
         for column in &mut columns {
             self.clean(column);
         }
-        Ok((columns, frame.height()))
+        Ok(Contents { columns, rows: frame.height() })
     }
 
     fn parquet(&mut self, bytes: &[u8]) -> Result<DataFrame> {
@@ -33,7 +33,7 @@ impl Reader<'_> {
         let mut reader = ParquetReader::new(Cursor::new(bytes));
         let columns = reader.schema().map_err(damaged)?.len();
         let rows = reader.num_rows().map_err(damaged)?;
-        self.within_limits(columns, rows)?;
+        self.check_size(columns, rows)?;
         reader.finish().map_err(damaged)
     }
 

@@ -7,10 +7,30 @@ pub(super) const SPACES: u8 = b' ';
 /// As a delimiter: none, for a single column.
 pub(super) const NONE: u8 = 0xff;
 
+/// The records in which the form of a file is looked for.
+pub(super) const SAMPLE: usize = 100;
+/// Wide files need few records to show their form, so a sample ends once it has this many bytes and records.
+const ENOUGH_BYTES: usize = 100_000;
+const ENOUGH_RECORDS: usize = 12;
+/// The most characters of a cell that a message shows.
+const EXCERPT: usize = 40;
+
+/// The cells of one row.
+pub(super) struct Record<'a> {
+    /// Where it begins in the text.
+    pub start: usize,
+    pub cells: Vec<Cow<'a, str>>,
+}
+
+/// A quote that opens at this position, and is never closed.
+#[derive(Clone, Copy)]
+pub(super) struct UnclosedQuote(pub usize);
+
 /// A cursor over the records of some text.
 #[derive(Clone, Copy)]
 pub(super) struct Records<'a> {
     pub text: &'a str,
+    /// Where the next record begins.
     pub at: usize,
     pub delimiter: u8,
 }
@@ -18,6 +38,7 @@ pub(super) struct Records<'a> {
 /// A cell without its quotes and padding. A quote inside it is still doubled.
 pub(super) fn trimmed(cell: &str) -> &str {
     match cell.as_bytes() {
+        // Most cells have visible ASCII at both ends, and need no search.
         [b'!'..=b'~', .., b'!'..=b'~'] | [b'!'..=b'~'] => cell,
         _ => cell.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\0' | '\u{1a}' | '\u{200b}' | '\u{feff}')),
     }
@@ -27,7 +48,8 @@ impl<'a> Records<'a> {
     /// The line that a position is on, from 1.
     pub fn line(&self, at: usize) -> usize {
         let bytes = self.text.as_bytes();
-        1 + (0..at).filter(|&i| bytes[i] == b'\n' || (bytes[i] == b'\r' && bytes.get(i + 1) != Some(&b'\n'))).count()
+        let ends_line = |&i: &usize| bytes[i] == b'\n' || (bytes[i] == b'\r' && bytes.get(i + 1) != Some(&b'\n'));
+        1 + (0..at).filter(ends_line).count()
     }
 
     pub fn done(&self) -> bool {
@@ -43,21 +65,15 @@ impl<'a> Records<'a> {
         byte == self.delimiter || byte == b'\n' || byte == b'\r' || (self.delimiter == SPACES && byte == b'\t')
     }
 
-    /// Reads the next record into `cells`. It fails with the position of a quote that is not closed.
-    pub fn next(&mut self, cells: &mut Vec<Cow<'a, str>>) -> Result<(), usize> {
+    /// Reads the next record into `cells`.
+    pub fn next(&mut self, cells: &mut Vec<Cow<'a, str>>) -> Result<(), UnclosedQuote> {
         let bytes = self.text.as_bytes();
         cells.clear();
         loop {
             self.skip_padding();
             let start = self.at;
             let quoted = if bytes.get(start) == Some(&b'"') { self.quoted()? } else { None };
-            cells.push(quoted.unwrap_or_else(|| {
-                self.at = bytes[start..]
-                    .iter()
-                    .position(|&byte| self.ends_cell(byte))
-                    .map_or(bytes.len(), |length| start + length);
-                trimmed(&self.text[start..self.at]).into()
-            }));
+            cells.push(quoted.unwrap_or_else(|| self.unquoted(start).into()));
             if self.delimiter == SPACES {
                 self.skip_padding();
             }
@@ -72,15 +88,26 @@ impl<'a> Records<'a> {
         }
     }
 
-    /// None for a cell that only begins with a quotation, such as `"mild" case`.
-    fn quoted(&mut self) -> Result<Option<Cow<'a, str>>, usize> {
-        let (bytes, start) = (self.text.as_bytes(), self.at);
+    /// The cell from `start` to the next delimiter or line break.
+    #[inline]
+    fn unquoted(&mut self, start: usize) -> &'a str {
+        let rest = &self.text.as_bytes()[start..];
+        self.at = start + rest.iter().position(|&byte| self.ends_cell(byte)).unwrap_or(rest.len());
+        trimmed(&self.text[start..self.at])
+    }
+
+    /// The cell in the quotes that open here. None for a cell that only begins with a quotation,
+    /// such as `"mild" case`.
+    fn quoted(&mut self) -> Result<Option<Cow<'a, str>>, UnclosedQuote> {
+        let bytes = self.text.as_bytes();
+        let start = self.at;
         let mut end = start + 1;
         loop {
-            end += memchr::memchr(b'"', &bytes[end..]).ok_or(start)?;
+            end += memchr::memchr(b'"', &bytes[end..]).ok_or(UnclosedQuote(start))?;
             if bytes.get(end + 1) != Some(&b'"') {
                 break;
             }
+            // A doubled quote stands for one, and the cell goes on.
             end += 2;
         }
         let inside = &self.text[start + 1..end];
@@ -88,40 +115,58 @@ impl<'a> Records<'a> {
         if self.delimiter != SPACES {
             self.skip_padding();
         }
-        match bytes.get(self.at) {
-            Some(&byte) if !self.ends_cell(byte) => {
-                if inside.contains(['\n', '\r']) {
-                    Err(start)
-                } else {
-                    Ok(None)
-                }
-            }
-            _ if inside.contains('"') => Ok(Some(trimmed(inside).replace("\"\"", "\"").into())),
-            _ => Ok(Some(trimmed(inside).into())),
+        if bytes.get(self.at).is_some_and(|&byte| !self.ends_cell(byte)) {
+            // Across lines, the second quote more likely opens a cell of its own.
+            return if inside.contains(['\n', '\r']) { Err(UnclosedQuote(start)) } else { Ok(None) };
         }
+        let cell = trimmed(inside);
+        Ok(Some(if cell.contains('"') { cell.replace("\"\"", "\"").into() } else { cell.into() }))
     }
 
-    /// Up to `most` records from here, each with its start. A broken quote ends them.
-    pub fn sample(mut self, most: usize) -> Vec<(usize, Vec<Cow<'a, str>>)> {
-        let (mut records, mut cells, first) = (Vec::new(), Vec::new(), self.at);
-        // Wide files need few records to show their form.
-        while !self.done() && records.len() < most && (records.len() < 12 || self.at - first < 100_000) {
+    /// Up to `most` records from here. A broken quote ends them.
+    pub fn sample(mut self, most: usize) -> Vec<Record<'a>> {
+        let first = self.at;
+        let mut records = Vec::new();
+        let mut cells = Vec::new();
+        while !self.done() && records.len() < most {
             let start = self.at;
-            if self.next(&mut cells).is_err() {
+            let enough = records.len() >= ENOUGH_RECORDS && start - first >= ENOUGH_BYTES;
+            if enough || self.next(&mut cells).is_err() {
                 break;
             }
-            records.push((start, cells.clone()));
+            records.push(Record { start, cells: cells.clone() });
         }
+        records
+    }
+
+    /// The same without the blank ones.
+    pub fn filled_sample(self, most: usize) -> Vec<Record<'a>> {
+        let mut records = self.sample(most);
+        records.retain(|record| !is_blank(&record.cells));
         records
     }
 }
 
 /// Whether a record is empty, or only a rule such as `---|---`.
 pub(super) fn is_blank(cells: &[Cow<str>]) -> bool {
-    cells.iter().all(|cell| cell.is_empty() || (cell.len() > 2 && cell.bytes().all(|byte| b"-=:+".contains(&byte))))
+    let is_rule = |cell: &str| cell.len() > 2 && cell.bytes().all(|byte| b"-=:+".contains(&byte));
+    cells.iter().all(|cell| cell.is_empty() || is_rule(cell))
 }
 
 /// How many cells have something in them.
 pub(super) fn filled(cells: &[Cow<str>]) -> usize {
     cells.iter().filter(|cell| !cell.is_empty()).count()
+}
+
+/// The first cell that has something in it; empty if none has.
+pub(super) fn first_filled<'a>(cells: &'a [Cow<str>]) -> &'a str {
+    cells.iter().find(|cell| !cell.is_empty()).map_or("", |cell| cell.as_ref())
+}
+
+/// The start of a cell, for a message.
+pub(super) fn excerpt(cell: &str) -> String {
+    match cell.char_indices().nth(EXCERPT) {
+        Some((end, _)) => format!("{}…", &cell[..end]),
+        None => cell.into(),
+    }
 }

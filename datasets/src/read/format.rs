@@ -13,6 +13,8 @@ pub(super) enum Format {
     Columnar,
 }
 
+/// How gzip begins. It may hold a file of any format.
+pub(super) const GZIP: &[u8] = b"\x1f\x8b";
 /// How xlsx, xlsb and ods files begin, as any ZIP archive does.
 const ZIP: &[u8] = b"PK\x03\x04";
 /// How xls files begin, as any of Microsoft's compound files does.

@@ -1,182 +1,144 @@
-//! Finds the row of names under any titles, and a row of units under it.
+//! Finds the row of names under any titles.
 
 use super::Reader;
-use super::fields::{Records, filled, is_blank};
-use super::number::Spelling;
-use super::typing::normalised;
+use super::cells::normalised;
+use super::fields::{Record, Records, SAMPLE, UnclosedQuote, excerpt, filled, first_filled};
+use super::number::is_number;
 use crate::{Error, Result};
 use biomark_common::{Cause, message, option};
-use std::borrow::Cow;
+use std::collections::HashSet;
 
-type Record<'a> = (usize, Vec<Cow<'a, str>>);
+/// A full row of words this far into the table is data, and not the header.
+const MOST_ROWS_ABOVE_NAMES: usize = 10;
 
 pub(super) struct Header {
     /// Empty for a column without a name.
     pub names: Vec<String>,
+    /// Empty if there is no row of units.
     pub units: Vec<String>,
     /// Where the data begin.
-    pub body: usize,
-}
-
-fn is_number(cell: &str) -> bool {
-    Spelling::new(cell).either().is_some()
-}
-
-/// The first row that is full and all text; or else the first that is more than half full.
-fn position(rows: &[Record]) -> usize {
-    let widest = rows.iter().map(|(_, cells)| filled(cells)).max().unwrap_or(0);
-    // R and pandas leave the first name out.
-    let lacks_first = |index: usize| {
-        let [own, next] = [index, index + 1].map(|row| rows.get(row).map(|(_, cells)| cells));
-        own.zip(next).is_some_and(|(own, next)| {
-            (own[0].is_empty() && !next[0].is_empty()) || (own.len() + 1 == next.len() && own.len() > 1)
-        })
-    };
-    let has_numbers = |index: &usize| rows[*index].1.iter().any(|cell| is_number(cell));
-    let half = (0..rows.len())
-        .find(|&index| 2 * (filled(&rows[index].1) + usize::from(lacks_first(index))) > widest)
-        .unwrap_or(0);
-    let full = (half..rows.len()).find(|&index| filled(&rows[index].1) + usize::from(lacks_first(index)) >= widest);
-    // Names must be distinct, which rows of words seldom are; and they come before the data.
-    let named = |index: &usize| {
-        let names: std::collections::HashSet<_> = rows[*index].1.iter().filter(|cell| !cell.is_empty()).collect();
-        let numeric_below = rows.get(index + 1).is_none() || (index + 1..rows.len()).any(|below| has_numbers(&below));
-        !has_numbers(index) && names.len() == filled(&rows[*index].1) && numeric_below && *index < half + 10
-    };
-    full.filter(named).unwrap_or(half)
+    pub body_start: usize,
 }
 
 impl Reader<'_> {
     pub(super) fn header(&mut self, records: Records) -> Result<Header> {
-        let mut start = records;
-        if let Some(row) = self.options.header_row {
-            let ends = records.text.match_indices(['\n', '\r']).map(|(at, _)| at + 1);
-            let mut starts = std::iter::once(0).chain(ends.filter(|&at| !records.text[at - 1..].starts_with("\r\n")));
-            start.at = starts.nth(row.max(1) - 1).unwrap_or(records.text.len());
+        let rows = self.first_rows(records)?;
+        if rows.is_empty() {
+            return Ok(Header { names: Vec::new(), units: Vec::new(), body_start: records.text.len() });
         }
-        let mut rows = start.sample(100);
-        rows.retain(|(_, cells)| !is_blank(cells));
-        while rows.is_empty() && !start.done() {
-            start.next(&mut Vec::new()).map_err(|at| self.unclosed(records, at))?;
-            rows = start.sample(1);
-            rows.retain(|(_, cells)| !is_blank(cells));
-            if !rows.is_empty() {
-                rows = start.sample(100).into_iter().filter(|(_, cells)| !is_blank(cells)).collect();
-            }
-        }
-        let index = if self.options.header_row.is_some() { 0 } else { position(&rows) };
-        let Some(((at, cells), below)) = rows.get(index..).and_then(<[_]>::split_first) else {
-            return Ok(Header { names: Vec::new(), units: Vec::new(), body: records.text.len() });
-        };
-        self.within_limits(cells.len(), 1)?;
-        let line = records.line(*at);
+        let is_guessed = self.options.header_row.is_none();
+        let position = if is_guessed { header_position(&rows) } else { 0 };
+        let header = &rows[position];
+        let below = &rows[position + 1..];
+        self.check_size(header.cells.len(), 1)?;
+        let line = records.line(header.start);
         self.found("header_row", line.to_string());
-        if index > 0 {
-            let first = rows[0].1.iter().find(|cell| !cell.is_empty()).map_or("", |cell| cell.as_ref());
+        if position > 0 {
+            let title = excerpt(first_filled(&rows[0].cells));
             self.assumed(message![
-                format!("took row {line} as the header, and skipped what is above it, from \"{}\"", excerpt(first)),
-                "; set it with ",
+                format!("took row {line} as the header, and skipped what is above it, from \"{title}\"; set it with "),
                 option("header_row")
             ]);
         }
-        if self.options.header_row.is_none()
-            && cells.iter().all(|cell| cell.is_empty() || is_number(cell))
-            && cells.iter().any(|cell| cell.contains(['.', ',', '-']))
-        {
-            return Err(Error::of(
-                Cause::Ambiguous,
-                format!("row {line} of {} holds only numbers, so it does not look like a header", self.source),
-            )
-            .hint(message!["add a row of names; or if these are the names, add ", option("header_row").number(line)]));
+        if is_guessed && holds_measurements(header) {
+            let message =
+                format!("row {line} of {} holds only numbers, so it does not look like a header", self.source);
+            return Err(Error::of(Cause::Ambiguous, message).hint(message![
+                "add a row of names; or if these are the names, add ",
+                option("header_row").number(line)
+            ]));
         }
-        let mut names: Vec<String> =
-            cells.iter().map(|cell| normalised(cell).split_whitespace().collect::<Vec<_>>().join(" ")).collect();
+
+        let mut names: Vec<String> = header.cells.iter().map(|cell| tidy_name(cell)).collect();
         if has_row_names(records, names.len(), below) {
             names.insert(0, String::new());
         }
         let units = self.units(below, line)?;
-        let mut body = Records { at: if units.is_empty() { *at } else { below[0].0 }, ..records };
-        body.next(&mut Vec::new()).map_err(|at| self.unclosed(records, at))?;
-        Ok(Header { names, units, body: body.at })
+        let last_of_header = if units.is_empty() { header } else { &below[0] };
+        let mut body = Records { at: last_of_header.start, ..records };
+        body.next(&mut Vec::new()).map_err(|quote| self.unclosed(records, quote))?;
+        Ok(Header { names, units, body_start: body.at })
     }
 
-    /// The first row holds units if it has words over every column of numbers, and nothing else.
-    fn units(&mut self, rows: &[Record], header: usize) -> Result<Vec<String>> {
-        let Some(((_, first), rest)) = rows.split_first() else { return Ok(Vec::new()) };
-        let numeric = |column: &usize| {
-            let cells =
-                rest.iter().filter_map(|(_, cells)| cells.get(*column)).filter(|cell| !self.options.is_missing(cell));
-            let numbers = cells.clone().filter(|cell| is_number(cell)).count();
-            numbers > 1 && 2 * numbers > cells.count()
-        };
-        let bracketed = |cell: &str| {
-            cell.starts_with(['(', '[']) && cell.ends_with([')', ']']) && !is_number(&cell[1..cell.len() - 1])
-        };
-        let worded = |cell: &str| {
-            bracketed(cell)
-                || cell.starts_with(|c: char| c.is_alphabetic() || "%°/$€".contains(c))
-                || cell.starts_with("10^")
-                || cell == "-"
-        };
-        if !self.options.units_row {
-            if self.options.header_row.is_some() || first.iter().any(|cell| is_number(cell)) {
-                return Ok(Vec::new());
-            }
-            let (over, others): (Vec<usize>, Vec<usize>) =
-                (0..first.len()).filter(|&column| !self.options.is_missing(&first[column])).partition(numeric);
-            if over.iter().all(|&column| first[column] == "-") || !over.iter().all(|&column| worded(&first[column])) {
-                return Ok(Vec::new());
-            }
-            let alone = others.iter().all(|&column| bracketed(&first[column]));
-            let marked = over.iter().all(|&column| bracketed(&first[column]));
-            let varied = over.iter().any(|&column| first[column] != first[over[0]]);
-            if !(alone && (marked || first.iter().any(|cell| cell.is_empty()))) {
-                return if varied {
-                    Err(Error::of(
-                        Cause::Ambiguous,
-                        format!(
-                            "the row under the header of {} has words over every column of numbers, such as \"{}\"",
-                            self.source, first[over[0]]
-                        ),
-                    )
-                    .hint(message![
-                        "add ",
-                        option("units_row"),
-                        " if they are units, ",
-                        option("header_row").number(header + 1),
-                        " if they are the names, or ",
-                        option("header_row").number(header),
-                        " if they are data"
-                    ]))
-                } else {
-                    Ok(Vec::new())
-                };
-            }
-            self.assumed(message![
-                "took the row under the header as units; if it holds data, add ",
-                option("header_row").number(header)
-            ]);
+    /// The first rows that are not blank, from the user's header row on.
+    fn first_rows<'a>(&self, mut records: Records<'a>) -> Result<Vec<Record<'a>>> {
+        if let Some(line) = self.options.header_row {
+            records.at = start_of_line(records.text, line);
         }
-        Ok(first.iter().map(|cell| if bracketed(cell) { &cell[1..cell.len() - 1] } else { cell }.into()).collect())
+        let mut rows = records.filled_sample(SAMPLE);
+        // There may be more blank rows than a sample holds.
+        while rows.is_empty() && !records.done() {
+            records.next(&mut Vec::new()).map_err(|quote| self.unclosed(records, quote))?;
+            if !records.filled_sample(1).is_empty() {
+                rows = records.filled_sample(SAMPLE);
+            }
+        }
+        Ok(rows)
     }
 
-    pub(super) fn unclosed(&self, records: Records, at: usize) -> Error {
+    pub(super) fn unclosed(&self, records: Records, UnclosedQuote(at): UnclosedQuote) -> Error {
         Error::of(Cause::DamagedFile, format!("a quote on line {} of {} is not closed", records.line(at), self.source))
             .hint("close it, and double any quote inside a quoted cell")
     }
 }
 
+/// Where a line begins, counting from 1.
+fn start_of_line(text: &str, line: usize) -> usize {
+    let breaks = text.match_indices(['\n', '\r']).map(|(at, _)| at).filter(|&at| !text[at..].starts_with("\r\n"));
+    let mut starts = std::iter::once(0).chain(breaks.map(|at| at + 1));
+    starts.nth(line.saturating_sub(1)).unwrap_or(text.len())
+}
+
+fn tidy_name(cell: &str) -> String {
+    normalised(cell).split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+/// The first row that is full and all text; or else the first that is more than half full.
+fn header_position(rows: &[Record]) -> usize {
+    let widest = rows.iter().map(|row| filled(&row.cells)).max().unwrap_or(0);
+    let width = |position: usize| {
+        let row = &rows[position];
+        let lacks_first = rows.get(position + 1).is_some_and(|next| lacks_first_name(row, next));
+        filled(&row.cells) + usize::from(lacks_first)
+    };
+    let half_full = (0..rows.len()).find(|&position| 2 * width(position) > widest).unwrap_or(0);
+    match (half_full..rows.len()).find(|&position| width(position) >= widest) {
+        Some(full) if full < half_full + MOST_ROWS_ABOVE_NAMES && holds_names(&rows[full], &rows[full + 1..]) => full,
+        _ => half_full,
+    }
+}
+
+/// R and pandas leave the first name empty, or out.
+fn lacks_first_name(row: &Record, next: &Record) -> bool {
+    let is_empty = row.cells[0].is_empty() && !next.cells[0].is_empty();
+    let is_left_out = row.cells.len() + 1 == next.cells.len() && row.cells.len() > 1;
+    is_empty || is_left_out
+}
+
+/// Names are distinct, which rows of words seldom are; and they come before the numbers.
+fn holds_names(row: &Record, below: &[Record]) -> bool {
+    let has_numbers = |row: &Record| row.cells.iter().any(|cell| is_number(cell));
+    let distinct: HashSet<_> = row.cells.iter().filter(|cell| !cell.is_empty()).collect();
+    !has_numbers(row) && distinct.len() == filled(&row.cells) && (below.is_empty() || below.iter().any(has_numbers))
+}
+
+/// Whole numbers may name columns, as years or visits do. Fractions and negative numbers seldom do.
+fn holds_measurements(row: &Record) -> bool {
+    row.cells.iter().all(|cell| cell.is_empty() || is_number(cell))
+        && row.cells.iter().any(|cell| cell.contains(['.', ',', '-']))
+}
+
 /// R's `write.table` gives every row one cell more than the header. An unquoted decimal comma
 /// does so too, so with commas the row names must be in quotes.
 fn has_row_names(records: Records, names: usize, rows: &[Record]) -> bool {
-    let firsts: std::collections::HashSet<_> = rows.iter().map(|(_, cells)| &cells[0]).collect();
-    rows.iter().all(|(at, cells)| {
-        cells.len() == names + 1 && (records.delimiter != b',' || records.text[*at..].starts_with('"'))
-    }) && rows.iter().any(|(_, cells)| !cells[names].is_empty())
-        && firsts.len() == rows.len()
-}
-
-/// The start of a text, for a message.
-pub(super) fn excerpt(text: &str) -> String {
-    text.chars().take(40).chain(text.chars().nth(40).map(|_| '…')).collect()
+    let begins_with_name = |row: &Record| {
+        row.cells.len() == names + 1 && (records.delimiter != b',' || records.text[row.start..].starts_with('"'))
+    };
+    if !rows.iter().all(begins_with_name) {
+        return false;
+    }
+    // If the last cells are all empty, the rows merely end in a delimiter.
+    let last_is_used = rows.iter().any(|row| !row.cells[names].is_empty());
+    let row_names: HashSet<_> = rows.iter().map(|row| &row.cells[0]).collect();
+    last_is_used && row_names.len() == rows.len()
 }

@@ -1,15 +1,23 @@
 //! Reading a table from a file. The format is told from the bytes, and never from the name.
 
+mod body;
+mod cells;
 mod coded;
 #[cfg(feature = "polars")]
 mod columnar;
+mod dates;
+mod decimal;
 mod decode;
 mod delimited;
 mod dialect;
 mod fields;
+mod footer;
 mod format;
+#[cfg(feature = "binary-formats")]
+mod grid;
 mod guard;
 mod header;
+mod limits;
 mod number;
 mod options;
 #[cfg(feature = "binary-formats")]
@@ -18,6 +26,7 @@ mod spss;
 #[cfg(feature = "binary-formats")]
 mod stata;
 mod typing;
+mod units;
 #[cfg(feature = "binary-formats")]
 mod workbook;
 
@@ -29,16 +38,57 @@ use crate::stored::Stored;
 use crate::{Error, Origin, Reading, Result, Table, similar};
 use biomark_common::{Cause, Concern, Message, Note, message, option};
 use format::Format;
+use limits::{MAX_BYTES, most_unpacked};
 use rayon::prelude::*;
 use std::io::Read;
 use std::path::Path;
+use std::sync::Arc;
 
-const MAX_COLUMNS: usize = 200_000;
-/// The most bytes that a file may hold, or unpack to.
-const MAX_BYTES: u64 = 4_000_000_000;
-/// Real tables pack by less than this, so a file that goes past it is refused early.
-const MAX_PACKING: u64 = 300;
-const MAX_CELLS: usize = 500_000_000;
+/// The path that stands for standard input.
+const STANDARD_INPUT: &str = "-";
+
+impl Table {
+    /// Reads delimited text, a workbook, Parquet, Arrow, or an SPSS, Stata or SAS file.
+    /// The path `-` is standard input.
+    ///
+    /// # Errors
+    /// If the file cannot be opened, or as [`Self::from_bytes`].
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        Self::read_with(path, &ReadOptions::default())
+    }
+
+    /// The same with options.
+    ///
+    /// # Errors
+    /// If the file cannot be opened, or as [`Self::from_bytes`].
+    pub fn read_with(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
+        let path = path.as_ref();
+        let source =
+            if path == Path::new(STANDARD_INPUT) { "standard input".into() } else { path.display().to_string() };
+        match load(path) {
+            Ok(Some(bytes)) => Self::from_bytes(&source, &bytes, options),
+            Ok(None) => Err(limits::too_many_bytes(&source)),
+            Err(error) => {
+                Err(Error::of(Cause::CannotRead, format!("cannot read {source}: {error}")).hint("check the path"))
+            }
+        }
+    }
+
+    /// Reads the contents of a file. `source` names it in messages.
+    ///
+    /// # Errors
+    /// If the file is damaged, empty or too large; if its layout is ambiguous, or an option does not
+    /// fit it; or if its format needs a cargo feature that is off. A flaw in the values of one column
+    /// is an error only when that column is used.
+    pub fn from_bytes(source: &str, bytes: &[u8], options: &ReadOptions) -> Result<Self> {
+        let reading = Reading { similar_levels: options.similar_levels, ..Reading::default() };
+        let reader = Reader { source: source.into(), options, reading };
+        let (table, origin) = rayon::join(|| reader.table(bytes), || Origin::new(source, bytes));
+        let mut table = table?;
+        Arc::make_mut(&mut table.reading).origins.insert(0, origin);
+        Ok(table)
+    }
+}
 
 /// One file while it is read.
 struct Reader<'a> {
@@ -48,10 +98,15 @@ struct Reader<'a> {
     reading: Reading,
 }
 
-/// The columns of a file, and their number of rows.
-type Columns = (Vec<Stored>, usize);
+/// What a file holds.
+#[derive(Default)]
+struct Contents {
+    columns: Vec<Stored>,
+    rows: usize,
+}
 
 impl Reader<'_> {
+    /// Records what was found out about the file. The first answer stands.
     fn found(&mut self, property: &'static str, value: impl Into<String>) {
         if self.reading.dialect.iter().all(|(known, _)| *known != property) {
             self.reading.dialect.push((property, value.into()));
@@ -67,45 +122,12 @@ impl Reader<'_> {
         self.note(Note::caution(Concern::Assumption, choice));
     }
 
-    fn damaged(&self, format: &str, cause: impl std::fmt::Display) -> Error {
-        Error::of(Cause::DamagedFile, format!("cannot read {} as {format}: {cause}", self.source))
+    fn damaged(&self, format: &str, flaw: impl std::fmt::Display) -> Error {
+        Error::of(Cause::DamagedFile, format!("cannot read {} as {format}: {flaw}", self.source))
             .hint("it may be cut short or damaged; export it again")
     }
 
-    fn within_limits(&self, columns: usize, rows: usize) -> Result<()> {
-        match () {
-            () if columns > MAX_COLUMNS => Err(Error::of(
-                Cause::LimitExceeded,
-                format!("{} has {columns} columns, and the limit is {MAX_COLUMNS}", self.source),
-            )
-            .hint(message!["keep the columns that you need, or check the ", option("delimiter")])),
-            () if columns.saturating_mul(rows) > MAX_CELLS => Err(Error::of(
-                Cause::LimitExceeded,
-                format!("{} has {rows} rows of {columns} columns, and the limit is {MAX_CELLS} cells", self.source),
-            )
-            .hint("keep the rows and columns that you need")),
-            () => Ok(()),
-        }
-    }
-
-    /// Refuses a file of `packed` bytes that unpacks to `size`.
-    fn unpacks_to(&self, size: u64, packed: usize) -> Result<()> {
-        let limit = most_unpacked(packed);
-        if size <= limit {
-            return Ok(());
-        }
-        Err(Error::of(
-            Cause::LimitExceeded,
-            format!(
-                "{} unpacks to more than the limit of {} MB for a file of its size",
-                self.source,
-                limit / 1_000_000
-            ),
-        )
-        .hint("unpack it yourself, and keep the rows and columns that you need"))
-    }
-
-    fn columns(&mut self, bytes: &[u8]) -> Result<Columns> {
+    fn contents(&mut self, bytes: &[u8]) -> Result<Contents> {
         let format = Format::of(bytes);
         if self.options.sheet.is_some() && format != Format::Workbook {
             let message = format!("{} is not a workbook, so it has no sheets", self.source);
@@ -143,19 +165,24 @@ impl Reader<'_> {
         Error::of(Cause::Unsupported, message).hint("build with that feature, or save the file as CSV")
     }
 
+    fn gunzip(&mut self, bytes: &[u8]) -> Result<Vec<u8>> {
+        let mut unpacked = Vec::new();
+        // One byte past the limit is enough to show that the file is too large.
+        let mut gzip = flate2::read::MultiGzDecoder::new(bytes).take(most_unpacked(bytes.len()) + 1);
+        gzip.read_to_end(&mut unpacked).map_err(|error| self.damaged("gzip", error))?;
+        self.check_unpacked_size(unpacked.len() as u64, bytes.len())?;
+        self.found("compression", "gzip");
+        Ok(unpacked)
+    }
+
     fn table(mut self, bytes: &[u8]) -> Result<Table> {
-        let (mut columns, height) = if bytes.starts_with(b"\x1f\x8b") {
-            let (mut unpacked, gzip) = (Vec::new(), flate2::read::MultiGzDecoder::new(bytes));
-            gzip.take(most_unpacked(bytes.len()) + 1)
-                .read_to_end(&mut unpacked)
-                .map_err(|error| self.damaged("gzip", error))?;
-            self.unpacks_to(unpacked.len() as u64, bytes.len())?;
-            self.found("compression", "gzip");
-            self.columns(&unpacked)?
+        let Contents { mut columns, rows } = if bytes.starts_with(format::GZIP) {
+            let unpacked = self.gunzip(bytes)?;
+            self.contents(&unpacked)?
         } else {
-            self.columns(bytes)?
+            self.contents(bytes)?
         };
-        if height == 0 || columns.is_empty() {
+        if rows == 0 || columns.is_empty() {
             return Err(Error::of(Cause::TooLittleData, format!("{} has no rows of data", self.source))
                 .hint("a table needs a header, and rows under it"));
         }
@@ -168,57 +195,27 @@ impl Reader<'_> {
         let merges: Vec<Note> =
             columns.par_iter_mut().filter_map(|column| similar::treat_levels(column, treatment)).collect();
         self.reading.add_notes(merges);
-        let mut table = Table::from_stored(&self.source, columns, height);
+        let mut table = Table::from_stored(&self.source, columns, rows);
         table.reading = self.reading.into();
         Ok(table)
     }
 }
 
-fn most_unpacked(packed: usize) -> u64 {
-    (MAX_PACKING * packed as u64).clamp(200_000_000, MAX_BYTES)
-}
-
-impl Table {
-    /// Reads delimited text, a workbook, Parquet, Arrow, or an SPSS, Stata or SAS file.
-    /// The path `-` is standard input.
-    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        Self::read_with(path, &ReadOptions::default())
-    }
-
-    /// The same with options.
-    pub fn read_with(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
-        let (path, mut bytes) = (path.as_ref(), Vec::new());
-        let piped = path == Path::new("-");
-        let source = if piped { "standard input".into() } else { path.display().to_string() };
-        let size = std::fs::metadata(path).map_or(0, |file| file.len());
-        let read = match () {
-            () if piped => std::io::stdin().take(MAX_BYTES + 1).read_to_end(&mut bytes),
-            () if size > MAX_BYTES => Ok(0),
-            () => std::fs::File::open(path).and_then(|file| {
-                bytes.reserve(size as usize + 1);
-                file.take(MAX_BYTES + 1).read_to_end(&mut bytes)
-            }),
-        };
-        read.map_err(|error| {
-            Error::of(Cause::CannotRead, format!("cannot read {source}: {error}")).hint("check the path")
-        })?;
-        if size.max(bytes.len() as u64) > MAX_BYTES {
-            return Err(Error::of(Cause::LimitExceeded, format!("{source} is larger than the limit of 4 GB"))
-                .hint("keep the rows and columns that you need"));
+/// The bytes of a file or of standard input; none if there are too many.
+fn load(path: &Path) -> std::io::Result<Option<Vec<u8>>> {
+    let mut bytes = Vec::new();
+    if path == Path::new(STANDARD_INPUT) {
+        std::io::stdin().take(MAX_BYTES + 1).read_to_end(&mut bytes)?;
+    } else {
+        let size = std::fs::metadata(path).map_or(0, |metadata| metadata.len());
+        if size > MAX_BYTES {
+            return Ok(None);
         }
-        Self::from_bytes(&source, &bytes, options)
+        let file = std::fs::File::open(path)?;
+        // With a byte to spare, finding the end of the file does not make the buffer grow.
+        bytes.reserve(size as usize + 1);
+        // A pipe or a device states no size, so the limit is needed here too.
+        file.take(MAX_BYTES + 1).read_to_end(&mut bytes)?;
     }
-
-    /// Reads the contents of a file. `source` names it in messages.
-    pub fn from_bytes(source: &str, bytes: &[u8], options: &ReadOptions) -> Result<Self> {
-        let reader = Reader {
-            source: source.into(),
-            options,
-            reading: Reading { similar_levels: options.similar_levels, ..Reading::default() },
-        };
-        let (table, origin) = rayon::join(|| reader.table(bytes), || Origin::new(source, bytes));
-        let mut table = table?;
-        std::sync::Arc::make_mut(&mut table.reading).origins.insert(0, origin);
-        Ok(table)
-    }
+    Ok((bytes.len() as u64 <= MAX_BYTES).then_some(bytes))
 }

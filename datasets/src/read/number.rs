@@ -3,47 +3,76 @@
 use crate::Decimal;
 use crate::values::{EXACT_DIGITS, parse_number};
 
-/// The value of a cell such as `-12.5` or `1e-3`, with its number of decimals. This is the hot path.
-pub(super) fn plain(cell: &str) -> Option<(f64, usize)> {
-    const POWERS: [f64; 16] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
-    let digits = cell.strip_prefix('-').unwrap_or(cell).as_bytes();
-    let (mut mantissa, mut point) = (0_u64, None);
-    for (position, &byte) in digits.iter().enumerate() {
-        match byte {
-            b'0'..=b'9' if position < EXACT_DIGITS => mantissa = 10 * mantissa + u64::from(byte - b'0'),
-            b'.' if point.is_none() && digits.len() > 1 => point = Some(position),
-            _ => return parse_number(cell).map(|value| (value, usize::MAX)),
+/// What may set off thousands, besides the mark that is not the decimal one.
+const THOUSANDS_MARKS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
+
+/// A number as programs write it, such as `-12.5` or `1e-3`.
+#[derive(Clone, Copy)]
+pub(super) struct Plain {
+    pub value: f64,
+    /// The digits after its point, or [`Self::UNCOUNTED`].
+    pub decimals: usize,
+}
+
+impl Plain {
+    /// The decimals of a number with an exponent, a plus sign or very many digits.
+    pub const UNCOUNTED: usize = usize::MAX;
+
+    /// This is the hot path, so it reads the usual short numbers itself.
+    pub fn parse(cell: &str) -> Option<Self> {
+        const POWERS_OF_TEN: [f64; EXACT_DIGITS + 1] =
+            [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+        let digits = cell.strip_prefix('-').unwrap_or(cell).as_bytes();
+        let mut mantissa = 0_u64;
+        let mut point = None;
+        for (position, &byte) in digits.iter().enumerate() {
+            match byte {
+                b'0'..=b'9' if position < EXACT_DIGITS => mantissa = 10 * mantissa + u64::from(byte - b'0'),
+                b'.' if point.is_none() && digits.len() > 1 => point = Some(position),
+                _ => return parse_number(cell).map(|value| Self { value, decimals: Self::UNCOUNTED }),
+            }
         }
+        if digits.is_empty() {
+            return None;
+        }
+        let decimals = point.map_or(0, |point| digits.len() - point - 1);
+        // Both numbers are exact, so their quotient is correctly rounded.
+        let size = mantissa as f64 / POWERS_OF_TEN[decimals];
+        let negative = digits.len() < cell.len();
+        Some(Self { value: if negative { -size } else { size }, decimals })
     }
-    // Both numbers are exact, so their quotient is correctly rounded.
-    let decimals = point.map_or(0, |point| digits.len() - point - 1);
-    let size = mantissa as f64 / POWERS[decimals];
-    (!digits.is_empty()).then_some((if digits.len() < cell.len() { -size } else { size }, decimals))
 }
 
 /// What a cell means under each decimal mark.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) struct Spelling {
+pub(super) struct Numeral {
     pub point: Option<f64>,
     pub comma: Option<f64>,
 }
 
-impl Spelling {
+impl Numeral {
     pub fn new(cell: &str) -> Self {
-        if let Some((value, decimals @ (0..=2 | 4..=15))) = plain(cell) {
+        // With three decimals, the point may set off thousands.
+        if let Some(Plain { value, decimals }) = Plain::parse(cell)
+            && decimals != 3
+            && decimals != Plain::UNCOUNTED
+        {
             return Self { point: Some(value), comma: (decimals == 0).then_some(value) };
         }
-        if cell.bytes().any(|byte| byte.is_ascii_alphabetic() && byte | 32 != b'e') {
-            return Self {
-                point: parse_number(&cell.replace('−', "-")), comma: parse_number(&cell.replace('−', "-"))
-            };
+        // With a letter that is no exponent's, it is a word or `Inf`, and has no marks to weigh.
+        if cell.bytes().any(|byte| byte.is_ascii_alphabetic() && !byte.eq_ignore_ascii_case(&b'e')) {
+            let value = parse_number(&cell.replace('−', "-"));
+            return Self { point: value, comma: value };
         }
         let cell = cell.replace(['−', '–'], "-");
         Self { point: read(&cell, '.', ','), comma: read(&cell, ',', '.') }
     }
 
     pub fn under(self, mark: Decimal) -> Option<f64> {
-        if mark == Decimal::Comma { self.comma } else { self.point }
+        match mark {
+            Decimal::Point => self.point,
+            Decimal::Comma => self.comma,
+        }
     }
 
     pub fn either(self) -> Option<f64> {
@@ -51,21 +80,29 @@ impl Spelling {
     }
 }
 
+/// Whether a cell is a number under either decimal mark.
+pub(super) fn is_number(cell: &str) -> bool {
+    Numeral::new(cell).either().is_some()
+}
+
 /// Thousands may be set off by the other mark, a space or an apostrophe, but only in threes.
-fn read(cell: &str, mark: char, other: char) -> Option<f64> {
-    let (whole, fraction) = cell.split_once(mark).unwrap_or((cell, ""));
-    let mut groups = whole.split([other, ' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’']);
-    let lead = groups.next()?;
-    let (digits, mut text) = (lead.trim_start_matches(['-', '+']), lead.to_string());
+fn read(cell: &str, decimal_mark: char, other_mark: char) -> Option<f64> {
+    let (whole, fraction) = cell.split_once(decimal_mark).unwrap_or((cell, ""));
+    let mut groups = whole.split(|c| c == other_mark || THOUSANDS_MARKS.contains(&c));
+    let mut respelt = groups.next()?.to_string();
+    let all_digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
+    let lead = respelt.trim_start_matches(['-', '+']);
+    let lead_fits = (1..=3).contains(&lead.len()) && !lead.starts_with('0') && all_digits(lead);
     for group in groups {
-        let regular = (1..=3).contains(&digits.len()) && !digits.starts_with('0') && group.len() == 3;
-        text +=
-            Some(group).filter(|_| regular && group.bytes().chain(digits.bytes()).all(|byte| byte.is_ascii_digit()))?;
+        if !(lead_fits && group.len() == 3 && all_digits(group)) {
+            return None;
+        }
+        respelt += group;
     }
-    if cell.contains(mark) {
-        text.extend([".", fraction]);
+    if cell.contains(decimal_mark) {
+        respelt.extend([".", fraction]);
     }
-    parse_number(&text)
+    parse_number(&respelt)
 }
 
 #[cfg(test)]
@@ -85,7 +122,7 @@ mod tests {
             ("-", None, None),
             ("-.", None, None),
         ] {
-            assert_eq!(Spelling::new(cell), Spelling { point, comma }, "{cell}");
+            assert_eq!(Numeral::new(cell), Numeral { point, comma }, "{cell}");
         }
     }
 }

@@ -2,7 +2,9 @@
 
 use biomark_common::Cause;
 
-use crate::SimilarLevels;
+use super::number::Numeral;
+use crate::{Error, Result, SimilarLevels};
+use encoding_rs::Encoding;
 
 /// The mark between the whole and the fraction of a number.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -42,6 +44,8 @@ pub struct ReadOptions {
 /// Cells that always mean a missing value.
 const MISSING_MARKS: [&str; 13] =
     ["", "NA", "N/A", "n/a", "NaN", "nan", "NAN", ".", "NULL", "null", "Null", "#N/A", "<NA>"];
+/// The length of the longest of those, which spares most cells the search.
+const LONGEST_MISSING_MARK: usize = 4;
 
 impl ReadOptions {
     /// Adds a cell that means a missing value, such as `-999`.
@@ -107,23 +111,21 @@ impl ReadOptions {
     }
 
     pub(super) fn is_missing(&self, cell: &str) -> bool {
-        (cell.len() <= 4 && MISSING_MARKS.contains(&cell)) || self.na.iter().any(|mark| mark == cell)
+        (cell.len() <= LONGEST_MISSING_MARK && MISSING_MARKS.contains(&cell)) || self.na.iter().any(|mark| mark == cell)
     }
 
     /// The numbers that mean a missing value.
     pub(super) fn missing_numbers(&self) -> Vec<f64> {
-        self.na.iter().filter_map(|mark| super::number::Spelling::new(mark).either()).collect()
+        self.na.iter().filter_map(|mark| Numeral::new(mark).either()).collect()
     }
 
-    pub(super) fn named_encoding(&self) -> crate::Result<Option<&'static encoding_rs::Encoding>> {
-        let find = |label: &String| {
-            let known = encoding_rs::Encoding::for_label_no_replacement(label.as_bytes());
-            let unknown = || {
-                crate::Error::of(Cause::InvalidOption, format!("there is no encoding '{label}'"))
-                    .hint("use a name such as utf-8, windows-1251, gbk or shift_jis")
-            };
-            known.ok_or_else(unknown)
-        };
-        self.encoding.as_ref().map(find).transpose()
+    /// The encoding that the user has named, if any.
+    pub(super) fn named_encoding(&self) -> Result<Option<&'static Encoding>> {
+        let Some(label) = &self.encoding else { return Ok(None) };
+        match Encoding::for_label_no_replacement(label.as_bytes()) {
+            Some(encoding) => Ok(Some(encoding)),
+            None => Err(Error::of(Cause::InvalidOption, format!("there is no encoding '{label}'"))
+                .hint("use a name such as utf-8, windows-1251, gbk or shift_jis")),
+        }
     }
 }

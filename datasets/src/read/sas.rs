@@ -1,104 +1,69 @@
 //! SAS data sets and transport files.
 
-use super::coded::{FROM_1960, Variable};
+use super::coded::{Clock, DataSet, Variable};
 use super::decode::lenient;
-use super::{Columns, Reader};
+use super::{Contents, Reader};
+use crate::date::SECONDS_PER_DAY;
 use crate::{Origin, Result};
 use sas_xport::sas::xport::{XportReader, XportValue};
 use sas7bdat::catalog::{normalize_format_name, parse_catalog};
-use sas7bdat::{CellValue, Dataset, LabelSet, LogicalType, ValueKey};
+use sas7bdat::{CellValue, ColumnMeta, Dataset, LabelSet, LogicalType, ValueKey};
 use std::ops::ControlFlow;
 use std::path::Path;
 
-fn clock(format: &str) -> Option<[f64; 2]> {
-    let is = |names: &[&str]| names.iter().any(|name| format.to_uppercase().starts_with(name));
-    if is(&["DATETIME", "DATEAMPM", "E8601DT", "B8601DT", "IS8601DT"]) {
-        return Some([86_400.0, FROM_1960]);
-    }
-    is(&["DATE", "DDMMYY", "MMDDYY", "YYMMDD", "E8601DA", "B8601DA", "IS8601DA", "WEEKDAT", "WORDDAT", "MONYY"])
-        .then_some([1.0, FROM_1960])
-}
+const DAYS: Clock = Clock::since_1960(1.0);
+const SECONDS: Clock = Clock::since_1960(SECONDS_PER_DAY);
+/// How the names of the formats that count days begin, and of those that count seconds.
+const DATE_FORMATS: [&str; 10] =
+    ["DATE", "DDMMYY", "MMDDYY", "YYMMDD", "E8601DA", "B8601DA", "IS8601DA", "WEEKDAT", "WORDDAT", "MONYY"];
+const DATETIME_FORMATS: [&str; 5] = ["DATETIME", "DATEAMPM", "E8601DT", "B8601DT", "IS8601DT"];
+/// A transport file is written in cards of this many bytes.
+const CARD: usize = 80;
 
 impl Reader<'_> {
     /// SAS keeps value labels in a catalogue, which is looked for beside the data.
     fn catalogue(&mut self) -> Result<Vec<LabelSet>> {
         let data = Path::new(&self.source);
-        let paths = [data.with_extension("sas7bcat"), data.with_file_name("formats.sas7bcat")];
-        let Some((path, bytes)) =
-            paths.into_iter().find_map(|path| std::fs::read(&path).ok().map(|bytes| (path, bytes)))
-        else {
-            return Ok(Vec::new());
-        };
-        let origin = Origin::new(&path, &bytes);
-        let catalogue = parse_catalog(&mut std::io::Cursor::new(bytes))
-            .map_err(|error| self.damaged(&format!("SAS data with the labels of {}", origin.name), error))?;
-        self.found("value_labels", &origin.name);
-        self.reading.origins.push(origin);
-        Ok(catalogue.label_sets)
-    }
-
-    fn sas_variable(name: &str, label: &str, format: &str, catalogue: &[LabelSet]) -> Variable {
-        let mut variable = Variable { clock: clock(format), ..Variable::new(name, label) };
-        let sets = catalogue.iter().filter(|set| normalize_format_name(&set.name) == normalize_format_name(format));
-        for entry in sets.flat_map(|set| &set.labels) {
-            match &entry.key {
-                ValueKey::Numeric(code) => variable.label_number(*code, &entry.label),
-                ValueKey::Integer(code) => variable.label_number((*code).into(), &entry.label),
-                ValueKey::String(code) => drop(variable.text_labels.insert(code.trim().into(), entry.label.clone())),
-                ValueKey::Tagged(_) => {}
-            }
+        for path in [data.with_extension("sas7bcat"), data.with_file_name("formats.sas7bcat")] {
+            let Ok(bytes) = std::fs::read(&path) else { continue };
+            let origin = Origin::new(&path, &bytes);
+            let catalogue = parse_catalog(&mut std::io::Cursor::new(bytes))
+                .map_err(|error| self.damaged(&format!("SAS data with the labels of {}", origin.name), error))?;
+            self.found("value_labels", &origin.name);
+            self.reading.origins.push(origin);
+            return Ok(catalogue.label_sets);
         }
-        variable
+        Ok(Vec::new())
     }
 
-    pub(super) fn sas7bdat(&mut self, bytes: &[u8]) -> Result<Columns> {
+    pub(super) fn sas7bdat(&mut self, bytes: &[u8]) -> Result<Contents> {
         self.found("format", "SAS");
         let catalogue = self.catalogue()?;
         let data = Dataset::from_bytes(bytes.into()).map_err(|error| self.damaged("SAS data", error))?;
-        let (columns, metadata) = (data.columns(), data.metadata());
-        self.within_limits(columns.len(), metadata.row_count as usize)?;
-        let new = |own: &sas7bdat::ColumnMeta| {
-            let [label, format] = [&own.label, &own.format].map(|text| text.as_deref().unwrap_or(""));
-            let mut variable = Self::sas_variable(&own.name, label, format, &catalogue);
-            variable.clock = match own.logical_type {
-                LogicalType::Date => Some([1.0, FROM_1960]),
-                LogicalType::DateTime => Some([86_400.0, FROM_1960]),
-                _ => variable.clock,
-            };
-            variable
-        };
-        let (mut variables, mut rows): (Vec<Variable>, _) = (columns.iter().map(new).collect(), 0);
+        let columns = data.columns();
+        let metadata = data.metadata();
+        self.check_size(columns.len(), metadata.row_count as usize)?;
+        let mut variables: Vec<Variable> = columns.iter().map(|column| variable_of(column, &catalogue)).collect();
+        let mut rows = 0;
         let visited = data.visit_rows(|row| {
             for ((variable, cell), column) in variables.iter_mut().zip(row.iter()).zip(columns) {
-                match cell {
-                    CellValue::Str(text) => variable.push_text(text),
-                    CellValue::Bytes(bytes) => variable.push_text(&lenient(bytes)),
-                    CellValue::Null if matches!(column.logical_type, LogicalType::String | LogicalType::Bytes) => {
-                        variable.push_text("")
-                    }
-                    CellValue::Null => variable.numbers.push(f64::NAN),
-                    CellValue::Int32(value) => variable.numbers.push((*value).into()),
-                    CellValue::Int64(value) => variable.numbers.push(*value as f64),
-                    CellValue::Float64(value) => variable.numbers.push(*value),
-                    CellValue::Date(date) => variable.numbers.push(date.days_since_sas_epoch.into()),
-                    CellValue::DateTime(moment) => variable.numbers.push(moment.seconds_since_sas_epoch as f64),
-                    CellValue::Time(time) => variable.numbers.push(time.seconds_since_midnight.into()),
-                }
+                push_cell(variable, cell, column);
             }
             rows += 1;
             Ok(ControlFlow::Continue(()))
         });
         visited.map_err(|error| self.damaged("SAS data", error))?;
+
         let promised = metadata.row_count.saturating_sub(metadata.deleted_row_count) as usize;
-        if rows < promised || variables.iter().any(|own| own.numbers.len().max(own.cells.iter().count()) != rows) {
-            return Err(
-                self.damaged("SAS data", format!("it has {rows} whole rows, and its header promises {promised}"))
-            );
+        let is_whole = |variable: &Variable| variable.numbers.len().max(variable.cells.iter().count()) == rows;
+        if rows < promised || !variables.iter().all(is_whole) {
+            let flaw = format!("it has {rows} whole rows, and its header promises {promised}");
+            return Err(self.damaged("SAS data", flaw));
         }
-        Ok(self.coded(variables, rows))
+        Ok(self.coded(DataSet { variables, rows }))
     }
 
-    pub(super) fn xport(&mut self, bytes: &[u8]) -> Result<Columns> {
+    pub(super) fn xport(&mut self, bytes: &[u8]) -> Result<Contents> {
         self.found("format", "SAS transport");
         let catalogue = self.catalogue()?;
         let mut options = XportReader::options();
@@ -107,29 +72,97 @@ impl Reader<'_> {
             .add_fallback_encoding(encoding_rs::WINDOWS_1252);
         let damaged = |error| self.damaged("SAS transport data", error);
         let Some(mut data) = options.from_reader(bytes).and_then(XportReader::next_dataset).map_err(damaged)? else {
-            return Ok((Vec::new(), 0));
+            return Ok(Contents::default());
         };
-        let described = data.schema().variables().iter();
-        let mut variables: Vec<_> = described
-            .map(|own| Self::sas_variable(own.full_name(), own.full_label(), own.full_format(), &catalogue))
-            .collect();
-        let (name, mut rows) = (data.schema().dataset_name().to_string(), 0);
-        while let Some(record) = data.next_record().map_err(damaged)?.filter(|_| !variables.is_empty()) {
+        let name = data.schema().dataset_name().to_string();
+        let mut variables = Vec::new();
+        for described in data.schema().variables() {
+            variables.push(variable(
+                described.full_name(),
+                described.full_label(),
+                described.full_format(),
+                &catalogue,
+            ));
+        }
+        let mut rows = 0;
+        // Rows without variables take no bytes, and would never end.
+        while let Some(record) = data.next_record().map_err(damaged)?
+            && !variables.is_empty()
+        {
             for (variable, value) in variables.iter_mut().zip(record.iter()) {
                 match value {
                     XportValue::Character(text) => variable.push_text(text),
-                    XportValue::Number(value) => variable.numbers.push(*value),
+                    XportValue::Number(number) => variable.numbers.push(*number),
                 }
             }
             rows += 1;
         }
-        // The format has no count of its rows, but it is written in cards of 80 bytes.
-        if !bytes.len().is_multiple_of(80) {
+        // The format has no count of its rows, so only its length can show that it was cut short.
+        if !bytes.len().is_multiple_of(CARD) {
             return Err(self.damaged("SAS transport data", "it ends in the middle of a record"));
         }
         if data.next_dataset().is_ok_and(|next| next.is_some()) {
             self.assumed(format!("read only '{name}', the first data set in the file"));
         }
-        Ok(self.coded(variables, rows))
+        Ok(self.coded(DataSet { variables, rows }))
+    }
+}
+
+fn clock(format: &str) -> Option<Clock> {
+    let format = format.to_uppercase();
+    let is_among = |names: &[&str]| names.iter().any(|name| format.starts_with(name));
+    // These go first, as `DATETIME` begins with `DATE`.
+    if is_among(&DATETIME_FORMATS) {
+        Some(SECONDS)
+    } else if is_among(&DATE_FORMATS) {
+        Some(DAYS)
+    } else {
+        None
+    }
+}
+
+/// A variable without values. Its format says whether it holds dates, and which labels it has.
+fn variable(name: &str, label: &str, format: &str, catalogue: &[LabelSet]) -> Variable {
+    let mut variable = Variable { clock: clock(format), ..Variable::new(name, label) };
+    let sets = catalogue.iter().filter(|set| normalize_format_name(&set.name) == normalize_format_name(format));
+    for labelled in sets.flat_map(|set| &set.labels) {
+        match &labelled.key {
+            ValueKey::Numeric(code) => variable.number_labels.insert(*code, &labelled.label),
+            ValueKey::Integer(code) => variable.number_labels.insert((*code).into(), &labelled.label),
+            ValueKey::String(code) => {
+                variable.text_labels.insert(code.trim().into(), labelled.label.clone());
+            }
+            // These label kinds of missing value, which biomark does not tell apart.
+            ValueKey::Tagged(_) => {}
+        }
+    }
+    variable
+}
+
+fn variable_of(column: &ColumnMeta, catalogue: &[LabelSet]) -> Variable {
+    let label = column.label.as_deref().unwrap_or("");
+    let format = column.format.as_deref().unwrap_or("");
+    let mut variable = variable(&column.name, label, format, catalogue);
+    match column.logical_type {
+        LogicalType::Date => variable.clock = Some(DAYS),
+        LogicalType::DateTime => variable.clock = Some(SECONDS),
+        _ => {}
+    }
+    variable
+}
+
+fn push_cell(variable: &mut Variable, cell: &CellValue, column: &ColumnMeta) {
+    let is_text = matches!(column.logical_type, LogicalType::String | LogicalType::Bytes);
+    match cell {
+        CellValue::Str(text) => variable.push_text(text),
+        CellValue::Bytes(bytes) => variable.push_text(&lenient(bytes)),
+        CellValue::Null if is_text => variable.push_text(""),
+        CellValue::Null => variable.numbers.push(f64::NAN),
+        CellValue::Int32(number) => variable.numbers.push((*number).into()),
+        CellValue::Int64(number) => variable.numbers.push(*number as f64),
+        CellValue::Float64(number) => variable.numbers.push(*number),
+        CellValue::Date(date) => variable.numbers.push(date.days_since_sas_epoch.into()),
+        CellValue::DateTime(moment) => variable.numbers.push(moment.seconds_since_sas_epoch as f64),
+        CellValue::Time(time) => variable.numbers.push(time.seconds_since_midnight.into()),
     }
 }

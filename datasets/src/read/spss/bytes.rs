@@ -1,6 +1,9 @@
 //! A cursor over the bytes of an SPSS file, in either byte order.
 
-/// What is wrong with a file.
+/// Every value takes a whole number of slots of this many bytes.
+pub(super) const SLOT: usize = 8;
+
+/// The error says what is wrong with the file.
 pub(super) type Parsed<T> = Result<T, &'static str>;
 
 #[derive(Clone, Copy)]
@@ -14,6 +17,7 @@ impl<'a> Bytes<'a> {
         self.rest.split_off(..count).ok_or("it ends too early")
     }
 
+    /// The next bytes, with the least significant first.
     fn little_endian<const N: usize>(&mut self) -> Parsed<[u8; N]> {
         let mut bytes = [0; N];
         bytes.copy_from_slice(self.take(N)?);
@@ -27,10 +31,12 @@ impl<'a> Bytes<'a> {
         self.little_endian().map(i32::from_le_bytes)
     }
 
+    /// An integer that cannot be negative.
     pub fn count(&mut self) -> Parsed<usize> {
         self.int()?.try_into().map_err(|_| "a count is negative")
     }
 
+    /// A position in the file.
     pub fn offset(&mut self) -> Parsed<usize> {
         self.little_endian().map(|bytes| u64::from_le_bytes(bytes) as usize)
     }

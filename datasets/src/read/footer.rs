@@ -1,0 +1,69 @@
+//! Takes totals and notes off the end of a table.
+
+use super::Reader;
+use super::fields::{Records, excerpt, filled, first_filled, is_blank};
+use super::number::is_number;
+use biomark_common::Note;
+
+/// Words that begin a row of summaries under a table.
+const TOTALS: [&str; 9] = ["total", "totals", "grand total", "sum", "mean", "average", "median", "sd", "count"];
+/// More rows than this are no footer, and must not vanish.
+const MOST_FOOTER_ROWS: usize = 10;
+
+impl Reader<'_> {
+    /// The records of a table with this many `columns`, without its footer. It reads upwards from the end.
+    pub(super) fn without_footer<'a>(&mut self, mut records: Records<'a>, columns: usize) -> Records<'a> {
+        // How each row of the footer begins, and each row that may yet turn out to belong to it.
+        let mut footer = Vec::new();
+        let mut undecided = Vec::new();
+        let mut cells = Vec::new();
+        let mut end = records.text.len();
+        while end > records.at && footer.len() + undecided.len() < MOST_FOOTER_ROWS {
+            let start = records.at + start_of_last_line(&records.text[records.at..end]);
+            let line = &records.text[start..end];
+            let ends_quoted_cell = line.matches('"').count() % 2 == 1;
+            if ends_quoted_cell || (Records { text: line, at: 0, ..records }).next(&mut cells).is_err() {
+                break;
+            }
+            let first = first_filled(&cells);
+            let above = &records.text[records.at..start];
+            let footer_begins_here = if is_blank(&cells) {
+                true
+            } else if columns > 1 && is_total(first, above, records.delimiter) {
+                undecided.push(excerpt(first));
+                true
+            } else if columns > 2 && filled(&cells) == 1 && !is_number(first) {
+                undecided.push(excerpt(first));
+                // A lone cell is a note if the rest of its row is not there, or if a blank row sets it off.
+                cells.len() == 1
+            } else {
+                break;
+            };
+            if footer_begins_here {
+                footer.append(&mut undecided);
+                records.text = &records.text[..start];
+            }
+            end = start;
+        }
+        if !footer.is_empty() {
+            footer.reverse();
+            self.note(Note::Footer { beginnings: footer });
+        }
+        records
+    }
+}
+
+fn start_of_last_line(text: &str) -> usize {
+    let text = text.strip_suffix('\n').unwrap_or(text);
+    let text = text.strip_suffix('\r').unwrap_or(text);
+    text.rfind(['\n', '\r']).map_or(0, |at| at + 1)
+}
+
+/// Whether a row that begins with this cell sums up the rows `above`.
+fn is_total(first_cell: &str, above: &str, delimiter: u8) -> bool {
+    if above.is_empty() || !TOTALS.contains(&first_cell.trim_end_matches(':').to_lowercase().as_str()) {
+        return false;
+    }
+    // A level that is called Total stands in earlier rows too.
+    !above.split(['\n', '\r', char::from(delimiter)]).any(|cell| cell.trim_matches([' ', '"']) == first_cell)
+}
