@@ -102,27 +102,36 @@ impl DataTable {
 
     /// A table of these named columns.
     pub fn from_columns(name: impl Into<String>, columns: Vec<(String, Vec<Value>)>) -> Self {
-        let height = columns.iter().map(|own| own.1.len()).max().unwrap_or(0);
-        let (columns, mut cells): (_, Vec<_>) =
-            columns.into_iter().map(|(name, own)| (Cow::from(name), own.into_iter())).unzip();
-        let rows = (0..height).map(|_| cells.iter_mut().map(|own| own.next().unwrap_or(Value::Null)).collect());
-        Self { name: name.into(), columns, rows: rows.collect() }
+        let height = columns.iter().map(|(_, values)| values.len()).max().unwrap_or(0);
+        let mut names = Vec::new();
+        let mut unread = Vec::new();
+        for (name, values) in columns {
+            names.push(Cow::from(name));
+            unread.push(values.into_iter());
+        }
+        let next_row = |_| unread.iter_mut().map(|values| values.next().unwrap_or(Value::Null)).collect();
+        Self { name: name.into(), columns: names, rows: (0..height).map(next_row).collect() }
     }
 
     /// Adds a row. A cell with a new name adds a column.
     pub fn push(&mut self, row: impl IntoIterator<Item = (Cow<'static, str>, Value)>) {
         let mut cells = Vec::with_capacity(self.columns.len());
         for (name, value) in row {
-            let expected = Some(cells.len()).filter(|&next| self.columns.get(next) == Some(&name));
-            let column =
-                expected.or_else(|| self.columns.iter().position(|known| *known == name)).unwrap_or_else(|| {
-                    self.columns.push(name);
-                    self.columns.len() - 1
-                });
+            // Most rows give their cells in the order of the columns, which spares the search.
+            let is_next = self.columns.get(cells.len()) == Some(&name);
+            let column = if is_next { cells.len() } else { self.find_or_add(name) };
             cells.resize(cells.len().max(column + 1), Value::Null);
             cells[column] = value;
         }
         self.rows.push(cells);
+    }
+
+    fn find_or_add(&mut self, name: Cow<'static, str>) -> usize {
+        if let Some(column) = self.columns.iter().position(|known| *known == name) {
+            return column;
+        }
+        self.columns.push(name);
+        self.columns.len() - 1
     }
 
     /// Its name, such as `tests`.

@@ -1,19 +1,30 @@
 //! A report as the sequence of elements that every document format writes.
 
+use crate::methods::Methods;
 use crate::plot::Figure;
 use crate::report::qualified;
 use crate::text::series;
 use crate::{Block, FormattedTable, Report, Section, Text, text};
-use std::ops::Range;
 
 /// What a document is made of. Each format only has to say how it writes these.
 pub(crate) enum Element<'a> {
-    Heading(usize, &'a str),
+    /// The title is at level 1, and all other headings at level 2.
+    Heading {
+        level: usize,
+        title: &'a str,
+    },
     Paragraph(Text),
-    /// The number, and the table.
-    Table(usize, &'a FormattedTable),
-    /// The number, the file name without its extension, and the figure.
-    Figure(usize, String, &'a Figure),
+    Table {
+        number: usize,
+        table: &'a FormattedTable,
+    },
+    /// `name` is that of its file, without the extension.
+    Figure {
+        number: usize,
+        name: String,
+        figure: &'a Figure,
+    },
+    /// Sentences under the heading [`NOTES`].
     Notes(Vec<String>),
     Reference(Text),
     /// Lines in a fixed-width font.
@@ -22,91 +33,121 @@ pub(crate) enum Element<'a> {
 
 pub(crate) const NOTES: &str = "Notes on the data";
 
-/// A warning as a sentence. One that starts with a user's name keeps its case.
+/// A document while it is put together.
+struct Document<'a> {
+    elements: Vec<Element<'a>>,
+    with_figures: bool,
+    /// How many have been numbered so far.
+    tables: usize,
+    figures: usize,
+}
+
+impl Report {
+    /// Unless it is `with_figures`, those are left out, and no sentence points to them.
+    pub(crate) fn elements(&self, with_figures: bool) -> Vec<Element<'_>> {
+        let title = Element::Heading { level: 1, title: self.title() };
+        let mut document = Document { elements: vec![title], with_figures, tables: 0, figures: 0 };
+        document.add_paragraphs(self.introduction.iter().map(Text::from));
+        for (name, section) in &self.sections {
+            // A lone section has given its title to the whole document.
+            if !self.title.is_empty() {
+                document.add_heading(&section.title);
+            }
+            document.add_section(name, section);
+        }
+        document.add_methods(self.methods());
+        document.add_provenance(self);
+        document.elements
+    }
+}
+
+impl<'a> Document<'a> {
+    fn add_heading(&mut self, title: &'a str) {
+        self.elements.push(Element::Heading { level: 2, title });
+    }
+
+    fn add_paragraphs(&mut self, paragraphs: impl IntoIterator<Item = Text>) {
+        self.elements.extend(paragraphs.into_iter().map(Element::Paragraph));
+    }
+
+    /// The paragraphs come first, and end by pointing to the tables and figures that follow.
+    fn add_section(&mut self, name: &str, section: &'a Section) {
+        let first_table = self.tables + 1;
+        let first_figure = self.figures + 1;
+        let mut paragraphs = Vec::new();
+        let mut tables = Vec::new();
+        let mut figures = Vec::new();
+        for block in &section.blocks {
+            match block {
+                Block::Paragraph(text) => paragraphs.push(text.clone()),
+                Block::Table(table) => {
+                    self.tables += 1;
+                    tables.push(Element::Table { number: self.tables, table });
+                }
+                Block::Figure(figure) if self.with_figures => {
+                    self.figures += 1;
+                    figures.push(Element::Figure { number: self.figures, name: qualified(name, &figure.name), figure });
+                }
+                Block::Figure(_) => {}
+            }
+        }
+        let mentions = [mention("Table", first_table, tables.len()), mention("Figure", first_figure, figures.len())];
+        let mentions: Vec<String> = mentions.into_iter().flatten().collect();
+        if let [first, others @ ..] = mentions.as_slice() {
+            let places = std::iter::once(text![first]).chain(others.iter().map(|other| text!["in ", other]));
+            let last_paragraph = paragraphs.pop().unwrap_or_default();
+            paragraphs.push(Text::spaced([last_paragraph, text!["Details are in ", series(places), "."]]));
+        }
+        self.add_paragraphs(paragraphs);
+        self.elements.extend(tables);
+        self.elements.extend(figures);
+        if !section.warnings.is_empty() {
+            self.elements.push(Element::Notes(section.warnings.iter().map(|warning| sentence(warning)).collect()));
+        }
+    }
+
+    fn add_methods(&mut self, methods: Methods) {
+        self.add_heading("Statistical methods");
+        self.add_paragraphs(methods.paragraphs);
+        if !methods.references.is_empty() {
+            self.add_heading("References");
+            self.elements.extend(methods.references.into_iter().map(Element::Reference));
+        }
+    }
+
+    fn add_provenance(&mut self, report: &Report) {
+        let checksums: Vec<String> =
+            report.inputs().iter().map(|input| format!("{}  {}", input.sha256, input.name)).collect();
+        let plan: Vec<String> = report.plan.as_deref().unwrap_or("").trim().lines().map(String::from).collect();
+        if checksums.is_empty() && plan.is_empty() {
+            return;
+        }
+        self.add_heading("Provenance");
+        self.add_listing("The input files had these SHA-256 checksums.", checksums);
+        self.add_listing("This plan gives these results.", plan);
+    }
+
+    fn add_listing(&mut self, lead: &str, lines: Vec<String>) {
+        if !lines.is_empty() {
+            self.elements.extend([Element::Paragraph(lead.into()), Element::Listing(lines)]);
+        }
+    }
+}
+
+/// A warning as a sentence. One that starts with a user's name keeps its case, as the name is in quotes.
 fn sentence(warning: &str) -> String {
     let mut characters = warning.chars();
-    characters.next().into_iter().flat_map(char::to_uppercase).chain(characters).chain(['.']).collect()
+    let Some(first) = characters.next() else { return ".".into() };
+    format!("{}{}.", first.to_uppercase(), characters.as_str())
 }
 
 /// `Table 2`, `Tables 2 and 3`, or `Tables 2 to 5`
-fn mention(noun: &str, numbers: Range<usize>) -> Option<String> {
-    let (first, last) = (numbers.start + 1, numbers.end);
-    match numbers.len() {
+fn mention(noun: &str, first: usize, count: usize) -> Option<String> {
+    let last = first + count - 1;
+    match count {
         0 => None,
         1 => Some(format!("{noun}\u{a0}{first}")),
         2 => Some(format!("{noun}s\u{a0}{first} and\u{a0}{last}")),
         _ => Some(format!("{noun}s\u{a0}{first} to\u{a0}{last}")),
     }
-}
-
-impl Report {
-    /// Every figure, with a name that is unique in the report.
-    pub fn figures(&self) -> impl Iterator<Item = (String, &Figure)> {
-        self.sections.iter().flat_map(|(name, outcome)| {
-            outcome.blocks.iter().filter_map(move |block| match block {
-                Block::Figure(figure) => Some((qualified(name, &figure.name), figure)),
-                _ => None,
-            })
-        })
-    }
-
-    /// Without `figures`, those are left out, and no sentence points to them.
-    pub(crate) fn elements(&self, figures: bool) -> Vec<Element<'_>> {
-        let mut elements = vec![Element::Heading(1, self.title())];
-        elements.extend(self.introduction.iter().map(|paragraph| Element::Paragraph(paragraph.into())));
-        let mut counts = [0; 2];
-        for (name, outcome) in &self.sections {
-            elements.extend((!self.title.is_empty()).then_some(Element::Heading(2, &outcome.title)));
-            elements.extend(section(name, outcome, figures, &mut counts));
-        }
-        let methods = self.methods();
-        elements.push(Element::Heading(2, "Statistical methods"));
-        elements.extend(methods.paragraphs.into_iter().map(Element::Paragraph));
-        elements.extend((!methods.references.is_empty()).then_some(Element::Heading(2, "References")));
-        elements.extend(methods.references.into_iter().map(Element::Reference));
-        elements.extend(self.provenance());
-        elements
-    }
-
-    fn provenance(&self) -> Vec<Element<'_>> {
-        let inputs: Vec<String> = self.inputs().iter().map(|own| format!("{}  {}", own.sha256, own.name)).collect();
-        let plan = self.plan.iter().flat_map(|plan| plan.trim().lines()).map(String::from).collect();
-        let parts =
-            [("The input files had these SHA-256 checksums.", inputs), ("This plan gives these results.", plan)];
-        let mut elements = vec![Element::Heading(2, "Provenance")];
-        for (lead, lines) in parts.into_iter().filter(|(_, lines)| !lines.is_empty()) {
-            elements.extend([Element::Paragraph(lead.into()), Element::Listing(lines)]);
-        }
-        if elements.len() > 1 { elements } else { Vec::new() }
-    }
-}
-
-/// The paragraphs come first, and end by pointing to the tables and figures that follow.
-fn section<'a>(name: &str, outcome: &'a Section, figures: bool, counts: &mut [usize; 2]) -> Vec<Element<'a>> {
-    let (before, mut paragraphs, mut tables, mut drawn) = (*counts, Vec::new(), Vec::new(), Vec::new());
-    for block in &outcome.blocks {
-        match block {
-            Block::Paragraph(text) => paragraphs.push(text.clone()),
-            Block::Table(exhibit) => tables.push(Element::Table(before[0] + tables.len() + 1, exhibit)),
-            Block::Figure(figure) if figures => {
-                drawn.push(Element::Figure(before[1] + drawn.len() + 1, qualified(name, &figure.name), figure));
-            }
-            Block::Figure(_) => {}
-        }
-    }
-    *counts = [before[0] + tables.len(), before[1] + drawn.len()];
-    let mentions = [mention("Table", before[0]..counts[0]), mention("Figure", before[1]..counts[1])];
-    let mentions: Vec<String> = mentions.into_iter().flatten().collect();
-    if !mentions.is_empty() {
-        let pointer = text![
-            "Details are in ",
-            series(mentions.iter().enumerate().map(|(i, m)| text![(i > 0).then_some("in "), m])),
-            "."
-        ];
-        let last = paragraphs.pop();
-        paragraphs.push(Text::spaced(last.into_iter().chain([pointer])));
-    }
-    let notes = Some(outcome.warnings.iter().map(|warning| sentence(warning)).collect::<Vec<_>>());
-    let notes = notes.filter(|notes| !notes.is_empty()).map(Element::Notes);
-    paragraphs.into_iter().map(Element::Paragraph).chain(tables).chain(drawn).chain(notes).collect()
 }

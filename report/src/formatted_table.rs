@@ -8,6 +8,9 @@ macro_rules! cells {
     ($($cell:expr),* $(,)?) => { vec![$($crate::Text::from($cell)),*] };
 }
 
+/// The rows whose names are searched for abbreviations. A longer table only repeats them.
+const ROWS_SEARCHED: usize = 200;
+
 /// A table for reading: rounded, with a caption and footnotes.
 #[derive(Debug, Clone, PartialEq)]
 pub struct FormattedTable {
@@ -18,9 +21,10 @@ pub struct FormattedTable {
     /// How many of the first columns hold names, and not numbers.
     pub(crate) stubs: usize,
     pub(crate) rows: Vec<Line>,
-    pub(crate) notes: Vec<Text>,
+    pub(crate) footnotes: Vec<Text>,
 }
 
+/// One row of a table.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Line {
     pub cells: Vec<Text>,
@@ -36,7 +40,7 @@ impl FormattedTable {
             spanners: vec![Text::default(); stubs.len() + numbers.len()],
             heads: [stubs, numbers].concat(),
             rows: Vec::new(),
-            notes: Vec::new(),
+            footnotes: Vec::new(),
         }
     }
 
@@ -58,8 +62,10 @@ impl FormattedTable {
     /// Adds a sentence to the footnote.
     #[must_use]
     pub fn note(mut self, note: impl Into<Text>) -> Self {
-        let note = Some(note.into()).filter(|note| !note.is_empty() && !self.notes.contains(note));
-        self.notes.extend(note);
+        let note = note.into();
+        if !note.is_empty() && !self.footnotes.contains(&note) {
+            self.footnotes.push(note);
+        }
         self
     }
 
@@ -67,19 +73,22 @@ impl FormattedTable {
     #[must_use]
     pub fn span(mut self, count: usize, head: impl Into<Text>) -> Self {
         let head = head.into();
-        self.spanners.iter_mut().skip(self.stubs).take(count).for_each(|spanner| *spanner = head.clone());
+        for spanner in self.spanners.iter_mut().skip(self.stubs).take(count) {
+            *spanner = head.clone();
+        }
         self
     }
 
     /// Spells out, in the footnote, those of the abbreviations that the heads or the first names use.
     pub fn define(&mut self, abbreviations: &[(&str, &str)]) {
-        let names = self.rows.iter().take(200).flat_map(|line| &line.cells[..self.stubs]);
-        let text = Text::spaced(self.heads.iter().chain(&self.notes).chain(names).cloned()).plain(Style::Plain);
-        let used = abbreviations
-            .iter()
-            .filter(|(short, _)| text.split(|c: char| !c.is_alphanumeric()).any(|word| word == *short));
-        let entries: Vec<String> = used.map(|(short, long)| format!("{short}, {long}")).collect();
-        self.notes.extend((!entries.is_empty()).then(|| format!("{}.", entries.join("; ")).into()));
+        let names = self.rows.iter().take(ROWS_SEARCHED).flat_map(|line| &line.cells[..self.stubs]);
+        let text = Text::spaced(self.heads.iter().chain(&self.footnotes).chain(names).cloned()).plain(Style::Plain);
+        let is_used = |short: &str| text.split(|c: char| !c.is_alphanumeric()).any(|word| word == short);
+        let used = abbreviations.iter().filter(|(short, _)| is_used(short));
+        let definitions: Vec<String> = used.map(|(short, long)| format!("{short}, {long}")).collect();
+        if !definitions.is_empty() {
+            self.footnotes.push(format!("{}.", definitions.join("; ")).into());
+        }
     }
 
     /// The same table without the columns that are empty in every row.
@@ -88,8 +97,12 @@ impl FormattedTable {
             if self.rows.iter().all(|line| line.cells[column].is_empty()) {
                 self.heads.remove(column);
                 self.spanners.remove(column);
-                self.rows.iter_mut().for_each(|line| drop(line.cells.remove(column)));
-                self.stubs -= usize::from(column < self.stubs);
+                for line in &mut self.rows {
+                    line.cells.remove(column);
+                }
+                if column < self.stubs {
+                    self.stubs -= 1;
+                }
             }
         }
         self
@@ -97,7 +110,7 @@ impl FormattedTable {
 
     /// The footnote as one paragraph.
     pub(crate) fn footnote(&self) -> Text {
-        Text::spaced(self.notes.iter().cloned())
+        Text::spaced(self.footnotes.iter().cloned())
     }
 
     /// The heads on one row, for formats that cannot span columns.
@@ -115,6 +128,13 @@ impl FormattedTable {
 }
 
 /// A cell in two parts that meet where its first number has its decimal point.
-pub(crate) fn at_point(cell: &str) -> (&str, &str) {
-    cell.split_at(cell.find(|c: char| !(c.is_ascii_digit() || "−<>,∞–".contains(c))).unwrap_or(cell.len()))
+pub(crate) struct AtPoint<'a> {
+    pub before: &'a str,
+    pub after: &'a str,
+}
+
+pub(crate) fn at_point(cell: &str) -> AtPoint<'_> {
+    let is_before_point = |c: char| c.is_ascii_digit() || "−<>,∞–".contains(c);
+    let (before, after) = cell.split_at(cell.find(|c| !is_before_point(c)).unwrap_or(cell.len()));
+    AtPoint { before, after }
 }

@@ -17,6 +17,7 @@ mod render;
 mod report;
 mod section;
 mod side_by_side;
+mod substitution;
 mod table_page;
 mod write;
 mod xml;

@@ -1,55 +1,88 @@
 //! The methods section, with its citations and its list of references.
 
 use crate::text::{Face, Span, italic, series};
-use crate::{Reference, Report, Section, Style, Text, text};
+use crate::{Reference, Report, Style, Text, text};
 
-/// The paragraphs of the methods, and the entries that they cite.
+/// The paragraphs of the methods, and the references that they cite.
 pub(crate) struct Methods {
     pub paragraphs: Vec<Text>,
     pub references: Vec<Text>,
 }
 
+/// The sources that have been cited so far, in the order of their first citation.
+struct Bibliography {
+    style: Style,
+    cited: Vec<Reference>,
+}
+
+impl Bibliography {
+    /// The sentence with its citations: numbers in AMA style, and otherwise authors and years.
+    fn cite(&mut self, sentence: Text, references: &[Reference]) -> Text {
+        if references.is_empty() {
+            return sentence;
+        }
+        for reference in references {
+            if !self.cited.contains(reference) {
+                self.cited.push(*reference);
+            }
+        }
+        if self.style == Style::Ama {
+            let numbered = (1_usize..).zip(&self.cited).filter(|(_, cited)| references.contains(cited));
+            let numbers: Vec<String> = numbered.map(|(number, _)| number.to_string()).collect();
+            sentence.and(Span::Run(numbers.join(","), Face::Superscript))
+        } else {
+            let mut citations: Vec<String> = references.iter().map(|reference| reference.in_text(self.style)).collect();
+            citations.sort();
+            sentence.before_stop(format!(" ({})", citations.join("; ")))
+        }
+    }
+
+    /// Numbered in AMA style, and otherwise in the order of the alphabet.
+    fn into_list(self) -> Vec<Text> {
+        let Self { style, mut cited } = self;
+        if style == Style::Ama {
+            let numbered = (1..).zip(cited);
+            return numbered
+                .map(|(number, reference)| text![format!("{number}. "), reference.in_list(style)])
+                .collect();
+        }
+        cited.sort();
+        cited.iter().map(|reference| reference.in_list(style)).collect()
+    }
+}
+
 impl Report {
     pub(crate) fn methods(&self) -> Methods {
-        let (style, mut cited) = (self.style, Vec::<Reference>::new());
-        let mut cite = |(sentence, references): &(Text, Vec<Reference>)| {
-            references.iter().for_each(|own| cited.extend((!cited.contains(own)).then_some(*own)));
-            if references.is_empty() {
-                sentence.clone()
-            } else if style == Style::Ama {
-                let numbers = (1..).zip(&cited).filter(|(_, known)| references.contains(known));
-                let numbers: Vec<String> = numbers.map(|(number, _): (usize, _)| number.to_string()).collect();
-                sentence.clone().and(Span::Run(numbers.join(","), Face::Superscript))
-            } else {
-                let mut names: Vec<String> = references.iter().map(|own| own.in_text(style)).collect();
-                names.sort();
-                sentence.clone().before_stop(format!(" ({})", names.join("; ")))
+        let mut bibliography = Bibliography { style: self.style, cited: Vec::new() };
+        let mut paragraphs = Vec::new();
+        for (name, section) in &self.sections {
+            let mut sentences = Vec::new();
+            if !name.is_empty() {
+                sentences.push(italic(&format!("{}.", section.title.trim_end_matches('.'))).into());
             }
-        };
-        let mut paragraph = |(name, outcome): &(String, Section)| {
-            let heading = (!name.is_empty()).then(|| italic(&format!("{}.", outcome.title.trim_end_matches('.'))));
-            Text::spaced(std::iter::once(heading.into()).chain(outcome.methods.iter().map(&mut cite)))
-        };
-        let mut paragraphs: Vec<Text> = self.sections.iter().map(&mut paragraph).collect();
+            for (sentence, references) in &section.methods {
+                sentences.push(bibliography.cite(sentence.clone(), references));
+            }
+            paragraphs.push(Text::spaced(sentences));
+        }
         paragraphs.push(self.software());
         if self.sections.len() == 1 {
             paragraphs = vec![Text::spaced(paragraphs)];
         }
-        if style != Style::Ama {
-            cited.sort();
-        }
-        let entry = |(number, reference): (usize, &Reference)| {
-            text![(style == Style::Ama).then(|| format!("{number}. ")), reference.entry(style)]
-        };
-        Methods { paragraphs, references: (1..).zip(&cited).map(entry).collect() }
+        Methods { paragraphs, references: bibliography.into_list() }
     }
 
+    /// The sentence that names the release and the seeds.
     fn software(&self) -> Text {
-        let mut seeds: Vec<u64> = self.sections.iter().filter_map(|(_, outcome)| outcome.seed).collect();
+        let mut seeds: Vec<u64> = self.sections.iter().filter_map(|(_, section)| section.seed).collect();
         seeds.sort_unstable();
         seeds.dedup();
-        let noun = if seeds.len() == 1 { ", with the random seed " } else { ", with the random seeds " };
-        let seeds = (!seeds.is_empty()).then(|| text![noun, series(seeds.iter().map(u64::to_string))]);
-        text!["Analyses were run in biomark ", env!("CARGO_PKG_VERSION"), seeds, "."]
+        let lead = match seeds.len() {
+            0 => "",
+            1 => ", with the random seed ",
+            _ => ", with the random seeds ",
+        };
+        let seeds = series(seeds.iter().map(u64::to_string));
+        text!["Analyses were run in biomark ", env!("CARGO_PKG_VERSION"), lead, seeds, "."]
     }
 }

@@ -1,11 +1,20 @@
 //! Numbers as journals print them.
 
+use biomark_common::with_thousands_marks;
 use serde::{Deserialize, Serialize};
 
 pub use biomark_common::{count, counted};
 
 /// What stands in for an undefined number.
-pub(crate) const UNDEFINED: &str = "–";
+const UNDEFINED: &str = "–";
+/// From this size on, a number is written with a power of ten.
+pub(crate) const HUGE: f64 = 1e12;
+/// So is one below this size, if it needs more than [`MOST_DECIMALS`].
+const TINY: f64 = 1e-4;
+/// More decimals than this are hard to count.
+pub(crate) const MOST_DECIMALS: i32 = 6;
+/// Degrees of freedom this near to a whole number differ from it only by the error of their computation.
+const WHOLE_DF_TOLERANCE: f64 = 1e-4;
 
 /// A house style for numbers, intervals and p-values.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -21,7 +30,8 @@ pub enum Style {
     Apa,
 }
 
-/// The decimals that show `digits` significant digits of `magnitude`. Negative for large ones.
+/// The decimals that show `digits` significant digits of `magnitude`. Negative for large ones,
+/// and 2 for zero or an undefined one.
 pub fn decimals_for(magnitude: f64, digits: i32) -> i32 {
     if !magnitude.is_normal() {
         return 2;
@@ -33,30 +43,42 @@ pub fn decimals_for(magnitude: f64, digits: i32) -> i32 {
 /// A number with this many decimals: thousands grouped, a true minus sign, and never `−0.00`.
 /// One that would need a long run of zeros is written with a power of ten.
 pub fn fixed(value: f64, decimals: i32) -> String {
-    let size = value.abs();
-    let digits = if value.is_nan() {
+    if value.is_nan() {
         return UNDEFINED.into();
-    } else if value.is_infinite() {
+    }
+    let digits = unsigned(value.abs(), decimals);
+    let rounds_to_zero = digits.bytes().all(|byte| b"0.".contains(&byte));
+    if value < 0.0 && !rounds_to_zero { format!("−{digits}") } else { digits }
+}
+
+fn unsigned(size: f64, decimals: i32) -> String {
+    let many_decimals = decimals > MOST_DECIMALS;
+    if size.is_infinite() {
         "∞".into()
-    } else if (decimals > 6 && size < 1e-4 && size > 0.0) || size >= 1e12 {
-        scientific(size, (size.log10().floor() as i32 + decimals).clamp(0, 6))
+    } else if many_decimals && size == 0.0 {
+        "0".into()
+    } else if (many_decimals && size < TINY) || size >= HUGE {
+        let exponent = size.log10().floor() as i32;
+        scientific(size, (exponent + decimals).clamp(0, MOST_DECIMALS))
     } else {
-        grouped(&format!("{size:.*}", if size == 0.0 && decimals > 6 { 0 } else { decimals.max(0) as usize }))
-    };
-    let zero = digits.bytes().all(|byte| b"0.".contains(&byte));
-    if value < 0.0 && !zero { format!("−{digits}") } else { digits }
+        let digits = format!("{size:.*}", decimals.max(0) as usize);
+        let (whole, fraction) = digits.split_at(digits.find('.').unwrap_or(digits.len()));
+        with_thousands_marks(whole) + fraction
+    }
 }
 
 /// A number to `digits` significant digits, without trailing zeros.
 pub fn short(value: f64, digits: i32) -> String {
     let text = fixed(value, decimals_for(value, digits));
     let (number, power) = text.split_at(text.find('\u{a0}').unwrap_or(text.len()));
-    format!("{}{power}", if number.contains('.') { number.trim_end_matches('0').trim_end_matches('.') } else { number })
+    let number = if number.contains('.') { number.trim_end_matches('0').trim_end_matches('.') } else { number };
+    format!("{number}{power}")
 }
 
 /// Degrees of freedom: whole where they are, and otherwise to one decimal.
 pub fn df(df: f64) -> String {
-    fixed(df, i32::from((df - df.round()).abs() > 1e-4)).replace(',', "")
+    let decimals = if (df - df.round()).abs() > WHOLE_DF_TOLERANCE { 1 } else { 0 };
+    fixed(df, decimals).replace(',', "")
 }
 
 /// A share of one as a percentage, without its sign, never rounded to 0 or 100.
@@ -77,25 +99,18 @@ pub(crate) fn p_value(p: f64, style: Style) -> String {
         (0.995.., Style::Plain | Style::Ama) => ">0.99".into(),
         // A p-value below 0.05 must not be printed as 0.05.
         (0.0495..0.05, _) => fixed((p * 1e4).floor() / 1e4, 4),
-        (_, Style::Apa) | (..0.0995, Style::Plain) | (..0.01 | 0.045..0.055, _) => fixed(p, 3),
+        (_, Style::Apa) | (..0.0995, Style::Plain) => fixed(p, 3),
+        // Two decimals would hide a small one, or on which side of 0.05 it lies.
+        (..0.01 | 0.045..0.055, _) => fixed(p, 3),
         _ => fixed(p, 2),
     };
     if style == Style::Plain { text } else { without_leading_zero(&text) }
 }
 
+/// `.05` for `0.05`, after any sign.
 pub(crate) fn without_leading_zero(text: &str) -> String {
     let start = text.find(|c: char| c.is_ascii_digit()).unwrap_or(0);
     if text[start..].starts_with("0.") { [&text[..start], &text[start + 1..]].concat() } else { text.into() }
-}
-
-fn grouped(digits: &str) -> String {
-    let mut text = digits.to_string();
-    let mut end = digits.find('.').unwrap_or(digits.len());
-    while end > 3 {
-        end -= 3;
-        text.insert(end, ',');
-    }
-    text
 }
 
 fn scientific(size: f64, decimals: i32) -> String {

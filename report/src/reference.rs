@@ -18,40 +18,69 @@ pub struct Reference {
     pub place: [&'static str; 2],
 }
 
+struct Author {
+    surname: &'static str,
+    initials: &'static str,
+}
+
+impl Author {
+    /// `Bates, D. M.`
+    fn with_stops(&self) -> String {
+        let initials: Vec<String> = self.initials.chars().map(|initial| format!("{initial}.")).collect();
+        format!("{}, {}", self.surname, initials.join(" "))
+    }
+}
+
 impl Reference {
-    fn names(&self) -> Vec<(&str, &str)> {
-        self.authors.split(", ").map(|author| author.rsplit_once(' ').unwrap_or((author, ""))).collect()
+    /// There is always at least one.
+    fn each_author(&self) -> Vec<Author> {
+        let author = |name: &'static str| {
+            let (surname, initials) = name.rsplit_once(' ').unwrap_or((name, ""));
+            Author { surname, initials }
+        };
+        self.authors.split(", ").map(author).collect()
     }
 
+    /// `Bates et al., 2015`
     pub(crate) fn in_text(&self, style: Style) -> String {
         let and = if style == Style::Apa { "&" } else { "and" };
-        match self.names()[..] {
-            [(only, _)] => format!("{only}, {}", self.year),
-            [(first, _), (second, _)] => format!("{first} {and} {second}, {}", self.year),
-            ref names => format!("{} et al., {}", names[0].0, self.year),
+        match self.each_author().as_slice() {
+            [only] => format!("{}, {}", only.surname, self.year),
+            [first, second] => format!("{} {and} {}, {}", first.surname, second.surname, self.year),
+            authors => format!("{} et al., {}", authors[0].surname, self.year),
         }
     }
 
-    pub(crate) fn entry(&self, style: Style) -> Text {
-        let Self { authors, year, title, source, place: [volume, pages] } = *self;
-        let dotted = |&(surname, initials): &(&str, &str)| {
-            format!(
-                "{surname}, {}",
-                initials.chars().map(|initial| format!("{initial}.")).collect::<Vec<_>>().join(" ")
-            )
-        };
-        let mut names: Vec<String> = self.names().iter().map(dotted).collect();
+    /// As the list of references has it.
+    pub(crate) fn in_list(&self, style: Style) -> Text {
+        if style == Style::Apa { self.in_apa_list() } else { self.in_vancouver_list() }
+    }
+
+    fn is_book(&self) -> bool {
+        let [volume, _pages] = self.place;
+        volume.is_empty()
+    }
+
+    fn in_apa_list(&self) -> Text {
+        let Self { year, title, source, place: [volume, pages], .. } = *self;
+        let mut names: Vec<String> = self.each_author().iter().map(Author::with_stops).collect();
         if let [_, .., last] = &mut names[..] {
             last.insert_str(0, "& ");
         }
         let lead = format!("{} ({year}). ", names.join(", "));
-        match (style, volume.is_empty()) {
-            (Style::Apa, true) => text![lead, italic(title), format!(". {source}.")],
-            (Style::Apa, false) => {
-                text![lead, title, ". ", italic(&format!("{source}, {volume}")), format!(", {pages}.")]
-            }
-            (_, true) => text![authors, ". ", italic(title), format!(". {source}; {year}.")],
-            (_, false) => text![format!("{authors}. {title}. "), italic(source), format!(". {year};{volume}:{pages}.")],
+        if self.is_book() {
+            text![lead, italic(title), format!(". {source}.")]
+        } else {
+            text![lead, title, ". ", italic(&format!("{source}, {volume}")), format!(", {pages}.")]
+        }
+    }
+
+    fn in_vancouver_list(&self) -> Text {
+        let Self { authors, year, title, source, place: [volume, pages] } = *self;
+        if self.is_book() {
+            text![authors, ". ", italic(title), format!(". {source}; {year}.")]
+        } else {
+            text![format!("{authors}. {title}. "), italic(source), format!(". {year};{volume}:{pages}.")]
         }
     }
 }

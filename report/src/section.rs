@@ -32,7 +32,7 @@ impl From<Note> for ScopedNote {
     }
 }
 
-/// One item of a [`Section`], in reading order.
+/// One part of a [`Section`], in reading order.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub enum Block {
@@ -78,13 +78,16 @@ impl Section {
 
     /// Adds a paragraph, unless it is empty.
     pub fn paragraph(&mut self, text: impl Into<Text>) {
-        self.blocks.extend(Some(text.into()).filter(|text| !text.is_empty()).map(Block::Paragraph));
+        let text = text.into();
+        if !text.is_empty() {
+            self.blocks.push(Block::Paragraph(text));
+        }
     }
 
     /// Adds a table for reading, unless it has no rows. Empty columns are left out.
-    pub fn add_table(&mut self, exhibit: FormattedTable) {
-        if !exhibit.rows.is_empty() {
-            self.blocks.push(Block::Table(exhibit.trimmed()));
+    pub fn add_table(&mut self, table: FormattedTable) {
+        if !table.rows.is_empty() {
+            self.blocks.push(Block::Table(table.trimmed()));
         }
     }
 
@@ -107,15 +110,19 @@ impl Section {
         self.notes.push(note);
     }
 
-    /// Adds a sentence to the methods, unless it is empty.
+    /// Adds a sentence to the methods, unless it is empty or is there already.
     pub fn method(&mut self, text: impl Into<Text>) {
         self.cited_method(text, &[]);
     }
 
     /// The same, with the sources of the method.
     pub fn cited_method(&mut self, text: impl Into<Text>, references: &[Reference]) {
-        let method = (text.into(), references.to_vec());
-        if !method.0.is_empty() && !self.methods.contains(&method) {
+        let text = text.into();
+        if text.is_empty() {
+            return;
+        }
+        let method = (text, references.to_vec());
+        if !self.methods.contains(&method) {
             self.methods.push(method);
         }
     }

@@ -31,30 +31,53 @@ pub struct ModelTerm {
     pub p_adjusted: Option<f64>,
 }
 
-fn distinct<T: PartialEq>(items: impl Iterator<Item = T>) -> Vec<T> {
-    items.fold(Vec::new(), |mut seen, item| {
-        seen.extend((!seen.contains(&item)).then_some(item));
-        seen
-    })
+/// The columns of one model: its estimate, its p-value and its adjusted p-value.
+const COLUMNS_PER_MODEL: usize = 3;
+
+impl ModelColumn {
+    fn term_cells(&self, label: &str) -> Vec<Text> {
+        match self.terms.iter().find(|term| term.label == label) {
+            Some(term) => cells![term.estimate.clone(), Span::PValue(term.p_value), term.p_adjusted.map(Span::PValue)],
+            None => cells!["", "", ""],
+        }
+    }
+
+    fn total_cells(&self, wanted: &Text) -> Vec<Text> {
+        let total = self.totals.iter().find(|(name, _)| name == wanted);
+        cells![total.map(|(_, value)| value.clone()), "", ""]
+    }
+}
+
+/// Each name once, in the order in which they first occur.
+fn distinct<T: PartialEq>(names: impl Iterator<Item = T>) -> Vec<T> {
+    let mut seen = Vec::new();
+    for name in names {
+        if !seen.contains(&name) {
+            seen.push(name);
+        }
+    }
+    seen
 }
 
 /// A row for each term that any of the models has, and columns for each model.
 pub fn side_by_side(caption: impl Into<Text>, models: &[ModelColumn]) -> FormattedTable {
     let heads = models.iter().flat_map(|model| cells![model.head.clone(), Span::P, text!["Adjusted ", Span::P]]);
-    let mut exhibit = FormattedTable::new(caption, cells!["Term"], heads.collect());
-    exhibit.spanners.splice(1.., models.iter().flat_map(|model| vec![Text::from(&model.name); 3]));
+    let mut table = FormattedTable::new(caption, cells!["Term"], heads.collect());
+    for (model, spanners) in models.iter().zip(table.spanners[1..].chunks_mut(COLUMNS_PER_MODEL)) {
+        spanners.fill(Text::from(&model.name));
+    }
     for label in distinct(models.iter().flat_map(|model| &model.terms).map(|term| &term.label)) {
-        let own = |model: &ModelColumn| match model.terms.iter().find(|term| term.label == *label) {
-            Some(term) => cells![term.estimate.clone(), Span::PValue(term.p_value), term.p_adjusted.map(Span::PValue)],
-            None => cells!["", "", ""],
-        };
-        exhibit.row(cells![label].into_iter().chain(models.iter().flat_map(own)).collect());
+        let mut row = cells![label];
+        row.extend(models.iter().flat_map(|model| model.term_cells(label)));
+        table.row(row);
     }
     for name in distinct(models.iter().flat_map(|model| &model.totals).map(|(name, _)| name)) {
-        let own = |model: &ModelColumn| {
-            cells![model.totals.iter().find(|(own, _)| own == name).map(|(_, value)| value.clone()), "", ""]
-        };
-        exhibit.row(std::iter::once(name.clone()).chain(models.iter().flat_map(own)).collect());
+        let mut row = vec![name.clone()];
+        row.extend(models.iter().flat_map(|model| model.total_cells(name)));
+        table.row(row);
     }
-    models.iter().flat_map(|model| &model.notes).fold(exhibit, |all, note| all.note(note.clone()))
+    for note in models.iter().flat_map(|model| &model.notes) {
+        table = table.note(note.clone());
+    }
+    table
 }

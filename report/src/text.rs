@@ -38,44 +38,53 @@ pub enum Span {
 /// How characters are set.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
-#[allow(missing_docs)]
 pub enum Face {
+    /// Ordinary text.
     Upright,
+    /// A statistical symbol or a title.
     Italic,
+    /// An index of a symbol.
     Subscript,
     /// The number of a reference.
     Superscript,
 }
 
+/// Characters in one face, once a style has been chosen.
+pub(crate) struct Run {
+    pub text: String,
+    pub face: Face,
+}
+
 /// An estimate and its confidence limits, all with the same decimals.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Interval {
-    values: [f64; 3],
+    estimate: f64,
+    low: f64,
+    high: f64,
     decimals: i32,
     bounded: bool,
     /// The value of no effect, which no limit may be rounded to.
     null: f64,
 }
 
+/// An interval gets at most this many more decimals to keep a limit apart from the value of no effect.
+const MOST_EXTRA_DECIMALS: i32 = 2;
+
 impl Interval {
     /// Shows two digits of the margin of error.
     pub fn new(estimate: f64, low: f64, high: f64) -> Self {
-        let margin =
-            [(high - low) / 2.0, high - estimate, estimate - low, estimate].into_iter().find(|x| x.is_normal());
-        Self {
-            values: [estimate, low, high],
-            decimals: decimals_for(margin.unwrap_or(1.0), 2),
-            bounded: false,
-            null: 0.0,
-        }
+        // A one-sided interval has only one margin, and a lone estimate has none.
+        let margins = [(high - low) / 2.0, high - estimate, estimate - low, estimate];
+        let margin = margins.into_iter().find(|margin| margin.is_normal()).unwrap_or(1.0);
+        Self { estimate, low, high, decimals: decimals_for(margin, 2), bounded: false, null: 0.0 }
     }
 
     /// For a ratio: two decimals, or as many as its limits need to differ from zero and each other.
     pub fn ratio(estimate: f64, low: f64, high: f64) -> Self {
-        let finest =
-            [estimate, low, high, (high - low) / 2.0].into_iter().filter(|x| x.is_normal()).map(|x| decimals_for(x, 1));
-        Self { null: 1.0, ..Self::new(estimate, low, high) }
-            .decimals(finest.fold(if low >= 10.0 { 1 } else { 2 }, i32::max))
+        let usual = if low >= 10.0 { 1 } else { 2 };
+        let sizes = [estimate, low, high, (high - low) / 2.0].into_iter().filter(|size| size.is_normal());
+        let decimals = sizes.map(|size| decimals_for(size, 1)).fold(usual, i32::max);
+        Self { estimate, low, high, decimals, bounded: false, null: 1.0 }
     }
 
     /// Sets the decimals.
@@ -95,16 +104,21 @@ impl Interval {
         Span::Interval(self, Some(conf_level))
     }
 
+    /// Whether a limit would look like the value of no effect, which it is not.
+    fn misleads_with(self, decimals: i32) -> bool {
+        let rounding = 0.5 * 10_f64.powi(-decimals.max(0));
+        [self.low, self.high].into_iter().any(|limit| limit != self.null && (limit - self.null).abs() < rounding)
+    }
+
     fn write(self, level: Option<f64>, style: Style) -> String {
-        let hides = |decimals: i32| {
-            self.values[1..]
-                .iter()
-                .any(|limit| *limit != self.null && (limit - self.null).abs() < 0.5 * 10_f64.powi(-decimals.max(0)))
-        };
-        let decimals = (self.decimals..self.decimals + 3).find(|decimals| !hides(*decimals)).unwrap_or(self.decimals);
-        let [estimate, low, high] = self.values.map(|value| decimal(value, decimals, self.bounded, style));
+        let mut choices = self.decimals..=self.decimals + MOST_EXTRA_DECIMALS;
+        let decimals = choices.find(|&decimals| !self.misleads_with(decimals)).unwrap_or(self.decimals);
+        let [estimate, low, high] =
+            [self.estimate, self.low, self.high].map(|value| decimal(value, decimals, self.bounded, style));
+        if self.low.is_nan() && self.high.is_nan() {
+            return estimate;
+        }
         match (level.map(level_name), style) {
-            _ if self.values[1].is_nan() && self.values[2].is_nan() => estimate,
             (None, Style::Apa) => format!("{estimate} [{low}, {high}]"),
             (None, _) => format!("{estimate} ({low} to {high})"),
             (Some(level), Style::Apa) => format!("{estimate}, {level} [{low}, {high}]"),
@@ -148,15 +162,17 @@ pub fn statistic(symbol: &str, dfs: &[f64], value: f64) -> Text {
 }
 
 /// `a, b and c`
-pub fn series<T: Into<Text>>(items: impl IntoIterator<Item = T>) -> Text {
-    let items: Vec<Text> = items.into_iter().map(Into::into).collect();
-    let last = items.len().saturating_sub(1);
-    let joint = |index| match index {
-        0 => "",
-        _ if index == last => " and ",
-        _ => ", ",
-    };
-    items.into_iter().enumerate().fold(Text::default(), |all, (index, item)| all.and(joint(index)).and(item))
+pub fn series<T: Into<Text>>(parts: impl IntoIterator<Item = T>) -> Text {
+    let parts: Vec<Text> = parts.into_iter().map(Into::into).collect();
+    let count = parts.len();
+    let mut series = Text::default();
+    for (position, part) in parts.into_iter().enumerate() {
+        if position > 0 {
+            series = series.and(if position + 1 == count { " and " } else { ", " });
+        }
+        series = series.and(part);
+    }
+    series
 }
 
 impl Text {
@@ -190,36 +206,41 @@ impl Text {
 
     /// The characters, without their faces.
     pub fn plain(&self, style: Style) -> String {
-        let plain = |(text, face)| if face == Face::Superscript { format!("[{text}]") } else { text };
+        let plain = |Run { text, face }| if face == Face::Superscript { format!("[{text}]") } else { text };
         self.runs(style).into_iter().map(plain).collect()
     }
 
-    pub(crate) fn runs(&self, style: Style) -> Vec<(String, Face)> {
-        let p = || (if style == Style::Ama { "P" } else { "p" }.to_string(), Face::Italic);
+    /// The characters with their faces, and every number written out.
+    pub(crate) fn runs(&self, style: Style) -> Vec<Run> {
+        let symbol_p = || Run { text: if style == Style::Ama { "P" } else { "p" }.into(), face: Face::Italic };
+        let upright = |text| Run { text, face: Face::Upright };
         let mut runs = Vec::new();
         for span in &self.0 {
-            let upright = |text| (text, Face::Upright);
-            let run = match *span {
-                Span::Run(ref text, face) => (text.clone(), face),
-                Span::Number(value, decimals) => upright(fixed(value, decimals)),
-                Span::Bounded(value, decimals) => upright(decimal(value, decimals, true, style)),
-                Span::PValue(value) => upright(number::p_value(value, style)),
-                Span::P => p(),
-                Span::PClause(value) => {
-                    runs.push(p());
-                    let text = number::p_value(value, style);
-                    let (sign, digits) =
-                        if text.starts_with(['<', '>']) { text.split_at(1) } else { ("=", text.as_str()) };
-                    upright(format!("\u{a0}{sign}\u{a0}{digits}"))
-                }
-                Span::Interval(interval, level) => upright(interval.write(level, style)),
-                Span::IntervalHead(level) if style == Style::Apa => upright(format!(" [{}]", level_name(level))),
-                Span::IntervalHead(level) => upright(format!(" ({})", level_name(level))),
-            };
-            runs.push(run);
+            match *span {
+                Span::Run(ref text, face) => runs.push(Run { text: text.clone(), face }),
+                Span::Number(value, decimals) => runs.push(upright(fixed(value, decimals))),
+                Span::Bounded(value, decimals) => runs.push(upright(decimal(value, decimals, true, style))),
+                Span::PValue(p) => runs.push(upright(number::p_value(p, style))),
+                Span::P => runs.push(symbol_p()),
+                Span::PClause(p) => runs.extend([symbol_p(), upright(p_relation(p, style))]),
+                Span::Interval(interval, level) => runs.push(upright(interval.write(level, style))),
+                Span::IntervalHead(level) => runs.push(upright(interval_head(level, style))),
+            }
         }
         runs
     }
+}
+
+/// What follows the symbol p: ` = 0.03` or ` < 0.001`.
+fn p_relation(p: f64, style: Style) -> String {
+    let text = number::p_value(p, style);
+    let (sign, digits) = if text.starts_with(['<', '>']) { text.split_at(1) } else { ("=", text.as_str()) };
+    format!("\u{a0}{sign}\u{a0}{digits}")
+}
+
+fn interval_head(conf_level: f64, style: Style) -> String {
+    let level = level_name(conf_level);
+    if style == Style::Apa { format!(" [{level}]") } else { format!(" ({level})") }
 }
 
 impl From<Span> for Text {

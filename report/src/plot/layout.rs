@@ -1,245 +1,316 @@
 //! Places panels, labels and the legend, in pixels, so that no text is clipped or overlaps.
 
-use super::scale::Scale;
+use super::figure::{Figure, MOST_COLUMNS, Panel};
+use super::label::{Anchor, BOLD, Bounds, FONT, LINE, Label, Setting, height, widest};
+use super::mark::{Colour, Mark, Point, X, Y};
+use super::scale::{Scale, Tick};
 use super::type_metrics::{text_width, wrap};
-use super::{Colour, Figure, Mark, Panel, Point};
 
-/// 180 mm, the width of a journal's page, at 96 pixels to the inch.
-const PAGE: f64 = 680.0;
-pub(super) const FONT: f64 = 12.0;
-pub(super) const LINE: f64 = 14.5;
+pub(super) const PIXELS_PER_INCH: f64 = 96.0;
+pub(crate) const POINTS_PER_PIXEL: f64 = 72.0 / PIXELS_PER_INCH;
+
+/// 180 mm, the width of a journal's page.
+const PAGE_WIDTH: f64 = 680.0;
+/// The share of that which a lone panel takes, and a lone square one, which would else be too high.
+const LONE_SHARE: f64 = 0.8;
+const LONE_SQUARE_SHARE: f64 = 0.62;
+/// The unit of all spacing.
 const GAP: f64 = 8.0;
-/// Bold type is about this much wider.
-const BOLD: f64 = 1.12;
+/// From the centre of a legend's swatch to its sides.
+pub(super) const HALF_SWATCH: f64 = 5.0;
+/// Labels among the marks need this much room between them.
+const LABEL_GAP: f64 = 2.0;
 
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Anchor {
-    Start,
-    Middle,
-    End,
+/// With a wider level on y, or more levels on x, a panel needs the whole page.
+const WIDEST_SHORT_LEVEL: f64 = 90.0;
+const MOST_LEVELS_IN_A_COLUMN: usize = 8;
+/// The levels on y are wrapped at this share of a panel's width.
+const LEVELS_SHARE: f64 = 0.42;
+/// The room between one of those and the next.
+const LEVEL_GAP: f64 = 6.0;
+/// Levels on x that read upwards are wrapped at this many font sizes.
+const LONGEST_TURNED_LEVEL: f64 = 14.0;
+
+/// The height of a plotting area in a figure of 1, 2 and 3 columns, which keeps its shape pleasant.
+const HEIGHTS: [f64; MOST_COLUMNS] = [280.0, 210.0, 170.0];
+/// The least height with levels on y, and of a square panel, so that the label of y has room.
+const LEAST_HEIGHT_OF_LEVELS: f64 = 90.0;
+const LEAST_HEIGHT_OF_SQUARE: f64 = 140.0;
+
+/// The most intervals between the ticks of y.
+const Y_INTERVALS: usize = 6;
+/// Those of x: fewer and fewer are tried until the labels have room, and at last the fewest.
+const X_INTERVALS: [usize; 4] = [8, 6, 4, 3];
+const FEWEST_X_INTERVALS: usize = 2;
+
+/// A figure with everything at its place.
+pub(super) struct Layout<'a> {
+    pub width: f64,
+    /// While it is laid out, the height so far.
+    pub height: f64,
+    pub frames: Vec<Frame<'a>>,
+    pub labels: Vec<Label>,
+    pub swatches: Vec<Swatch>,
 }
 
-/// One line of text. `at` lies on its middle height.
-#[derive(Debug, Clone)]
-pub(super) struct Label {
-    pub at: Point,
-    pub text: String,
-    pub anchor: Anchor,
-    /// Whether it reads upwards.
-    pub turned: bool,
-    pub bold: bool,
-}
-
-/// The ends of a box along x and along y.
-pub(super) type Extent = [[f64; 2]; 2];
-
-/// Whether two boxes come closer than `gap`.
-pub(super) fn overlap(a: &Extent, b: &Extent, gap: f64) -> bool {
-    (0..2).all(|d| a[d][0] < b[d][1] + gap && b[d][0] < a[d][1] + gap)
-}
-
-impl Label {
-    pub fn extent(&self) -> Extent {
-        let length = FONT * text_width(&self.text) * if self.bold { BOLD } else { 1.0 };
-        let before = match self.anchor {
-            Anchor::Start => 0.0,
-            Anchor::Middle => length / 2.0,
-            Anchor::End => length,
-        };
-        let ([x, y], half) = (self.at, FONT / 2.0);
-        match self.turned {
-            true => [[x - half, x + half], [y + before - length, y + before]],
-            false => [[x - before, x - before + length], [y - half, y + half]],
-        }
-    }
+/// A colour of the legend.
+pub(super) struct Swatch {
+    pub centre: Point,
+    pub colour: Colour,
 }
 
 /// A panel's plotting area.
 pub(super) struct Frame<'a> {
-    pub corner: Point,
-    pub size: [f64; 2],
-    pub scales: [Scale; 2],
+    pub left: f64,
+    pub top: f64,
+    pub width: f64,
+    pub height: f64,
+    pub x: Scale,
+    pub y: Scale,
     pub marks: &'a [Mark],
 }
 
 impl Frame<'_> {
+    /// The pixel at which a point of the data lies.
     pub fn place(&self, [x, y]: Point) -> Point {
-        [
-            self.corner[0] + self.size[0] * self.scales[0].share(x),
-            self.corner[1] + self.size[1] * (1.0 - self.scales[1].share(y)),
-        ]
+        [self.place_x(x), self.place_y(y)]
+    }
+
+    pub fn place_x(&self, x: f64) -> f64 {
+        self.left + self.width * self.x.share(x)
+    }
+
+    pub fn place_y(&self, y: f64) -> f64 {
+        self.top + self.height * (1.0 - self.y.share(y))
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        Bounds { least: [self.left, self.top], most: [self.left + self.width, self.top + self.height] }
     }
 }
 
-#[derive(Default)]
-pub(super) struct Layout<'a> {
-    pub size: [f64; 2],
-    pub frames: Vec<Frame<'a>>,
-    pub labels: Vec<Label>,
-    pub swatches: Vec<(Point, Colour)>,
+/// The room that a panel is given, under its title.
+#[derive(Clone, Copy)]
+struct Cell {
+    left: f64,
+    top: f64,
+    width: f64,
+    /// The height of its plotting area, unless levels or a square shape decide that.
+    usual_height: f64,
 }
 
-fn widest<'a>(lines: impl IntoIterator<Item = &'a String>) -> f64 {
-    lines.into_iter().map(|line| FONT * text_width(line)).fold(0.0, f64::max)
+/// An x axis with its place.
+struct XAxis {
+    scale: Scale,
+    left: f64,
+    width: f64,
+    /// Whether every tick has room for its label.
+    is_roomy: bool,
 }
 
-fn height(lines: &[String]) -> f64 {
-    LINE * lines.len() as f64
+impl XAxis {
+    /// The axis that starts no further left than `least_left`, and keeps its outer labels inside the cell.
+    fn fitted(panel: &Panel, cell: Cell, least_left: f64) -> Self {
+        let with_intervals = |intervals: usize| {
+            let scale = Scale::new(&panel.x, X, &panel.marks, intervals);
+            let label = if scale.has_levels { 0.0 } else { widest_label(&scale.ticks) };
+            let left = least_left.max(cell.left + label / 2.0);
+            let width = cell.left + cell.width - left - (label / 2.0).max(1.5 * GAP);
+            let is_roomy = scale.tick_gaps().all(|share| width * share >= label + 1.5 * GAP);
+            Self { scale, left, width, is_roomy }
+        };
+        let roomy = X_INTERVALS.into_iter().map(with_intervals).find(|axis| axis.is_roomy);
+        roomy.unwrap_or_else(|| with_intervals(FEWEST_X_INTERVALS))
+    }
+}
+
+fn widest_label(ticks: &[Tick]) -> f64 {
+    widest(ticks.iter().map(|tick| &tick.label))
+}
+
+impl Figure {
+    /// Its width in pixels.
+    pub(crate) fn width(&self) -> f64 {
+        match &self.panels[..] {
+            [lone] if !self.has_long_levels() => PAGE_WIDTH * if lone.square { LONE_SQUARE_SHARE } else { LONE_SHARE },
+            _ => PAGE_WIDTH,
+        }
+    }
+
+    fn has_long_levels(&self) -> bool {
+        let is_long = |panel: &Panel| {
+            widest(&panel.y.levels) > WIDEST_SHORT_LEVEL || panel.x.levels.len() > MOST_LEVELS_IN_A_COLUMN
+        };
+        self.panels.iter().any(is_long)
+    }
+
+    fn column_count(&self) -> usize {
+        if let Some(columns) = self.columns {
+            return columns;
+        }
+        if self.has_long_levels() {
+            return 1;
+        }
+        match self.panels.len() {
+            0 | 1 => 1,
+            2 | 4 => 2,
+            _ => MOST_COLUMNS,
+        }
+    }
 }
 
 impl<'a> Layout<'a> {
     pub fn new(figure: &'a Figure) -> Self {
-        let panels = &figure.panels;
-        let long_levels = panels.iter().any(|panel| widest(&panel.y.levels) > 90.0 || panel.x.levels.len() > 8);
-        let columns = figure.columns.unwrap_or(match panels.len() {
-            _ if long_levels => 1,
-            0 | 1 => 1,
-            2 | 4 => 2,
-            _ => 3,
-        });
-        let narrow = panels.len() == 1 && !long_levels;
-        let width = if narrow { PAGE * if panels[0].square { 0.62 } else { 0.8 } } else { PAGE };
-        let mut layout = Self { size: [width, GAP / 2.0], ..Self::default() };
-        layout.legend(&figure.legend);
-        for row in panels.chunks(columns) {
-            let (cell, top) = (width / columns as f64, layout.size[1]);
-            let titles: Vec<_> =
-                row.iter().map(|panel| wrap(&panel.title, (cell - 2.0 * GAP) / (FONT * BOLD))).collect();
-            let heading = titles.iter().map(|lines| height(lines)).fold(0.0, f64::max);
-            for (column, (panel, title)) in row.iter().zip(titles).enumerate() {
-                let left = cell * column as f64;
-                layout.lines(&title, [left + GAP / 2.0, top + heading / 2.0], Anchor::Start, false, true);
-                let bottom = layout.panel(panel, [left, top + heading + GAP], cell, columns);
-                layout.size[1] = layout.size[1].max(bottom + GAP);
-            }
+        let mut layout = Self {
+            width: figure.width(),
+            height: GAP / 2.0,
+            frames: Vec::new(),
+            labels: Vec::new(),
+            swatches: Vec::new(),
+        };
+        layout.add_legend(&figure.legend);
+        let columns = figure.column_count();
+        for row in figure.panels.chunks(columns) {
+            layout.add_row(row, columns);
         }
         layout
     }
 
     /// Lines of text, centred on `at` across their direction.
-    fn lines(&mut self, lines: &[String], at: Point, anchor: Anchor, turned: bool, bold: bool) {
+    fn add_lines(&mut self, lines: &[String], at: Point, setting: Setting) {
+        let across = if setting.turned { X } else { Y };
         for (index, text) in lines.iter().enumerate() {
             let mut at = at;
-            at[usize::from(!turned)] += LINE * (index as f64 - (lines.len() - 1) as f64 / 2.0);
-            self.labels.push(Label { at, text: text.clone(), anchor, turned, bold });
+            at[across] += LINE * (index as f64 - (lines.len() - 1) as f64 / 2.0);
+            self.labels.push(Label { at, text: text.clone(), setting });
         }
     }
 
-    fn legend(&mut self, entries: &[(String, Colour)]) {
-        let (mut x, mut top) = (GAP, self.size[1]);
-        for (name, colour) in entries {
-            let lines = wrap(name, (self.size[0] - 5.0 * GAP) / FONT);
-            if x + 2.0 * GAP + widest(&lines) > self.size[0] {
-                (x, top) = (GAP, self.size[1]);
+    /// The names of the colours, from left to right in as many rows as they need.
+    fn add_legend(&mut self, legend: &[(String, Colour)]) {
+        let mut left = GAP;
+        let mut top = self.height;
+        for (name, colour) in legend {
+            let lines = wrap(name, (self.width - 5.0 * GAP) / FONT);
+            if left + 2.0 * GAP + widest(&lines) > self.width {
+                left = GAP;
+                top = self.height;
             }
-            self.swatches.push(([x + 5.0, top + LINE / 2.0], *colour));
-            self.lines(&lines, [x + 2.0 * GAP, top + height(&lines) / 2.0], Anchor::Start, false, false);
-            x += 4.0 * GAP + widest(&lines);
-            self.size[1] = self.size[1].max(top + height(&lines) + GAP / 2.0);
+            self.swatches.push(Swatch { centre: [left + HALF_SWATCH, top + LINE / 2.0], colour: *colour });
+            self.add_lines(&lines, [left + 2.0 * GAP, top + height(&lines) / 2.0], Setting::level(Anchor::Start));
+            left += 4.0 * GAP + widest(&lines);
+            self.height = self.height.max(top + height(&lines) + GAP / 2.0);
         }
     }
 
-    /// Lays out one panel in a cell of this width, and returns its lower edge.
-    fn panel(&mut self, panel: &'a Panel, [left, top]: Point, cell: f64, columns: usize) -> f64 {
-        let y = Scale::new(&panel.y, 1, &panel.marks, 6);
-        let y_ticks: Vec<_> = y
-            .ticks
-            .iter()
-            .map(|(_, text)| wrap(text, if y.has_levels { 0.42 * cell / FONT } else { f64::INFINITY }))
-            .collect();
-        let rows = y_ticks.iter().map(|lines| height(lines) + 6.0).fold(0.0, f64::max) * (y_ticks.len() as f64 + 0.2);
-        let least_height = if y.has_levels { rows.max(90.0) } else { [0.0, 280.0, 210.0, 170.0][columns] };
-        let square = panel.square && !y.has_levels;
-        let y_label = wrap(&panel.y.label, if square { 140.0 } else { least_height } / FONT);
-        let axis = left + GAP / 2.0 + height(&y_label) + widest(y_ticks.iter().flatten()) + 1.5 * GAP;
-
-        // Fewer ticks are tried until their labels have room.
-        let fitting = |most: usize| {
-            let x = Scale::new(&panel.x, 0, &panel.marks, most);
-            let label = if x.has_levels { 0.0 } else { widest(x.ticks.iter().map(|(_, text)| text)) };
-            let corner = axis.max(left + label / 2.0);
-            let width = left + cell - corner - (label / 2.0).max(1.5 * GAP);
-            let apart = |two: &[(f64, String)]| width * (x.share(two[1].0) - x.share(two[0].0)) >= label + 1.5 * GAP;
-            (x.ticks.windows(2).all(apart), x, corner, width)
-        };
-        let (_, x, axis, width) =
-            [8, 6, 4, 3].into_iter().map(fitting).find(|attempt| attempt.0).unwrap_or_else(|| fitting(2));
-        let size = [width, if square { width.max(140.0) } else { least_height }];
-        let frame = Frame { corner: [axis, top], size, scales: [x, y], marks: &panel.marks };
-
-        self.lines(
-            &y_label,
-            [left + GAP / 2.0 + height(&y_label) / 2.0, top + size[1] / 2.0],
-            Anchor::Middle,
-            true,
-            false,
-        );
-        for ((value, _), lines) in frame.scales[1].ticks.iter().zip(&y_ticks) {
-            self.lines(lines, [axis - 0.8 * GAP, frame.place([0.0, *value])[1]], Anchor::End, false, false);
+    /// Panels side by side. All start under the highest of their titles.
+    fn add_row(&mut self, panels: &'a [Panel], columns: usize) {
+        let width = self.width / columns as f64;
+        let top = self.height;
+        let titles: Vec<_> =
+            panels.iter().map(|panel| wrap(&panel.title, (width - 2.0 * GAP) / (FONT * BOLD))).collect();
+        let title_height = titles.iter().map(|lines| height(lines)).fold(0.0, f64::max);
+        for (column, (panel, title)) in panels.iter().zip(titles).enumerate() {
+            let left = width * column as f64;
+            self.add_lines(&title, [left + GAP / 2.0, top + title_height / 2.0], Setting::TITLE);
+            let cell = Cell { left, top: top + title_height + GAP, width, usual_height: HEIGHTS[columns - 1] };
+            let bottom = self.add_panel(panel, cell);
+            self.height = self.height.max(bottom + GAP);
         }
-        let below = top + size[1] + 0.8 * GAP;
-        let below = below + self.x_ticks(&frame, below) + GAP / 2.0;
+    }
+
+    /// Lays out one panel, and returns its lower edge. The labels of y decide where x can start.
+    fn add_panel(&mut self, panel: &'a Panel, cell: Cell) -> f64 {
+        let y = Scale::new(&panel.y, Y, &panel.marks, Y_INTERVALS);
+        let tick_room = if y.has_levels { LEVELS_SHARE * cell.width / FONT } else { f64::INFINITY };
+        let y_ticks: Vec<Vec<String>> = y.ticks.iter().map(|tick| wrap(&tick.label, tick_room)).collect();
+        let is_square = panel.square && !y.has_levels;
+        let least_height = if y.has_levels {
+            let level_height = y_ticks.iter().map(|lines| height(lines) + LEVEL_GAP).fold(0.0, f64::max);
+            (level_height * y.length_in_levels()).max(LEAST_HEIGHT_OF_LEVELS)
+        } else if is_square {
+            LEAST_HEIGHT_OF_SQUARE
+        } else {
+            cell.usual_height
+        };
+        let y_label = wrap(&panel.y.label, least_height / FONT);
+        let y_label_left = cell.left + GAP / 2.0;
+
+        let least_left = y_label_left + height(&y_label) + widest(y_ticks.iter().flatten()) + 1.5 * GAP;
+        let XAxis { scale: x, left, width, .. } = XAxis::fitted(panel, cell, least_left);
+        let frame_height = if is_square { width.max(least_height) } else { least_height };
+        let frame = Frame { left, top: cell.top, width, height: frame_height, x, y, marks: &panel.marks };
+
+        let y_label_centre = [y_label_left + height(&y_label) / 2.0, frame.top + frame.height / 2.0];
+        self.add_lines(&y_label, y_label_centre, Setting::turned(Anchor::Middle));
+        for (tick, lines) in frame.y.ticks.iter().zip(&y_ticks) {
+            self.add_lines(lines, [left - 0.8 * GAP, frame.place_y(tick.value)], Setting::level(Anchor::End));
+        }
+        let ticks_top = frame.top + frame.height + 0.8 * GAP;
+        let x_label_top = ticks_top + self.add_x_ticks(&frame, ticks_top) + GAP / 2.0;
         let x_label = wrap(&panel.x.label, width / FONT);
-        self.lines(&x_label, [axis + width / 2.0, below + height(&x_label) / 2.0], Anchor::Middle, false, false);
+        let x_label_centre = [left + width / 2.0, x_label_top + height(&x_label) / 2.0];
+        self.add_lines(&x_label, x_label_centre, Setting::level(Anchor::Middle));
         self.annotate(&frame);
         self.frames.push(frame);
-        below + height(&x_label)
-    }
-
-    /// Writes the labels among a panel's marks, if all lie inside it and none touches another.
-    fn annotate(&mut self, frame: &Frame) {
-        let label = |mark: &Mark| match mark {
-            Mark::Label(at, text) if !at.iter().any(|value| value.is_nan()) => Some(Label {
-                at: frame.place(*at),
-                text: text.clone(),
-                anchor: Anchor::Middle,
-                turned: false,
-                bold: false,
-            }),
-            _ => None,
-        };
-        let labels: Vec<Label> = frame.marks.iter().filter_map(label).collect();
-        let boxes: Vec<_> = labels.iter().map(Label::extent).collect();
-        let inside =
-            |own: &Extent| (0..2).all(|d| own[d][0] >= frame.corner[d] && own[d][1] <= frame.corner[d] + frame.size[d]);
-        if boxes
-            .iter()
-            .enumerate()
-            .all(|(i, own)| inside(own) && !boxes[..i].iter().any(|other| overlap(own, other, 2.0)))
-        {
-            self.labels.extend(labels);
-        }
+        x_label_top + height(&x_label)
     }
 
     /// Labels the x axis, turning levels that are too wide for their place. Returns the height used.
-    fn x_ticks(&mut self, frame: &Frame, top: f64) -> f64 {
-        let scale = &frame.scales[0];
-        let slot = frame.size[0] / (scale.ticks.len() as f64 + 0.2);
-        let room = if scale.has_levels { (slot - GAP / 2.0) / FONT } else { f64::INFINITY };
-        let turned = scale.ticks.iter().flat_map(|(_, text)| text.split(' ')).any(|word| text_width(word) > room);
-        let mut used = 0.0_f64;
+    fn add_x_ticks(&mut self, frame: &Frame, top: f64) -> f64 {
+        let scale = &frame.x;
+        let level_width = frame.width / scale.length_in_levels();
+        let room = if scale.has_levels { (level_width - GAP / 2.0) / FONT } else { f64::INFINITY };
+        let turned = scale.ticks.iter().flat_map(|tick| tick.label.split(' ')).any(|word| text_width(word) > room);
+
         // Where even the fewest ticks are too close, only some get a label.
-        let gaps = scale.ticks.windows(2).map(|two| frame.size[0] * (scale.share(two[1].0) - scale.share(two[0].0)));
-        let needed = match (turned, scale.has_levels) {
-            (true, _) => LINE,
-            (false, true) => 1.0,
-            (false, false) => widest(scale.ticks.iter().map(|(_, text)| text)) + GAP / 2.0,
+        let needed_gap = if turned {
+            LINE
+        } else if scale.has_levels {
+            // These are wrapped to fit, and only need a pixel of their own.
+            1.0
+        } else {
+            widest_label(&scale.ticks) + GAP / 2.0
         };
-        for (value, text) in
-            scale.ticks.iter().step_by((needed / gaps.fold(f64::MAX, f64::min)).ceil().max(1.0) as usize)
-        {
-            let x = frame.place([*value, 0.0])[0];
+        let least_gap = scale.tick_gaps().map(|share| frame.width * share).fold(f64::MAX, f64::min);
+        let stride = (needed_gap / least_gap).ceil().max(1.0) as usize;
+
+        let mut used = 0.0_f64;
+        for tick in scale.ticks.iter().step_by(stride) {
+            let x = frame.place_x(tick.value);
             if turned {
-                let lines =
-                    Some(wrap(text, 14.0)).filter(|lines| height(lines) <= slot).unwrap_or_else(|| vec![text.clone()]);
-                self.lines(&lines, [x, top], Anchor::End, true, false);
+                let mut lines = wrap(&tick.label, LONGEST_TURNED_LEVEL);
+                if height(&lines) > level_width {
+                    lines = vec![tick.label.clone()];
+                }
+                self.add_lines(&lines, [x, top], Setting::turned(Anchor::End));
                 used = used.max(widest(&lines));
             } else {
-                let lines = wrap(text, room);
-                self.lines(&lines, [x, top + height(&lines) / 2.0], Anchor::Middle, false, false);
+                let lines = wrap(&tick.label, room);
+                self.add_lines(&lines, [x, top + height(&lines) / 2.0], Setting::level(Anchor::Middle));
                 used = used.max(height(&lines));
             }
         }
         used
+    }
+
+    /// Writes the labels among a panel's marks, if all lie inside it and none touches another.
+    fn annotate(&mut self, frame: &Frame) {
+        let mut labels = Vec::new();
+        let mut taken: Vec<Bounds> = Vec::new();
+        for mark in frame.marks {
+            let Mark::Label(at, text) = mark else { continue };
+            if at.iter().any(|coordinate| coordinate.is_nan()) {
+                continue;
+            }
+            let label = Label { at: frame.place(*at), text: text.clone(), setting: Setting::level(Anchor::Middle) };
+            let bounds = label.bounds();
+            if !frame.bounds().contains(&bounds) || taken.iter().any(|other| bounds.overlaps(other, LABEL_GAP)) {
+                return;
+            }
+            taken.push(bounds);
+            labels.push(label);
+        }
+        self.labels.extend(labels);
     }
 }

@@ -1,43 +1,81 @@
-use super::layout::{Layout, overlap};
+//! Lays out figures with awkward labels and ranges.
+
+use super::label::Bounds;
+use super::layout::Layout;
 use super::*;
 use proptest::prelude::*;
 
+/// An axis, and the least and greatest value of the data on it.
+#[derive(Debug)]
+struct AxisWithData {
+    axis: Axis,
+    low: f64,
+    high: f64,
+}
+
+/// One word, a long phrase, or a long name without spaces.
 fn words() -> impl Strategy<Value = String> {
     prop_oneof!["[A-Za-z]{1,9}", "[A-Za-zµ ]{0,70}", "[a-zW_]{20,60}"]
 }
 
-fn axis() -> impl Strategy<Value = (Axis, [f64; 2])> {
-    let numeric = (words(), -1.0..1.0, -9..14, -8..1, any::<bool>()).prop_map(
-        |(label, start, size, spread, log): (_, f64, _, _, _)| {
-            let low = start * 10_f64.powi(size);
-            let ends = [low, low + 10_f64.powi(size + spread)];
-            if log { (Axis::new(label).log(), [low.abs(), 10_f64.powi(spread)]) } else { (Axis::new(label), ends) }
-        },
-    );
-    let levels = (words(), prop::collection::vec(words(), 1..25));
-    prop_oneof![numeric, levels.prop_map(|(label, levels)| (Axis::new(label).levels(levels), [0.0; 2]))]
+prop_compose! {
+    fn numeric_axis()(
+        label in words(),
+        mantissa in -1.0..1.0_f64,
+        exponent in -9..14,
+        spread in -8..1,
+        log in any::<bool>(),
+    ) -> AxisWithData {
+        let low = mantissa * 10_f64.powi(exponent);
+        if log {
+            AxisWithData { axis: Axis::new(label).log(), low: low.abs(), high: 10_f64.powi(spread) }
+        } else {
+            AxisWithData { axis: Axis::new(label), low, high: low + 10_f64.powi(exponent + spread) }
+        }
+    }
 }
 
-fn panel() -> impl Strategy<Value = Panel> {
-    (words(), axis(), axis(), words(), any::<bool>()).prop_map(|(title, (x, across), (y, up), note, square)| {
-        let points = vec![[across[0], up[0]], [across[1], up[1]]];
-        let panel = Panel::new(title, x, y).with([Mark::Label(points[0], note), Mark::Line(points, Colour::Ink)]);
-        Panel { square, ..panel }
-    })
+prop_compose! {
+    fn axis_of_levels()(label in words(), levels in prop::collection::vec(words(), 1..25)) -> AxisWithData {
+        AxisWithData { axis: Axis::new(label).levels(levels), low: 0.0, high: 0.0 }
+    }
+}
+
+fn axis() -> impl Strategy<Value = AxisWithData> {
+    prop_oneof![numeric_axis(), axis_of_levels()]
+}
+
+prop_compose! {
+    fn panel()(title in words(), x in axis(), y in axis(), annotation in words(), square in any::<bool>()) -> Panel {
+        let points = vec![[x.low, y.low], [x.high, y.high]];
+        let marks = [Mark::Label(points[0], annotation), Mark::Line(points, Colour::Ink)];
+        Panel { square, ..Panel::new(title, x.axis, y.axis).with(marks) }
+    }
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: proptest::test_runner::RngSeed::Fixed(1), failure_persistence: None, cases: 200, max_shrink_iters: 100, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig {
+        rng_seed: proptest::test_runner::RngSeed::Fixed(1),
+        failure_persistence: None,
+        cases: 200,
+        max_shrink_iters: 100,
+        ..ProptestConfig::default()
+    })]
 
     #[test]
-    fn no_label_is_clipped_or_overlaps_another(panels in prop::collection::vec(panel(), 1..7), legend in prop::collection::vec(words(), 0..6)) {
+    fn no_label_is_clipped_or_overlaps_another(
+        panels in prop::collection::vec(panel(), 1..7),
+        legend in prop::collection::vec(words(), 0..6),
+    ) {
         let figure = Figure::new("", "", panels).legend(legend);
         let layout = Layout::new(&figure);
+        // Half a pixel beyond the edge is still drawn.
+        let page = Bounds { least: [-0.5; 2], most: [layout.width + 0.5, layout.height + 0.5] };
         let labels: Vec<_> = layout.labels.iter().filter(|label| !label.text.is_empty()).collect();
         for (index, label) in labels.iter().enumerate() {
-            let own = label.extent();
-            prop_assert!((0..2).all(|d| own[d][0] >= -0.5 && own[d][1] <= layout.size[d] + 0.5), "{label:?} is clipped");
-            let other = labels[..index].iter().find(|other| overlap(&own, &other.extent(), -0.01));
+            let bounds = label.bounds();
+            prop_assert!(page.contains(&bounds), "{label:?} is clipped");
+            let other = labels[..index].iter().find(|other| bounds.overlaps(&other.bounds(), -0.01));
             prop_assert!(other.is_none(), "{label:?} overlaps {other:?}");
         }
     }
@@ -50,6 +88,8 @@ fn a_png_has_300_dots_to_the_inch_and_draws_its_text() {
     let bytes = draw("10⁻³ µV");
     let reader = ::png::Decoder::new(std::io::Cursor::new(&bytes)).read_info().unwrap();
     // 544 pixels at 96 to the inch.
-    assert_eq!((reader.info().width, reader.info().pixel_dims.map(|own| own.xppu)), (1700, Some(11_811)));
+    assert_eq!(reader.info().width, 1700);
+    // 300 dots to the inch, as dots to the metre.
+    assert_eq!(reader.info().pixel_dims.map(|density| density.xppu), Some(11_811));
     assert_ne!(bytes, draw("10⁻⁴ µV"));
 }

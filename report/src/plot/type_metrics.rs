@@ -9,16 +9,22 @@ pub(super) static REGULAR_FONT: &[u8] = include_bytes!("../../fonts/LiberationSa
 pub(super) static FACE: LazyLock<Face> =
     LazyLock::new(|| Face::parse(REGULAR_FONT, 0).expect("the bundled font is valid"));
 
+/// The width of a superscript that the font lacks, and that is set as a small digit.
+const RAISED_WIDTH: f64 = 0.4;
+/// The width of any other character that it lacks. Most are Chinese, Japanese or Korean, and square.
+const UNKNOWN_WIDTH: f64 = 1.0;
+
 fn advance(c: char) -> f64 {
     match FACE.glyph_index(c).and_then(|glyph| FACE.glyph_hor_advance(glyph)) {
         Some(advance) => f64::from(advance) / f64::from(FACE.units_per_em()),
-        None if c == '⁰' || c == '⁻' => 0.4,
-        None => 1.0,
+        None if c == '⁰' || c == '⁻' => RAISED_WIDTH,
+        None => UNKNOWN_WIDTH,
     }
 }
 
 /// The width of text in Arial, in units of the font size.
 pub(crate) fn text_width(text: &str) -> f64 {
+    // Looking a character up in the font is slow, so the common ones are kept.
     static LATIN: LazyLock<Vec<f64>> = LazyLock::new(|| ('\0'..='ÿ').map(advance).collect());
     text.chars().map(|c| LATIN.get(c as usize).copied().unwrap_or_else(|| advance(c))).sum()
 }
@@ -33,9 +39,9 @@ pub(super) fn wrap(text: &str, limit: f64) -> Vec<String> {
             vec![word.to_string()]
         };
         for piece in pieces {
-            match lines.last_mut().filter(|line| text_width(line) + text_width(piece.trim_end()) <= limit) {
-                Some(line) => line.push_str(&piece),
-                None => lines.push(piece),
+            match lines.last_mut() {
+                Some(line) if text_width(line) + text_width(piece.trim_end()) <= limit => line.push_str(&piece),
+                _ => lines.push(piece),
             }
         }
     }

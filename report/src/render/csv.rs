@@ -23,7 +23,8 @@ fn cell(value: &Value) -> String {
 
 /// An apostrophe keeps a spreadsheet from running text as a formula.
 fn inert(text: &str) -> String {
-    let formula = text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']);
-    let number = text.parse::<f64>().is_ok_and(f64::is_finite);
-    if formula && !number && text.len() > 1 { format!("'{text}") } else { text.into() }
+    let is_formula = text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']);
+    let is_number = text.parse::<f64>().is_ok_and(f64::is_finite);
+    // A lone sign does nothing.
+    if is_formula && !is_number && text.len() > 1 { format!("'{text}") } else { text.into() }
 }

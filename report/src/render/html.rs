@@ -1,30 +1,30 @@
 //! One self-contained page.
 
 use crate::elements::{Element, NOTES};
-use crate::table_page::{Cells, Column, PADDING, TablePage};
-use crate::text::Face;
+use crate::table_page::{Cells, Column, Head, TablePage};
+use crate::text::{Face, Run};
 use crate::xml::escape;
 use crate::{FormattedTable, Report, Style, Text};
 
 /// The width of the page, in font sizes of a table.
-const PAGE: f64 = 63.0;
+const PAGE_WIDTH: f64 = 63.0;
 
 pub(super) fn report(report: &Report) -> String {
     let style = report.style;
     let write = |element| match element {
-        Element::Heading(level, title) => format!("<h{level}>{}</h{level}>\n", escape(title)),
+        Element::Heading { level, title } => format!("<h{level}>{}</h{level}>\n", escape(title)),
         Element::Paragraph(text) => format!("<p>{}</p>\n", inline(&text, style)),
         Element::Reference(text) => format!("<p class=\"reference\">{}</p>\n", inline(&text, style)),
         Element::Listing(lines) => listing(&lines) + "\n",
-        Element::Table(number, exhibit) => table(number, exhibit, style),
-        Element::Figure(number, _, figure) => format!(
+        Element::Table { number, table } => captioned_table(number, table, style),
+        Element::Figure { number, figure, .. } => format!(
             "<figure>\n{}<figcaption><b>Figure {number}.</b> {}</figcaption>\n</figure>\n",
             figure.to_svg(),
             inline(&figure.caption, style)
         ),
         Element::Notes(notes) => {
-            let items: String = notes.iter().map(|note| format!("<li>{}</li>\n", escape(note))).collect();
-            format!("<aside><b>{NOTES}</b>\n<ul>\n{items}</ul></aside>\n")
+            let bullets: String = notes.iter().map(|note| format!("<li>{}</li>\n", escape(note))).collect();
+            format!("<aside><b>{NOTES}</b>\n<ul>\n{bullets}</ul></aside>\n")
         }
     };
     format!(
@@ -42,7 +42,7 @@ pub(super) fn listing(lines: &[String]) -> String {
 }
 
 fn inline(text: &Text, style: Style) -> String {
-    let run = |(text, face): (String, Face)| match face {
+    let run = |Run { text, face }| match face {
         Face::Upright => escape(&text),
         Face::Italic => format!("<i>{}</i>", escape(&text)),
         Face::Subscript => format!("<sub>{}</sub>", escape(&text)),
@@ -51,53 +51,67 @@ fn inline(text: &Text, style: Style) -> String {
     text.runs(style).into_iter().map(run).collect()
 }
 
-fn table(number: usize, exhibit: &FormattedTable, style: Style) -> String {
-    let sheets: String = exhibit.sheets(PAGE, style).iter().map(|own| sheet(exhibit, own, style)).collect();
-    let note =
-        (!exhibit.notes.is_empty()).then(|| format!("<p class=\"note\">{}</p>\n", inline(&exhibit.footnote(), style)));
-    format!(
-        "<figure>\n<figcaption><b>Table {number}.</b> {}</figcaption>\n{sheets}{}</figure>\n",
-        inline(&exhibit.caption, style),
-        note.unwrap_or_default()
-    )
+fn captioned_table(number: usize, table: &FormattedTable, style: Style) -> String {
+    let caption = inline(&table.caption, style);
+    let mut html = format!("<figure>\n<figcaption><b>Table {number}.</b> {caption}</figcaption>\n");
+    for page in table.pages(PAGE_WIDTH, style) {
+        html += &table_page(table, &page, style);
+    }
+    if !table.footnotes.is_empty() {
+        html += &format!("<p class=\"note\">{}</p>\n", inline(&table.footnote(), style));
+    }
+    html + "</figure>\n"
 }
 
-fn sheet(exhibit: &FormattedTable, sheet: &TablePage, style: Style) -> String {
-    let mut html = format!("<div><table style=\"font-size:{:.0}%\">\n<colgroup>", (100.0 * sheet.scale + 1e-6).floor());
-    html.extend(sheet.columns.iter().map(|own| format!("<col style=\"width:{:.2}em\">", own.width + 2.0 * PADDING)));
+/// In the style sheet, the class `n` centres a cell, `d` aligns its decimals, and `sub` indents a row.
+fn table_page(table: &FormattedTable, page: &TablePage, style: Style) -> String {
+    // Rounded down so that it fits, but not for an error in the last bit.
+    let percent = (100.0 * page.scale + 1e-6).floor();
+    let mut html = format!("<div><table style=\"font-size:{percent:.0}%\">\n<colgroup>");
+    for column in &page.columns {
+        html += &format!("<col style=\"width:{:.2}em\">", column.padded_width());
+    }
     html += "</colgroup>\n<thead>";
-    let spanner = |(head, columns): (&Text, &[Column])| match head.is_empty() {
-        true => format!("<td colspan=\"{}\"></td>", columns.len()),
-        false => {
-            format!("<th scope=\"colgroup\" class=\"n\" colspan=\"{}\">{}</th>", columns.len(), inline(head, style))
+    let spanners: String = page.spanners(table).iter().map(|spanner| spanner_cell(spanner, style)).collect();
+    let heads: String = page.heads(table).iter().map(|head| head_cell(head, style)).collect();
+    for cells in [spanners, heads] {
+        if !cells.is_empty() {
+            html += &format!("<tr>{cells}</tr>");
         }
-    };
-    let head = |column: &Column| {
-        let class = if column.index < exhibit.stubs { "" } else { " class=\"n\"" };
-        format!("<th scope=\"col\"{class}>{}</th>", inline(&exhibit.heads[column.index], style))
-    };
-    let rows =
-        [sheet.spans(exhibit).into_iter().map(spanner).collect::<String>(), sheet.columns.iter().map(head).collect()];
-    html.extend(rows.iter().filter(|row| !row.is_empty()).map(|row| format!("<tr>{row}</tr>")));
+    }
     html += "</thead>\n<tbody>\n";
-    for (row, line) in exhibit.rows.iter().enumerate() {
-        let cell = |column: &Column| match &column.cells {
-            Cells::Stub => format!("<td>{}</td>", inline(&line.cells[column.index], style)),
-            Cells::Aligned(cells, _) => format!(
-                "<td class=\"d\" style=\"text-indent:{:.2}em\">{}</td>",
-                column.indent(&cells[row]),
-                escape(&cells[row])
-            ),
-            Cells::Centred(cells) => {
-                format!(
-                    "<td class=\"n\">{}</td>",
-                    cells[row].iter().map(|own| escape(own)).collect::<Vec<_>>().join("<br>")
-                )
-            }
-        };
+    for (row, line) in table.rows.iter().enumerate() {
         html += if line.indented { "<tr class=\"sub\">" } else { "<tr>" };
-        html.extend(sheet.columns.iter().map(cell));
+        html.extend(page.columns.iter().map(|column| body_cell(table, row, column, style)));
         html += "</tr>\n";
     }
     html + "</tbody>\n</table></div>\n"
+}
+
+fn spanner_cell(spanner: &Head, style: Style) -> String {
+    let span = spanner.columns.len();
+    if spanner.text.is_empty() {
+        format!("<td colspan=\"{span}\"></td>")
+    } else {
+        format!("<th scope=\"colgroup\" class=\"n\" colspan=\"{span}\">{}</th>", inline(spanner.text, style))
+    }
+}
+
+fn head_cell(head: &Head, style: Style) -> String {
+    let class = if head.over_stubs { "" } else { " class=\"n\"" };
+    format!("<th scope=\"col\"{class}>{}</th>", inline(head.text, style))
+}
+
+fn body_cell(table: &FormattedTable, row: usize, column: &Column, style: Style) -> String {
+    match &column.cells {
+        Cells::Stub => format!("<td>{}</td>", inline(&table.rows[row].cells[column.index], style)),
+        Cells::Aligned { texts, .. } => {
+            let indent = column.indent(&texts[row]);
+            format!("<td class=\"d\" style=\"text-indent:{indent:.2}em\">{}</td>", escape(&texts[row]))
+        }
+        Cells::Centred(lines) => {
+            let lines: Vec<String> = lines[row].iter().map(|line| escape(line)).collect();
+            format!("<td class=\"n\">{}</td>", lines.join("<br>"))
+        }
+    }
 }

@@ -1,7 +1,7 @@
 //! The whole report as JSON, at full precision.
 
 use crate::report::qualified;
-use crate::{Block, DataTable, Input, Report, ScopedNote, Section, Value};
+use crate::{Block, DataTable, Input, Report, ScopedNote, Section, Style, Text, Value};
 use serde::{Serialize, Serializer};
 
 /// Raised only when a reader of an earlier version would misread the file.
@@ -36,22 +36,34 @@ struct Analysis<'a> {
     notes: &'a [ScopedNote],
 }
 
-pub(crate) fn report(report: &Report) -> Vec<u8> {
-    let plain = |text: &crate::Text| text.plain(report.style).replace('\u{a0}', " ");
-    let sentence = |block: &Block| if let Block::Paragraph(text) = block { Some(plain(text)) } else { None };
-    let analyses =
-        report.sections.iter().map(|(name, Section { kind, title, tables, blocks, warnings, notes, seed, .. })| {
-            Analysis {
-                name: if name.is_empty() { kind } else { name },
-                kind,
-                title,
-                tables: tables.iter().map(|table| qualified(name, table.name())).collect(),
-                seed: *seed,
-                sentences: blocks.iter().filter_map(sentence).collect(),
-                warnings,
-                notes,
+/// Text for a program, which has no use for spaces that do not break.
+fn plain(text: &Text, style: Style) -> String {
+    text.plain(style).replace('\u{a0}', " ")
+}
+
+impl<'a> Analysis<'a> {
+    fn new(name: &'a str, section: &'a Section, style: Style) -> Self {
+        let mut sentences = Vec::new();
+        for block in &section.blocks {
+            if let Block::Paragraph(text) = block {
+                sentences.push(plain(text, style));
             }
-        });
+        }
+        Self {
+            name: if name.is_empty() { &section.kind } else { name },
+            kind: &section.kind,
+            title: &section.title,
+            tables: section.tables.iter().map(|table| qualified(name, table.name())).collect(),
+            seed: section.seed,
+            sentences,
+            warnings: &section.warnings,
+            notes: &section.notes,
+        }
+    }
+}
+
+pub(crate) fn report(report: &Report) -> Vec<u8> {
+    let all_plain = |texts: &[Text]| -> Vec<String> { texts.iter().map(|text| plain(text, report.style)).collect() };
     let methods = report.methods();
     let document = Document {
         format_version: FORMAT_VERSION,
@@ -59,10 +71,10 @@ pub(crate) fn report(report: &Report) -> Vec<u8> {
         title: report.title(),
         tables: report,
         warnings: report.warnings().collect(),
-        analyses: analyses.collect(),
+        analyses: report.sections.iter().map(|(name, section)| Analysis::new(name, section, report.style)).collect(),
         figures: report.figures().map(|(name, _)| name).collect(),
-        methods: methods.paragraphs.iter().map(plain).collect::<Vec<_>>().join("\n\n"),
-        references: methods.references.iter().map(plain).collect(),
+        methods: all_plain(&methods.paragraphs).join("\n\n"),
+        references: all_plain(&methods.references),
         inputs: report.inputs(),
         plan: report.plan.as_deref(),
     };
@@ -78,13 +90,16 @@ fn tables<S: Serializer>(report: &Report, serializer: S) -> Result<S::Ok, S::Err
 impl Serialize for DataTable {
     /// A list of rows, each an object.
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        struct Object<'a>(&'a DataTable, Vec<&'a Value>);
+        struct Object<'a> {
+            table: &'a DataTable,
+            cells: Vec<&'a Value>,
+        }
         impl Serialize for Object<'_> {
             fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-                serializer.collect_map(self.0.columns().zip(&self.1))
+                serializer.collect_map(self.table.columns().zip(&self.cells))
             }
         }
-        serializer.collect_seq(self.rows().map(|row| Object(self, row.collect())))
+        serializer.collect_seq(self.rows().map(|row| Object { table: self, cells: row.collect() }))
     }
 }
 

@@ -1,24 +1,25 @@
 //! Markdown with pipe tables.
 
 use crate::elements::{Element, NOTES};
-use crate::text::Face;
+use crate::text::{Face, Run};
 use crate::{FormattedTable, Report, Style, Text};
 
 /// Figures are linked if `figures` gives the prefix of their files.
 pub(crate) fn report(report: &Report, figures: Option<&str>) -> String {
     let style = report.style;
     let write = |element| match element {
-        Element::Heading(level, title) => format!("{} {}", "#".repeat(level), escape(title)),
-        Element::Paragraph(text) | Element::Reference(text) => unlisted(inline(&text, style)),
+        Element::Heading { level, title } => format!("{} {}", "#".repeat(level), escape(title)),
+        Element::Paragraph(text) | Element::Reference(text) => unlisted(&inline(&text, style)),
         Element::Listing(lines) => super::html::listing(&lines),
-        Element::Table(number, exhibit) => table(&format!("Table {number}."), exhibit, style),
-        Element::Figure(number, name, figure) => format!(
+        Element::Table { number, table } => captioned_table(number, table, style),
+        Element::Figure { number, name, figure } => format!(
             "![Figure {number}]({}{name}.svg)\n\n**Figure {number}.** {}",
             figures.unwrap_or_default(),
             inline(&figure.caption, style)
         ),
         Element::Notes(notes) => {
-            notes.iter().fold(format!("**{NOTES}**\n"), |list, note| format!("{list}\n- {}", unlisted(escape(note))))
+            let bullets: String = notes.iter().map(|note| format!("\n- {}", unlisted(&escape(note)))).collect();
+            format!("**{NOTES}**\n{bullets}")
         }
     };
     report.elements(figures.is_some()).into_iter().map(write).collect::<Vec<_>>().join("\n\n") + "\n"
@@ -36,7 +37,7 @@ fn escape(text: &str) -> String {
 }
 
 /// Keeps a line that starts with `-`, `+` or `1.` from becoming a list.
-fn unlisted(line: String) -> String {
+fn unlisted(line: &str) -> String {
     let mut line = line.trim_start().to_string();
     let after_digits = line.bytes().take_while(u8::is_ascii_digit).count();
     let marks: &[&str] = if after_digits == 0 { &["-", "+", "="] } else { &[". ", ") "] };
@@ -47,7 +48,7 @@ fn unlisted(line: String) -> String {
 }
 
 fn inline(text: &Text, style: Style) -> String {
-    let run = |(text, face): (String, Face)| match face {
+    let run = |Run { text, face }| match face {
         Face::Upright => escape(&text),
         Face::Italic => format!("*{}*", escape(&text)),
         Face::Subscript => format!("<sub>{}</sub>", escape(&text)),
@@ -56,14 +57,20 @@ fn inline(text: &Text, style: Style) -> String {
     text.runs(style).into_iter().map(run).collect()
 }
 
-fn table(label: &str, exhibit: &FormattedTable, style: Style) -> String {
-    let line = |cells: &[Text], indent: &str| {
-        format!("| {indent}{} |", cells.iter().map(|cell| inline(cell, style)).collect::<Vec<_>>().join(" | "))
+fn captioned_table(number: usize, table: &FormattedTable, style: Style) -> String {
+    let row = |cells: &[Text], indent: &str| {
+        let cells: Vec<String> = cells.iter().map(|cell| inline(cell, style)).collect();
+        format!("| {indent}{} |", cells.join(" | "))
     };
-    let rule = format!("|{}{}", ":--|".repeat(exhibit.stubs), "--:|".repeat(exhibit.heads.len() - exhibit.stubs));
-    let mut lines =
-        vec![format!("**{label}** {}\n", inline(&exhibit.caption, style)), line(&exhibit.flat_heads(), ""), rule];
-    lines.extend(exhibit.rows.iter().map(|row| line(&row.cells, if row.indented { "\u{2003}" } else { "" })));
-    lines.extend((!exhibit.notes.is_empty()).then(|| format!("\n{}", unlisted(inline(&exhibit.footnote(), style)))));
+    let caption = format!("**Table {number}.** {}\n", inline(&table.caption, style));
+    let alignments = format!("|{}{}", ":--|".repeat(table.stubs), "--:|".repeat(table.heads.len() - table.stubs));
+    let mut lines = vec![caption, row(&table.flat_heads(), ""), alignments];
+    for line in &table.rows {
+        // Markdown drops ordinary spaces at the start of a cell, but not an em space.
+        lines.push(row(&line.cells, if line.indented { "\u{2003}" } else { "" }));
+    }
+    if !table.footnotes.is_empty() {
+        lines.push(format!("\n{}", unlisted(&inline(&table.footnote(), style))));
+    }
     lines.join("\n")
 }

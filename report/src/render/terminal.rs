@@ -1,16 +1,19 @@
 //! Tables and sentences for a terminal. Warnings are left to standard error.
 
-use crate::formatted_table::at_point;
+use crate::formatted_table::{AtPoint, at_point};
 use crate::{Block, FormattedTable, Report, Section, Style, Text};
 use comfy_table::{CellAlignment, Table, presets};
 use std::fmt;
 
+/// The characters at which prose is wrapped.
 const LINE_WIDTH: usize = 100;
+/// The spaces that `comfy_table` puts around a cell.
+const CELL_PADDING: usize = 2;
 
 pub(super) fn report(report: &Report) -> String {
-    let titled = |(name, outcome): &(String, Section)| {
-        let heading = if name.is_empty() { String::new() } else { format!("== {} ==\n\n", printable(&outcome.title)) };
-        heading + &blocks(outcome, report.style)
+    let titled = |(name, section): &(String, Section)| {
+        let heading = if name.is_empty() { String::new() } else { format!("== {} ==\n\n", printable(&section.title)) };
+        heading + &blocks(section, report.style)
     };
     let mut parts: Vec<String> = report.sections.iter().map(titled).collect();
     if !report.title.is_empty() {
@@ -31,13 +34,13 @@ impl fmt::Display for Section {
     }
 }
 
-fn blocks(outcome: &Section, style: Style) -> String {
+fn blocks(section: &Section, style: Style) -> String {
     let block = |block: &Block| match block {
         Block::Paragraph(text) => Some(wrapped(text, style)),
-        Block::Table(exhibit) => Some(table(exhibit, style)),
+        Block::Table(table) => Some(captioned_table(table, style)),
         Block::Figure(_) => None,
     };
-    outcome.blocks.iter().filter_map(block).collect::<Vec<_>>().join("\n").replace('\u{a0}', " ")
+    section.blocks.iter().filter_map(block).collect::<Vec<_>>().join("\n").replace('\u{a0}', " ")
 }
 
 /// Control characters in a user's text must not steer the terminal.
@@ -48,9 +51,9 @@ fn printable(text: &str) -> String {
 fn wrapped(text: &Text, style: Style) -> String {
     let mut lines: Vec<String> = Vec::new();
     for word in printable(&text.plain(style)).split(' ').filter(|word| !word.is_empty()) {
-        match lines.last_mut().filter(|line| line.chars().count() + word.chars().count() < LINE_WIDTH) {
-            Some(line) => line.extend([" ", word]),
-            None => lines.push(word.into()),
+        match lines.last_mut() {
+            Some(line) if line.chars().count() + word.chars().count() < LINE_WIDTH => line.extend([" ", word]),
+            _ => lines.push(word.into()),
         }
     }
     lines.into_iter().map(|line| line + "\n").collect()
@@ -58,39 +61,54 @@ fn wrapped(text: &Text, style: Style) -> String {
 
 /// Pads the cells to one width, with their decimal points in line.
 fn padded(cells: &[String]) -> Vec<String> {
-    let parts = || cells.iter().map(|cell| at_point(cell));
-    let left = parts().map(|(whole, _)| whole.chars().count()).max().unwrap_or(0);
-    let right = parts().map(|(_, rest)| rest.chars().count()).max().unwrap_or(0);
+    let parts: Vec<AtPoint> = cells.iter().map(|cell| at_point(cell)).collect();
+    let left = parts.iter().map(|cell| cell.before.chars().count()).max().unwrap_or(0);
+    let right = parts.iter().map(|cell| cell.after.chars().count()).max().unwrap_or(0);
     let spaces = |width: usize, text: &str| " ".repeat(width - text.chars().count());
-    parts().map(|(whole, rest)| [&spaces(left, whole), whole, rest, &spaces(right, rest)].concat()).collect()
+    let pad =
+        |&AtPoint { before, after }: &AtPoint| [&spaces(left, before), before, after, &spaces(right, after)].concat();
+    parts.iter().map(pad).collect()
 }
 
-fn table(exhibit: &FormattedTable, style: Style) -> String {
+fn captioned_table(table: &FormattedTable, style: Style) -> String {
+    let has_spanners = table.spanners.iter().any(|spanner| !spanner.is_empty());
+    let grid = grid(table, has_spanners, style);
+    let width = grid.column_max_content_widths().iter().map(|&width| usize::from(width) + CELL_PADDING).sum();
+    let rule = "─".repeat(width) + "\n";
+    let lines: Vec<String> = grid.lines().map(|line| line.trim_end().to_string() + "\n").collect();
+    let (head, body) = lines.split_at(if has_spanners { 2 } else { 1 });
+    let caption = wrapped(&table.caption, style);
+    let footnote = wrapped(&table.footnote(), style);
+    format!("{caption}{rule}{}{rule}{}{rule}{footnote}", head.concat(), body.concat())
+}
+
+/// The heads and the cells in columns, without rules.
+fn grid(table: &FormattedTable, has_spanners: bool, style: Style) -> Table {
     let plain = |text: &Text| printable(&text.plain(style));
-    let numbers: Vec<_> =
-        (exhibit.stubs..exhibit.heads.len()).map(|column| padded(&exhibit.column(column, style))).collect();
-    let spanned = exhibit.spanners.iter().any(|spanner| !spanner.is_empty());
-    let head = |(column, (spanner, head)): (usize, (&Text, &Text))| match column {
-        _ if !spanned => plain(head),
-        1.. if exhibit.spanners[column - 1] != *spanner => format!("{}\n{}", plain(spanner), plain(head)),
-        _ => format!("\n{}", plain(head)),
+    let head = |column: usize| {
+        let head = plain(&table.heads[column]);
+        if !has_spanners {
+            return head;
+        }
+        // A spanner stands over the first of its columns.
+        let begins_span = column > 0 && table.spanners[column - 1] != table.spanners[column];
+        let spanner = if begins_span { plain(&table.spanners[column]) } else { String::new() };
+        format!("{spanner}\n{head}")
     };
-    let mut table = Table::new();
-    table.load_style(presets::NOTHING).set_header(exhibit.spanners.iter().zip(&exhibit.heads).enumerate().map(head));
-    for (row, line) in exhibit.rows.iter().enumerate() {
-        let mut cells: Vec<String> = line.cells[..exhibit.stubs].iter().map(plain).collect();
+    let mut grid = Table::new();
+    grid.load_style(presets::NOTHING).set_header((0..table.heads.len()).map(head));
+
+    let numbers: Vec<_> = (table.stubs..table.heads.len()).map(|column| padded(&table.column(column, style))).collect();
+    for (row, line) in table.rows.iter().enumerate() {
+        let mut cells: Vec<String> = line.cells[..table.stubs].iter().map(plain).collect();
         cells.extend(numbers.iter().map(|column| printable(&column[row])));
-        cells[0].insert_str(0, if line.indented { "  " } else { "" });
-        table.add_row(cells);
+        if line.indented {
+            cells[0].insert_str(0, "  ");
+        }
+        grid.add_row(cells);
     }
-    table.column_iter_mut().skip(exhibit.stubs).for_each(|column| column.set_cell_alignment(CellAlignment::Center));
-    let rule = "─".repeat(table.column_max_content_widths().iter().map(|&width| usize::from(width) + 2).sum());
-    let lines: Vec<String> = table.lines().map(|line| line.trim_end().to_string() + "\n").collect();
-    let (head, body) = lines.split_at(1 + usize::from(spanned));
-    let (head, body) = (head.concat(), body.concat());
-    format!(
-        "{}{rule}\n{head}{rule}\n{body}{rule}\n{}",
-        wrapped(&exhibit.caption, style),
-        wrapped(&exhibit.footnote(), style)
-    )
+    for column in grid.column_iter_mut().skip(table.stubs) {
+        column.set_cell_alignment(CellAlignment::Center);
+    }
+    grid
 }

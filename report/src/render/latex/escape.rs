@@ -1,34 +1,57 @@
 //! Any text as LaTeX that prints it literally, under pdfLaTeX too.
 
-const GREEK: [(&str, &str); 2] = [
-    (
-        "αβγδεζηθικλμνξπρςστυφχψωΓΔΘΛΞΠΣΥΦΨΩµ",
-        "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho varsigma sigma tau upsilon \
-         phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega mu",
-    ),
-    (
-        "×±≤≥≠≈∞→←↑↓√∑∆′‖",
-        "times pm leq geq neq approx infty rightarrow leftarrow uparrow downarrow surd Sigma Delta prime Vert",
-    ),
-];
-/// Characters that are set as a Latin one, in the same order.
-const LOOKALIKES: [&str; 2] = ["ΑΒΕΖΗΙΚΜΝΟΡΤΧο\u{2003}\u{2009}\u{202f}‐‑", "ABEZHIKMNOPTXo   --"];
-const RAISED: [&str; 2] = ["⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-"];
-const LOWERED: [&str; 2] = ["₀₁₂₃₄₅₆₇₈₉", "0123456789"];
+use crate::substitution::Substitution;
+use crate::text::{Face, Run};
+use crate::{Style, Text};
 
-fn swapped([from, to]: [&str; 2], c: char) -> Option<char> {
-    to.chars().nth(from.chars().position(|own| own == c)?)
+/// Characters that mathematics has commands for, with the names of those in the same order.
+struct Symbols {
+    characters: &'static str,
+    commands: &'static str,
 }
 
+const GREEK: Symbols = Symbols {
+    characters: "αβγδεζηθικλμνξπρςστυφχψωΓΔΘΛΞΠΣΥΦΨΩµ",
+    commands: "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho varsigma sigma tau \
+               upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega mu",
+};
+const SIGNS: Symbols = Symbols {
+    characters: "×±≤≥≠≈∞→←↑↓√∑∆′‖",
+    commands: "times pm leq geq neq approx infty rightarrow leftarrow uparrow downarrow surd Sigma Delta prime Vert",
+};
+
+impl Symbols {
+    fn command(&self, c: char) -> Option<&'static str> {
+        self.commands.split(' ').nth(self.characters.chars().position(|symbol| symbol == c)?)
+    }
+}
+
+/// Characters that are set as a Latin one.
+const LOOKALIKES: Substitution =
+    Substitution { from: "ΑΒΕΖΗΙΚΜΝΟΡΤΧο\u{2003}\u{2009}\u{202f}‐‑", to: "ABEZHIKMNOPTXo   --" };
+const RAISED: Substitution = Substitution { from: "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", to: "0123456789+-" };
+const LOWERED: Substitution = Substitution { from: "₀₁₂₃₄₅₆₇₈₉", to: "0123456789" };
+
 /// Whether LaTeX's own UTF-8 support has the character in the T1 encoding.
-fn native(c: char) -> bool {
+fn is_native(c: char) -> bool {
     (matches!(c, '\u{a1}'..='\u{17e}') && !"ĦħĸĿŀŉŦŧ".contains(c)) || "–—‘’“”„…†‡•‰€™ȘșȚț".contains(c)
 }
 
+/// Text in its faces.
+pub(super) fn inline(text: &Text, style: Style) -> String {
+    let run = |Run { text, face }| match face {
+        Face::Upright => escape(&text),
+        Face::Italic => format!("\\textit{{{}}}", escape(&text)),
+        Face::Subscript => format!("\\textsubscript{{{}}}", escape(&text)),
+        Face::Superscript => format!("\\textsuperscript{{{}}}", escape(&text)),
+    };
+    text.runs(style).into_iter().map(run).collect()
+}
+
 pub(super) fn escape(text: &str) -> String {
-    let (mut latex, mut previous) = (String::new(), ' ');
-    for c in text.chars().map(|c| swapped(LOOKALIKES, c).unwrap_or(c)) {
-        let symbol = GREEK.iter().find_map(|(all, names)| names.split(' ').nth(all.chars().position(|own| own == c)?));
+    let mut latex = String::new();
+    let mut previous = ' ';
+    for c in text.chars().map(|c| LOOKALIKES.of(c).unwrap_or(c)) {
         let piece = match c {
             '#' | '$' | '%' | '&' | '{' | '}' => format!("\\{c}"),
             '_' => "\\_".into(),
@@ -49,18 +72,27 @@ pub(super) fn escape(text: &str) -> String {
             '[' | '*' if latex.is_empty() => format!("{{{c}}}"),
             ' '..='~' => c.into(),
             _ if c.is_control() => " ".into(),
-            _ => match (symbol, swapped(RAISED, c), swapped(LOWERED, c)) {
-                (Some(name), ..) => format!("$\\{name}$"),
-                (_, Some(raised), _) => format!("${{}}^{{{raised}}}$"),
-                (.., Some(lowered)) => format!("${{}}_{{{lowered}}}$"),
-                _ if native(c) => c.into(),
-                _ => format!("\\unicode{{{:04X}}}{{{c}}}", u32::from(c)),
-            },
+            _ => beyond_ascii(c),
         };
         latex += &piece;
         previous = c;
     }
     latex
+}
+
+fn beyond_ascii(c: char) -> String {
+    if let Some(command) = GREEK.command(c).or_else(|| SIGNS.command(c)) {
+        format!("$\\{command}$")
+    } else if let Some(raised) = RAISED.of(c) {
+        format!("${{}}^{{{raised}}}$")
+    } else if let Some(lowered) = LOWERED.of(c) {
+        format!("${{}}_{{{lowered}}}$")
+    } else if is_native(c) {
+        c.into()
+    } else {
+        // The preamble defines this, to show the code point where the engine has no glyph.
+        format!("\\unicode{{{:04X}}}{{{c}}}", u32::from(c))
+    }
 }
 
 #[cfg(test)]
@@ -69,8 +101,12 @@ mod tests {
 
     #[test]
     fn each_list_of_characters_has_its_names() {
-        assert!(GREEK.iter().all(|(all, names)| all.chars().count() == names.split(' ').count()));
-        assert!([LOOKALIKES, RAISED, LOWERED].iter().all(|[from, to]| from.chars().count() == to.len()));
+        for symbols in [GREEK, SIGNS] {
+            assert_eq!(symbols.characters.chars().count(), symbols.commands.split(' ').count());
+        }
+        for substitution in [LOOKALIKES, RAISED, LOWERED] {
+            assert_eq!(substitution.from.chars().count(), substitution.to.len());
+        }
         assert_eq!(escape("50% & $x_1 η²"), r"50\% \& \$x\_1 $\eta$${}^{2}$");
     }
 }
