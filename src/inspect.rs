@@ -44,8 +44,11 @@ impl Summary {
                     .map(Into::into);
             })
         };
-        summary.problem =
-            table.column(column.name()).and(read).err().map(|error| crate::Error::from(error).on_one_line());
+        summary.problem = table
+            .column(column.name())
+            .and(read)
+            .err()
+            .map(|error| crate::Error::from(error).on_one_line().to_string());
         summary
     }
 

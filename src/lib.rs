@@ -26,21 +26,27 @@ pub mod shaping;
 
 mod analysis;
 mod engine;
+mod entry;
 mod error;
 #[cfg(feature = "signals")]
 mod extract;
 #[cfg(feature = "cli")]
 mod inspect;
+mod options;
 mod plan;
 mod prepare;
 mod present;
 #[cfg_attr(not(feature = "cli"), path = "no_progress.rs")]
 mod progress;
 mod reading;
+mod regression;
 mod saved_model;
 mod scored;
 
 pub use analysis::*;
+pub use biomark_common::{
+    Cancelled, Cause, ColumnFault, Concern, Mention, Message, Note, Progress, RowUnit, Spelling, Task, TaskState,
+};
 pub use biomark_datasets::{
     Categories, Column, DateOrder, Decimal, Error as TableError, Kind as ColumnKind, ReadOptions, SimilarLevels, Table,
     polars,
@@ -55,19 +61,22 @@ pub use biomark_models::means::{Contrast, MarginalMean, MarginalMeans, PairwiseA
 pub use biomark_models::rank::{RankStatistics, WilcoxonStatistics, Zeros};
 pub use biomark_models::summary::{Shape, Summary};
 pub use biomark_models::ttest::TStatistics;
-pub use biomark_models::{Adjust, Alternative, Coefficient, FTest, Likelihood};
-pub use biomark_report::{DataTable, Format, Outcome, Report, Section, Style, Value};
+pub use biomark_models::{Adjust, Alternative, Coefficient, FTest, Likelihood, Link, Response};
+pub use biomark_report::{DataTable, Format, Outcome, Report, ScopedNote, Section, Style, Value};
 #[cfg(feature = "signals")]
 pub use biomark_signals as signals;
 pub use biomark_validation::roc::RocPoint;
 pub use biomark_validation::{
     Calibration, CalibrationBin, ClassWeight, Confusion, Popularity, Search, TuningCriterion,
 };
-pub use engine::{Entry, Fit, Fits};
+pub use engine::{Fit, Fits, Prepared};
+pub use entry::Entry;
 pub use error::{Error, ErrorKind, Result};
 #[cfg(feature = "signals")]
 pub use extract::{Extract, Extracted};
 pub use plan::Plan;
+pub use present::Presentation;
+pub use regression::{CovarianceMatrix, FittedModel, Observation, Predicted, Predictions, Regression};
 pub use saved_model::SavedModel;
 pub use scored::{Prediction, SubjectScore};
 

@@ -50,7 +50,7 @@ fn chosen<T: Copy>(option: &str, value: &str, choices: &[(&str, T)]) -> Result<T
     let found = choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(value));
     found
         .map(|(_, choice)| *choice)
-        .ok_or_else(|| Error::usage(format!("--{option} cannot be '{value}'"), format!("use {}", names())))
+        .ok_or_else(|| Error::invalid_option(format!("--{option} cannot be '{value}'"), format!("use {}", names())))
 }
 
 impl Reading {

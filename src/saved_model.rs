@@ -1,7 +1,7 @@
 //! A locked classifier as a versioned JSON file.
 
 use crate::prepare::{Classes, Feature};
-use crate::{Error, Result};
+use crate::{Cause, Error, Result};
 use biomark_validation::Locked;
 use serde::{Deserialize, Serialize};
 use std::path::Path;
@@ -54,14 +54,18 @@ impl SavedModel {
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let name = path.as_ref().display().to_string();
         let text = std::fs::read_to_string(path)
-            .map_err(|error| Error::input(format!("cannot read {name}: {error}"), "check the path"))?;
+            .map_err(|error| Error::input(Cause::Other, format!("cannot read {name}: {error}"), "check the path"))?;
         Self::from_json(&text).map_err(|error| error.within(&name))
     }
 
     /// Reads a model from the text of its file.
     pub fn from_json(text: &str) -> Result<Self> {
         let damaged = |cause: &dyn std::fmt::Display| {
-            Error::input(format!("it is not a whole biomark model: {cause}"), "make one with classify --save")
+            Error::input(
+                Cause::Other,
+                format!("it is not a whole biomark model: {cause}"),
+                "make one with classify --save",
+            )
         };
         let document: serde_json::Value =
             serde_json::from_str(text.trim_start_matches('\u{feff}')).map_err(|error| damaged(&error))?;
@@ -69,6 +73,7 @@ impl SavedModel {
             _ if document["format"] != FORMAT => return Err(damaged(&"it names no such format")),
             Some(version) if version > FORMAT_VERSION => {
                 return Err(Error::input(
+                    Cause::Other,
                     format!("its format version {version} is newer than this biomark"),
                     "upgrade biomark",
                 ));

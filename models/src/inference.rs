@@ -117,6 +117,11 @@ pub struct Coefficient {
 }
 
 impl Coefficient {
+    /// Whether it is the intercept.
+    pub fn is_intercept(&self) -> bool {
+        self.term == "(Intercept)"
+    }
+
     pub(crate) fn new(term: &str, value: Estimate, conf_level: f64) -> Self {
         let Estimate { estimate, std_error, df } = value;
         let statistic = estimate / std_error;

@@ -1,11 +1,11 @@
 //! `bayes-ttest`
 
-use crate::engine::{Job, Method, Tables, declare, one_or_many};
+use crate::engine::{Method, declare, one_or_many};
+use crate::entry::Job;
 use crate::prepare::{Comparison, Pairing, comparisons};
-use crate::present::Results;
 use crate::present::groups::{Centre, Compared, sidedness};
-use crate::present::sources;
-use crate::{Alternative, Error, Fit, Result, Section, Table};
+use crate::present::{Results, Tables, sources};
+use crate::{Alternative, Error, Fit, Note, Progress, Result, Section, Table};
 use biomark_models::bayes::{Evidence, Posterior, prior_density, strength};
 use biomark_report::number::{df, fixed, power_of_ten, short};
 use biomark_report::plot::{Axis, Colour, Figure, Mark, Panel};
@@ -99,7 +99,7 @@ impl BayesTtest {
     fn scale(&self) -> Result<f64> {
         match self.prior_scale.unwrap_or(FRAC_1_SQRT_2) {
             scale @ 1e-3..=1e3 => Ok(scale),
-            scale => Err(Error::usage(
+            scale => Err(Error::invalid_option(
                 format!("the prior scale {scale} is not between 0.001 and 1000"),
                 "the usual scales are 0.707, 1 and 1.414",
             )),
@@ -143,34 +143,27 @@ impl Method for BayesTtest {
     #[cfg(feature = "cli")]
     const NEEDS_TABLE: bool = false;
 
-    fn prepare(&self, table: &Table) -> Result<Vec<Job<Self::Input>>> {
+    fn jobs(&self, table: &Table) -> Result<Vec<Job<Self::Input>>> {
         self.scale()?;
         self.common.hypothesis(self.mu, self.alternative)?;
         match (&self.formula, self.t) {
             (Some(formula), None) if self.n.is_empty() => {
                 let jobs =
                     comparisons(table, formula, Pairing::new(&self.paired, &self.subject)?, Comparison::two_at_most)?;
-                Ok(jobs
-                    .into_iter()
-                    .map(|Job { outcome, warnings, input }| Job {
-                        outcome,
-                        warnings,
-                        input: input.map(|data| (data, None)),
-                    })
-                    .collect())
+                Ok(jobs.into_iter().map(|job| job.map(|data| (data, None))).collect())
             }
             (None, Some(t)) if self.mu.is_none() => {
                 let evidence = Evidence::from_t(t, &self.n).map_err(|error| Error::from(error).into_usage())?;
                 Ok(vec![Job::new(None, |_| Ok((Comparison::default(), Some(evidence))))])
             }
-            _ => Err(Error::usage(
+            _ => Err(Error::invalid_option(
                 "the test needs either a table and a formula, or a published t",
                 "write TABLE \"y ~ group\", or --t 2.1 --n 20,22",
             )),
         }
     }
 
-    fn compute(&self, (data, published): Self::Input, _: &mut Vec<String>) -> Result<BayesTtestFit> {
+    fn compute(&self, (data, published): Self::Input, _: &mut Vec<Note>, _: &Progress) -> Result<BayesTtestFit> {
         let evidence = published.map_or_else(|| Evidence::from_samples(data.samples(), self.mu.unwrap_or(0.0)), Ok)?;
         let (scale, alternative) = (self.scale()?, self.alternative.unwrap_or_default());
         let log_bf10 = evidence.ln_bayes_factor(scale, alternative);

@@ -1,10 +1,10 @@
 //! `crosstab`
 
-use crate::engine::{Job, Method, Named, Tables, Tested, declare, dereference};
-use crate::prepare::{Required, Subjects, categorical_outcomes, factor, grouping, parse, warn_of_repeats};
-use crate::present::sources;
-use crate::present::{Results, p_cells, p_clause, p_heads};
-use crate::{CountStatistics, CountTest, Error, Result, Section, Table};
+use crate::engine::{Method, Tested, declare, dereference};
+use crate::entry::{Job, Named};
+use crate::prepare::{Remedy, Required, Subjects, categorical_outcomes, factor, grouping, parse, warn_of_repeats};
+use crate::present::{Results, Tables, p_cells, p_clause, p_heads, sources};
+use crate::{Cause, Concern, CountStatistics, CountTest, Error, Note, Progress, Result, Section, Table};
 use biomark_models::contingency::{SIMULATED_TABLES, independence};
 use biomark_report::number::{count, counted, percent};
 use biomark_report::text::{Interval, Span, italic, statistic};
@@ -71,21 +71,25 @@ impl Crosstab {
         Self { formula: formula.into(), ..Self::default() }
     }
 
-    fn count(&self, table: &Table, names: [&str; 2], warnings: &mut Vec<String>) -> Result<Counts> {
+    fn count(&self, table: &Table, names: [&str; 2], notes: &mut Vec<Note>) -> Result<Counts> {
         let used: Vec<&str> = names.into_iter().chain(self.subject.as_deref()).collect();
-        let rows = Required::new(table, &used)?.rows(None, warnings)?;
-        let subjects = self.subject.as_ref().map(|id| Subjects::new(table, id, &[], &rows, warnings)).transpose()?;
+        let rows = Required::new(table, &used)?.rows(None, notes)?;
+        let subjects = self.subject.as_ref().map(|id| Subjects::new(table, id, &[], &rows, notes)).transpose()?;
         match &subjects {
-            Some(subjects) if subjects.len() < rows.len() => warnings.push(format!(
-                "counted {} once each, from {}",
-                counted(subjects.len(), "subject"),
-                counted(rows.len(), "row")
+            Some(subjects) if subjects.len() < rows.len() => notes.push(Note::caution(
+                Concern::RepeatedSubjects,
+                format!(
+                    "counted {} once each, from {}",
+                    counted(subjects.len(), "subject"),
+                    counted(rows.len(), "row")
+                ),
             )),
             Some(_) => {}
-            None => warnings.extend(warn_of_repeats(table, &used, "add --subject {}")),
+            None => notes.extend(warn_of_repeats(table, &used, Remedy::Subject)),
         }
         let [levels, groups] = names.map(|name| match factor(table, name, &rows)? {
             own if own.levels.len() > MAX_LEVELS => Err(Error::input(
+                Cause::Other,
                 format!("'{name}' has {} levels", own.levels.len()),
                 format!("a table takes up to {MAX_LEVELS}"),
             )),
@@ -103,31 +107,37 @@ impl Method for Crosstab {
     type Fit = CrosstabFit;
     const KIND: &str = "crosstab";
 
-    fn prepare(&self, table: &Table) -> Result<Vec<Job<Counts>>> {
+    fn jobs(&self, table: &Table) -> Result<Vec<Job<Counts>>> {
         let formula = parse(&self.formula)?;
-        let group = grouping(&formula, &self.formula)?
-            .ok_or_else(|| Error::usage("a table of counts needs groups", "write the formula as \"sex ~ group\""))?;
+        let group = grouping(&formula, &self.formula)?.ok_or_else(|| {
+            Error::invalid_option("a table of counts needs groups", "write the formula as \"sex ~ group\"")
+        })?;
         let used = table.select(&[group].into_iter().chain(self.subject.as_deref()).collect::<Vec<_>>())?;
-        let job = |outcome: Named| {
-            Job::new(Some(outcome.clone()), |warnings| self.count(table, [&outcome.name, group], warnings))
-        };
+        let job =
+            |outcome: Named| Job::new(Some(outcome.clone()), |notes| self.count(table, [&outcome.name, group], notes));
         Ok(categorical_outcomes(table, &formula.outcomes, &used.iter().map(String::as_str).collect::<Vec<_>>())?
             .into_iter()
             .map(job)
             .collect())
     }
 
-    fn compute(&self, counts: Counts, warnings: &mut Vec<String>) -> Result<CrosstabFit> {
+    fn compute(&self, counts: Counts, notes: &mut Vec<Note>, _: &Progress) -> Result<CrosstabFit> {
         let statistics =
             independence(&counts.cells, self.test.unwrap_or_default(), self.common.conf_level(), self.common.seed())?;
         if statistics.simulated {
-            warnings.push(format!(
-                "Fisher’s p-value comes from {} random tables, because there are too many to enumerate",
-                count(SIMULATED_TABLES)
+            notes.push(Note::caution(
+                Concern::Other,
+                format!(
+                    "Fisher’s p-value comes from {} random tables, because there are too many to enumerate",
+                    count(SIMULATED_TABLES)
+                ),
             ));
         }
         if statistics.test == CountTest::ChiSquared && statistics.least_expected < 5.0 {
-            warnings.push("an expected count is below 5, so the χ² p-value is rough; --test fisher is exact".into());
+            notes.push(Note::caution(
+                Concern::SmallSample,
+                "an expected count is below 5, so the χ² p-value is rough; --test fisher is exact",
+            ));
         }
         Ok(CrosstabFit { counts, p_adjusted: None, statistics })
     }

@@ -1,9 +1,10 @@
 //! `friedman`
 
-use crate::engine::{Job, Method, Tables, Tested, declare};
+use crate::engine::{Method, Tested, declare};
+use crate::entry::Job;
 use crate::prepare::{Comparison, Pairing, comparisons};
-use crate::present::Results;
-use crate::{RankFit, Result, Section, Table};
+use crate::present::{Results, Tables};
+use crate::{Note, Progress, RankFit, Result, Section, Table};
 use biomark_report::text;
 use biomark_report::text::italic;
 
@@ -41,11 +42,11 @@ impl Method for Friedman {
     type Fit = RankFit;
     const KIND: &str = "friedman";
 
-    fn prepare(&self, table: &Table) -> Result<Vec<Job<Comparison>>> {
+    fn jobs(&self, table: &Table) -> Result<Vec<Job<Comparison>>> {
         comparisons(table, &self.formula, Pairing::Matched(&self.subject), Comparison::several)
     }
 
-    fn compute(&self, data: Comparison, _: &mut Vec<String>) -> Result<RankFit> {
+    fn compute(&self, data: Comparison, _: &mut Vec<Note>, _: &Progress) -> Result<RankFit> {
         Ok(RankFit {
             p_adjusted: None,
             contrasts: Vec::new(),

@@ -1,11 +1,11 @@
 //! `icc`
 
-use crate::engine::{Job, Method, Tables, Tested, declare};
+use crate::engine::{Method, Tested, declare};
+use crate::entry::Job;
 use crate::prepare::{Comparison, Pairing, columns, comparisons_of};
 use crate::present::model::f_heads;
-use crate::present::sources;
-use crate::present::{Results, p_cells};
-use crate::{IccForm, Result, Section, Table};
+use crate::present::{Results, Tables, p_cells, sources};
+use crate::{IccForm, Note, Progress, Result, Section, Table};
 use biomark_models::formula::Expression;
 use biomark_report::number::{counted, df};
 use biomark_report::text::{Interval, Span};
@@ -62,7 +62,7 @@ impl Method for Icc {
     type Fit = IccFit;
     const KIND: &str = "icc";
 
-    fn prepare(&self, table: &Table) -> Result<Vec<Job<Comparison>>> {
+    fn jobs(&self, table: &Table) -> Result<Vec<Job<Comparison>>> {
         let names = columns(table, std::slice::from_ref(&self.columns))?
             .into_iter()
             .filter(|name| ![&self.subject, &self.rater].contains(&name));
@@ -75,7 +75,7 @@ impl Method for Icc {
         )
     }
 
-    fn compute(&self, data: Comparison, _: &mut Vec<String>) -> Result<IccFit> {
+    fn compute(&self, data: Comparison, _: &mut Vec<Note>, _: &Progress) -> Result<IccFit> {
         Ok(IccFit {
             forms: biomark_models::icc::icc(&data.values, self.common.conf_level())?,
             n: data.subjects(),

@@ -1,11 +1,11 @@
 //! `kruskal`
 
-use crate::engine::{Job, Method, Tables, Tested, declare, dereference};
+use crate::engine::{Method, Tested, declare, dereference};
+use crate::entry::Job;
 use crate::prepare::{Comparison, Pairing, comparisons};
 use crate::present::groups::{Centre, Compared};
-use crate::present::sources;
-use crate::present::{Results, p_cells, p_clause, p_heads};
-use crate::{Adjust, Contrast, RankStatistics, Result, Section, Table};
+use crate::present::{Results, Tables, p_cells, p_clause, p_heads, sources};
+use crate::{Adjust, Contrast, Note, Progress, RankStatistics, Result, Section, Table};
 use biomark_report::number::{counted, df};
 use biomark_report::text::{Span, italic, statistic};
 use biomark_report::{Text, cells, row, text};
@@ -120,11 +120,11 @@ impl Method for Kruskal {
     type Fit = RankFit;
     const KIND: &str = "kruskal";
 
-    fn prepare(&self, table: &Table) -> Result<Vec<Job<Comparison>>> {
+    fn jobs(&self, table: &Table) -> Result<Vec<Job<Comparison>>> {
         comparisons(table, &self.formula, Pairing::new(&None, &self.subject)?, Comparison::several)
     }
 
-    fn compute(&self, data: Comparison, _: &mut Vec<String>) -> Result<RankFit> {
+    fn compute(&self, data: Comparison, _: &mut Vec<Note>, _: &Progress) -> Result<RankFit> {
         let (statistics, contrasts) =
             biomark_models::rank::kruskal(&data.values, &data.levels, self.follow_up(), self.common.conf_level())?;
         Ok(RankFit { p_adjusted: None, contrasts, statistics, data })

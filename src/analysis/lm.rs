@@ -1,20 +1,20 @@
 //! `lm`
 
-use crate::engine::{Job, Method, Tables, Tested, declare, dereference, one_or_many};
-use crate::prepare::{ModelInput, Pairwise, Subjects, Wording, fixed_effects, fixed_only, model_jobs};
-use crate::present::model::{Coefficients, coefficient_row, f_clause, find, likelihood_row, likelihood_totals};
-use crate::present::model_figures::{self, Drawings};
-use crate::present::{Results, means};
-use crate::{Coefficient, FTest, Likelihood, MarginalMeans, PairwiseAdjust, Result, Section, Table};
-use biomark_models::design::Layout;
-use biomark_models::diagnostics::ResidualPlots;
-use biomark_models::fixed::FixedEffects;
+use crate::engine::{Method, Tested, declare, dereference, one_or_many};
+use crate::entry::Job;
+use crate::prepare::{ModelInput, Pairwise, fixed_only, model_jobs};
+use crate::present::coefficients::{Coefficients, Scale, likelihood_totals};
+use crate::present::model::{coefficient_row, f_clause, likelihood_row};
+use crate::present::{Results, Tables, means, model_figures};
+use crate::regression::{RegressionDesign, regression};
+use crate::{
+    Coefficient, FTest, FittedModel, Likelihood, MarginalMeans, Note, PairwiseAdjust, Progress, Response, Result,
+    Section, Table,
+};
 use biomark_models::linear::LinearFit;
-use biomark_models::means::Grid;
 use biomark_report::number::counted;
 use biomark_report::text::{Span, italic};
-use biomark_report::{row, text};
-use std::sync::Arc;
+use biomark_report::{Text, row, text};
 
 declare! {
     /// Linear regression by least squares, `y = Xβ + ε`, with treatment coding as in R's `lm`
@@ -42,7 +42,7 @@ declare! {
     }
 }
 
-/// The result of an [`Lm`]. It dereferences to its [`Likelihood`].
+/// The result of an [`Lm`]. It is a [`Regression`](crate::Regression), and dereferences to its [`Likelihood`].
 #[derive(Debug, Clone, PartialEq)]
 pub struct LmFit {
     /// The coefficients.
@@ -62,18 +62,11 @@ pub struct LmFit {
     /// The residuals.
     pub residuals: Vec<f64>,
     likelihood: Likelihood,
-    wording: Arc<Wording>,
-    drawings: Drawings,
+    model: FittedModel,
 }
 
 dereference!(LmFit.likelihood: Likelihood);
-
-impl LmFit {
-    /// The coefficient with this name, such as `age:group[RTT]`.
-    pub fn coefficient(&self, term: &str) -> Result<&Coefficient> {
-        find(&self.coefficients, term, |row| &row.term)
-    }
-}
+regression!(LmFit { coefficients: coefficients, model: model });
 
 impl Lm {
     /// A regression of this formula.
@@ -82,49 +75,42 @@ impl Lm {
     }
 
     fn requests(&self) -> Pairwise<'_> {
-        Pairwise { requests: &self.pairwise, adjust: self.pairwise_adjust, common: &self.common }
+        Pairwise::new(&self.pairwise, self.pairwise_adjust, &self.common)
     }
 }
 
 impl Method for Lm {
-    type Input = ModelInput<(FixedEffects, Option<Subjects>, Vec<Grid>, Arc<Wording>)>;
+    type Input = ModelInput<RegressionDesign>;
     type Fit = LmFit;
     const KIND: &str = "lm";
 
-    fn prepare(&self, table: &Table) -> Result<Vec<Job<Self::Input>>> {
+    fn jobs(&self, table: &Table) -> Result<Vec<Job<Self::Input>>> {
         let formula = fixed_only(&self.formula)?;
         self.requests().check(&formula.fixed, &[])?;
         model_jobs(table, formula, self.subject.as_deref().as_slice())
     }
 
-    fn compute(&self, ModelInput { y, shared }: Self::Input, warnings: &mut Vec<String>) -> Result<LmFit> {
-        let (fixed, subjects, grids, wording) = shared.model(warnings, |data, warnings| {
-            let (design, subjects) = data.independent(self.subject.as_deref(), &[], warnings)?;
-            let (grids, wording) = (
-                self.requests().grids(design.encoder(), &Layout::default())?,
-                Wording::new(&data.table, design.encoder(), &[]),
-            );
-            Ok((fixed_effects(design, warnings)?, subjects, grids, Arc::new(wording)))
-        })?;
-        let y = subjects.as_ref().map(|subjects| subjects.average(&y, warnings)).unwrap_or(y);
-        let fit = LinearFit::new(fixed, &y)?;
-        let means: Vec<_> = grids.iter().map(|grid| fit.estimates.means(grid, self.requests().contrasts())).collect();
-        warnings.extend(means::undefined(&means));
+    fn compute(&self, input: Self::Input, notes: &mut Vec<Note>, _: &Progress) -> Result<LmFit> {
+        let design = input
+            .shared
+            .model(notes, |data, notes| RegressionDesign::new(data, self.subject.as_deref(), self.requests(), notes))?;
+        let y = match &design.subjects {
+            Some(subjects) => subjects.average(&input.response, notes),
+            None => input.response,
+        };
+        let fit = LinearFit::new(&design.fixed, &y)?;
+        let fitted: Vec<f64> = y.iter().zip(&fit.residuals).map(|(y, residual)| y - residual).collect();
         Ok(LmFit {
             coefficients: fit.estimates.coefficients(self.common.conf_level()),
             sigma: fit.sigma,
             r_squared: fit.r_squared,
             adjusted_r_squared: fit.adjusted_r_squared,
             overall: fit.overall,
-            means,
+            means: design.kept.requested_means(&fit.estimates, notes),
             likelihood: fit.likelihood,
-            fitted: y.iter().zip(&fit.residuals).map(|(y, residual)| y - residual).collect(),
-            drawings: Drawings {
-                residuals: shared.drawn.then(|| ResidualPlots::new(&y, &fit.residuals)),
-                mean_curves: None,
-            },
+            fitted: fitted.clone(),
             residuals: fit.residuals,
-            wording: Arc::clone(wording),
+            model: FittedModel::new(&design.kept, fit.estimates, Response::Continuous(y), fitted),
         })
     }
 
@@ -134,41 +120,41 @@ impl Method for Lm {
 
     fn tabulate(&self, fit: &LmFit, tables: &mut Tables) {
         tables.add("coefficients", fit.coefficients.iter().map(coefficient_row));
-        tables.add(
-            "fit",
-            [[
-                likelihood_row(fit),
-                row![fit => [sigma, r_squared, adjusted_r_squared], fit.overall => [statistic, df1, df2, p_value]],
-            ]
-            .concat()],
-        );
+        let explained =
+            row![fit => [sigma, r_squared, adjusted_r_squared], fit.overall => [statistic, df1, df2, p_value]];
+        tables.add("fit", [[likelihood_row(fit), explained].concat()]);
         means::tabulate(&fit.means, self.requests(), tables);
     }
 
     fn present(&self, results: &Results<LmFit>, section: &mut Section) {
         section.title = format!("Linear regression of {}", results.outcomes());
         for (entry, fit) in results.few().filter(|(_, fit)| fit.overall.df1 > 0.0) {
-            section.paragraph(text![
-                format!("In {}, the model of {} had ", counted(fit.n, "observation"), entry.label()),
-                text![
-                    italic("R"),
-                    "²\u{a0}=\u{a0}",
-                    Span::Bounded(fit.r_squared, 2),
-                    " (adjusted ",
-                    Span::Bounded(fit.adjusted_r_squared, 2),
-                    "), "
-                ],
-                text![f_clause(&fit.overall), "."],
-            ]);
+            section.paragraph(findings(&entry.label(), fit));
         }
-        let totals = |fit: &LmFit| {
-            [likelihood_totals(fit), vec![(text![italic("R"), "²"], Span::Bounded(fit.r_squared, 2).into())]].concat()
+        let coefficients = Coefficients {
+            scale: Scale::AsEstimated,
+            caption: format!("{}.", section.title),
+            method: format!("The linear model {} was fitted by least squares.", self.formula).into(),
+            cited: &[],
+            totals,
         };
-        let (caption, method) =
-            (format!("{}.", section.title), format!("The linear model {} was fitted by least squares.", self.formula));
-        let coefficients = Coefficients { of: |fit: &LmFit| (&fit.coefficients, &fit.wording), totals, odds: false };
-        coefficients.present(results, section, caption, method.into(), &[]);
-        model_figures::residuals(results, section, |fit| &fit.drawings);
+        coefficients.present(results, section);
+        model_figures::residuals(results, section, |fit| Some(fit.model.residual_plots()));
         means::present(results, section, self.requests(), |fit| vec![(None, &fit.means)]);
     }
+}
+
+fn findings(label: &str, fit: &LmFit) -> Text {
+    text![
+        format!("In {}, the model of {label} had ", counted(fit.n, "observation")),
+        text![italic("R"), "²\u{a0}=\u{a0}", Span::Bounded(fit.r_squared, 2)],
+        text![" (adjusted ", Span::Bounded(fit.adjusted_r_squared, 2), "), "],
+        text![f_clause(&fit.overall), "."],
+    ]
+}
+
+fn totals(fit: &LmFit) -> Vec<(Text, Text)> {
+    let mut totals = likelihood_totals(fit);
+    totals.push((text![italic("R"), "²"], Span::Bounded(fit.r_squared, 2).into()));
+    totals
 }

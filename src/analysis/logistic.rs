@@ -1,19 +1,17 @@
 //! `logistic`
 
-use crate::engine::{Job, Method, Tables, Tested, declare, dereference, level};
-use crate::prepare::{
-    Classes, ModelInput, Subjects, Wording, categorical_outcomes, fixed_effects, fixed_only, jobs_for,
-};
-use crate::present::model::{Coefficients, coefficient_row, find, likelihood_row, likelihood_totals};
-use crate::present::{Results, p_clause, sources};
-use crate::{Coefficient, Likelihood, Result, Section, Table};
-use biomark_models::design::Factor;
+use crate::engine::{Method, Tested, declare, dereference, level};
+use crate::entry::Job;
+use crate::prepare::{Events, ModelInput, Pairwise, binary_jobs, fixed_only};
+use crate::present::coefficients::{Coefficients, Scale, likelihood_totals};
+use crate::present::model::{coefficient_row, likelihood_row};
+use crate::present::{Results, Tables, p_clause, sources};
+use crate::regression::{RegressionDesign, regression};
+use crate::{Coefficient, Concern, FittedModel, Likelihood, Note, Progress, Response, Result, Section, Table};
 use biomark_models::distribution::chi_squared_upper;
-use biomark_models::fixed::FixedEffects;
 use biomark_report::number::{count, counted};
 use biomark_report::text::statistic;
-use biomark_report::{row, text};
-use std::sync::Arc;
+use biomark_report::{Row, Text, row, text};
 
 /// With fewer events for each coefficient, estimates are biased (Vittinghoff and McCulloch, 2007).
 const EVENTS_PER_COEFFICIENT: usize = 5;
@@ -41,7 +39,8 @@ declare! {
     }
 }
 
-/// The result of a [`Logistic`] regression. It dereferences to its [`Likelihood`].
+/// The result of a [`Logistic`] regression. It is a [`Regression`](crate::Regression), and
+/// dereferences to its [`Likelihood`].
 #[derive(Debug, Clone, PartialEq)]
 pub struct LogisticFit {
     /// The coefficients, as log odds ratios.
@@ -54,25 +53,28 @@ pub struct LogisticFit {
     pub null_deviance: f64,
     likelihood: Likelihood,
     positive: String,
-    wording: Arc<Wording>,
+    model: FittedModel,
 }
 
 dereference!(LogisticFit.likelihood: Likelihood);
+regression!(LogisticFit { coefficients: coefficients, model: model });
+
+/// The likelihood-ratio test against no predictors.
+struct OverallTest {
+    statistic: f64,
+    df: f64,
+    p_value: f64,
+}
 
 impl LogisticFit {
-    /// The coefficient with this name, such as `group[RTT]`.
-    pub fn coefficient(&self, term: &str) -> Result<&Coefficient> {
-        find(&self.coefficients, term, |row| &row.term)
+    fn slopes(&self) -> usize {
+        self.coefficients.iter().filter(|coefficient| !coefficient.is_intercept()).count()
     }
 
-    fn predictors(&self) -> impl Iterator<Item = &Coefficient> {
-        self.coefficients.iter().filter(|coefficient| coefficient.term != "(Intercept)")
-    }
-
-    /// The likelihood-ratio χ² against no predictors, its degrees of freedom and its p-value.
-    fn overall(&self) -> [f64; 3] {
-        let (gain, df) = ((self.null_deviance - self.deviance).max(0.0), self.predictors().count() as f64);
-        [gain, df, if df > 0.0 { chi_squared_upper(gain, df) } else { f64::NAN }]
+    fn overall(&self) -> OverallTest {
+        let statistic = (self.null_deviance - self.deviance).max(0.0);
+        let df = self.slopes() as f64;
+        OverallTest { statistic, df, p_value: if df > 0.0 { chi_squared_upper(statistic, df) } else { f64::NAN } }
     }
 }
 
@@ -84,52 +86,39 @@ impl Logistic {
 }
 
 impl Method for Logistic {
-    type Input = (ModelInput<(FixedEffects, Option<Subjects>, Arc<Wording>)>, String);
+    type Input = ModelInput<RegressionDesign, Events>;
     type Fit = LogisticFit;
     const KIND: &str = "logistic";
 
-    fn prepare(&self, table: &Table) -> Result<Vec<Job<Self::Input>>> {
-        jobs_for(table, fixed_only(&self.formula)?, self.subject.as_deref().as_slice(), |formula, predictors, input| {
-            let job = |outcome: crate::engine::Named| {
-                Job::new(Some(outcome.clone()), |warnings| {
-                    let classes = Classes::new(table, &outcome.name, self.positive.as_deref(), warnings)?;
-                    Ok((input(&classes.indicator(), warnings)?, classes.names[1].clone()))
-                })
-            };
-            Ok(categorical_outcomes(table, &formula.outcomes, predictors)?.into_iter().map(job).collect())
-        })
+    fn jobs(&self, table: &Table) -> Result<Vec<Job<Self::Input>>> {
+        binary_jobs(table, fixed_only(&self.formula)?, self.positive.as_deref(), self.subject.as_deref().as_slice())
     }
 
-    fn compute(
-        &self,
-        (ModelInput { y, shared }, positive): Self::Input,
-        warnings: &mut Vec<String>,
-    ) -> Result<LogisticFit> {
-        let (fixed, subjects, wording) = shared.model(warnings, |data, warnings| {
-            let (design, subjects) = data.independent(self.subject.as_deref(), &[], warnings)?;
-            let wording = Arc::new(Wording::new(&data.table, design.encoder(), &[]));
-            Ok((fixed_effects(design, warnings)?, subjects, wording))
-        })?;
-        if let Some(subjects) = subjects {
-            subjects.level(
-                &positive,
-                &Factor { codes: y.iter().map(|&y| y as usize).collect(), levels: vec![String::new(); 2] },
-            )?;
+    fn compute(&self, input: Self::Input, notes: &mut Vec<Note>, _: &Progress) -> Result<LogisticFit> {
+        let pairwise = Pairwise::new(&[], None, &self.common);
+        let design = input
+            .shared
+            .model(notes, |data, notes| RegressionDesign::new(data, self.subject.as_deref(), pairwise, notes))?;
+        let Events { mut occurred, positive } = input.response;
+        if let Some(subjects) = &design.subjects {
+            occurred = subjects.events(&positive, &occurred, notes)?;
         }
-        let y = subjects.as_ref().map(|subjects| subjects.average(&y, warnings)).unwrap_or(y);
-        let labels: Vec<bool> = y.iter().map(|y| *y > 0.5).collect();
-        let model = biomark_models::logistic::LogisticFit::new(fixed, &labels)?;
+        let model = biomark_models::logistic::LogisticFit::new(&design.fixed, &occurred)?;
         let fit = LogisticFit {
             coefficients: model.estimates.coefficients(self.common.conf_level()),
-            events: labels.iter().filter(|label| **label).count(),
+            events: occurred.iter().filter(|event| **event).count(),
             deviance: model.deviance,
             null_deviance: model.null_deviance,
             likelihood: model.likelihood,
             positive,
-            wording: Arc::clone(wording),
+            model: FittedModel::new(&design.kept, model.estimates, Response::Binary(occurred), model.fitted),
         };
-        if fit.events.min(fit.n - fit.events) < EVENTS_PER_COEFFICIENT * fit.predictors().count() {
-            warnings.push(format!("the rarer class has under {EVENTS_PER_COEFFICIENT} observations for each coefficient, so the odds ratios may be too extreme"));
+        if fit.events.min(fit.n - fit.events) < EVENTS_PER_COEFFICIENT * fit.slopes() {
+            let message = format!(
+                "the rarer class has under {EVENTS_PER_COEFFICIENT} observations for each coefficient, \
+                 so the odds ratios may be too extreme"
+            );
+            notes.push(Note::caution(Concern::SmallSample, message));
         }
         Ok(fit)
     }
@@ -139,55 +128,53 @@ impl Method for Logistic {
     }
 
     fn tabulate(&self, fit: &LogisticFit, tables: &mut Tables) {
-        let odds = |c: &Coefficient| {
-            [("odds_ratio", c.estimate), ("odds_low", c.conf_low), ("odds_high", c.conf_high)]
-                .map(|(name, value)| (name.into(), value.exp().into()))
-        };
-        tables.add(
-            "coefficients",
-            fit.coefficients.iter().map(|c| coefficient_row(c).into_iter().chain(odds(c)).collect()),
-        );
-        let [statistic, df, p_value] = fit.overall();
-        let own = row![fit => [positive, events, deviance, null_deviance]; "statistic" => statistic, "df" => df, "p_value" => p_value];
-        tables.add("fit", [[likelihood_row(fit), own].concat()]);
+        tables.add("coefficients", fit.coefficients.iter().map(odds_ratio_row));
+        let overall = fit.overall();
+        let deviances = row![fit => [positive, events, deviance, null_deviance], overall => [statistic, df, p_value]];
+        tables.add("fit", [[likelihood_row(fit), deviances].concat()]);
     }
 
     fn present(&self, results: &Results<LogisticFit>, section: &mut Section) {
         section.title = format!("Logistic regression of {}", results.outcomes());
         for (entry, fit) in results.few() {
-            let [gain, df, p_value] = fit.overall();
-            section.paragraph(text![
-                format!(
-                    "Of {}{}, {} had {}.",
-                    counted(fit.n, "observation"),
-                    entry.aside(),
-                    count(fit.events),
-                    fit.positive
-                ),
-                (df > 0.0).then(|| text![
-                    " The likelihood-ratio test of all predictors gave ",
-                    statistic("χ²", &[df], gain),
-                    ", ",
-                    p_clause(p_value, None),
-                    "."
-                ]),
-            ]);
+            section.paragraph(findings(&entry.aside(), fit));
         }
         let modelled = if results.entries.len() == 1 { results.first().positive.clone() } else { results.outcomes() };
-        let method = format!(
-            "The logistic model {} was fitted by maximum likelihood, with Wald tests and intervals.",
-            self.formula
-        );
-        let totals =
-            |fit: &LogisticFit| [likelihood_totals(fit), vec![("Events".into(), count(fit.events).into())]].concat();
-        let coefficients =
-            Coefficients { of: |fit: &LogisticFit| (&fit.coefficients, &fit.wording), totals, odds: true };
-        coefficients.present(
-            results,
-            section,
-            format!("Odds ratios for {modelled}."),
-            method.into(),
-            &[sources::AGRESTI],
-        );
+        let formula = &self.formula;
+        let coefficients = Coefficients {
+            scale: Scale::OddsRatio,
+            caption: format!("Odds ratios for {modelled}."),
+            method: format!(
+                "The logistic model {formula} was fitted by maximum likelihood, with Wald tests and intervals."
+            )
+            .into(),
+            cited: &[sources::AGRESTI],
+            totals,
+        };
+        coefficients.present(results, section);
     }
+}
+
+fn odds_ratio_row(coefficient: &Coefficient) -> Row {
+    let mut row = coefficient_row(coefficient);
+    row.push(("odds_ratio".into(), coefficient.estimate.exp().into()));
+    row.push(("odds_low".into(), coefficient.conf_low.exp().into()));
+    row.push(("odds_high".into(), coefficient.conf_high.exp().into()));
+    row
+}
+
+fn findings(stratum: &str, fit: &LogisticFit) -> Text {
+    let events = format!("Of {}{stratum}, {} had {}.", counted(fit.n, "observation"), count(fit.events), fit.positive);
+    let overall = fit.overall();
+    if overall.df == 0.0 {
+        return events.into();
+    }
+    let test = text![statistic("χ²", &[overall.df], overall.statistic), ", ", p_clause(overall.p_value, None)];
+    text![events, " The likelihood-ratio test of all predictors gave ", test, "."]
+}
+
+fn totals(fit: &LogisticFit) -> Vec<(Text, Text)> {
+    let mut totals = likelihood_totals(fit);
+    totals.push(("Events".into(), count(fit.events).into()));
+    totals
 }

@@ -1,12 +1,12 @@
 //! `manova`
 
 use super::anova::{Model, effect_size_note, term_cells, term_heads, term_row};
-use crate::engine::{Job, Method, Named, Tables, Tested, declare, one_or_many};
+use crate::engine::{Method, Tested, declare, one_or_many};
+use crate::entry::{Job, Named};
 use crate::prepare::{Joint, Pairwise, fixed_only, joint_job};
 use crate::present::model::{effects, f_cells, f_clause, f_heads};
-use crate::present::sources;
-use crate::present::{Results, means};
-use crate::{AnovaFit, Correction, Error, ManovaTest, PairwiseAdjust, Result, Section, Table};
+use crate::present::{Results, Tables, means, sources};
+use crate::{AnovaFit, Correction, Error, ManovaTest, Note, PairwiseAdjust, Progress, Result, Section, Table};
 use biomark_models::Matrix;
 use biomark_models::anova::{SumOfSquares, manova};
 use biomark_report::number::counted;
@@ -58,7 +58,7 @@ impl Manova {
     }
 
     fn requests(&self) -> Pairwise<'_> {
-        Pairwise { requests: &self.pairwise, adjust: self.pairwise_adjust, common: &self.common }
+        Pairwise::new(&self.pairwise, self.pairwise_adjust, &self.common)
     }
 }
 
@@ -67,12 +67,16 @@ impl Method for Manova {
     type Fit = ManovaFit;
     const KIND: &str = "manova";
 
-    fn prepare(&self, table: &Table) -> Result<Vec<Job<Self::Input>>> {
+    fn jobs(&self, table: &Table) -> Result<Vec<Job<Self::Input>>> {
         let formula = fixed_only(&self.formula)?;
         self.requests().check(&formula.fixed, &[])?;
         let job = joint_job(table, formula, self.subject.as_deref().as_slice())?;
-        if job.input.as_ref().is_ok_and(|(data, outcomes)| outcomes.len() < 2 || data.formula.fixed.terms.is_empty()) {
-            return Err(Error::usage(
+        if job
+            .input
+            .as_ref()
+            .is_ok_and(|Joint { data, outcomes }| outcomes.len() < 2 || data.formula.fixed.terms.is_empty())
+        {
+            return Err(Error::invalid_option(
                 format!("the formula \"{}\" needs several outcomes and a predictor", self.formula),
                 "write it as \"a + b ~ group\"",
             ));
@@ -80,19 +84,20 @@ impl Method for Manova {
         Ok(vec![job])
     }
 
-    fn compute(&self, (data, outcomes): Self::Input, warnings: &mut Vec<String>) -> Result<ManovaFit> {
-        let model = Model::new(&data, self.subject.as_deref(), &[], SumOfSquares::Three, self.requests(), warnings)?;
+    fn compute(&self, Joint { data, outcomes }: Self::Input, notes: &mut Vec<Note>, _: &Progress) -> Result<ManovaFit> {
+        let model = Model::new(&data, self.subject.as_deref(), &[], SumOfSquares::Three, self.requests(), notes)
+            .map(std::sync::Arc::new)?;
         let (mut follow_ups, mut labels, mut cells) = (Vec::new(), Vec::new(), Vec::new());
         for (Named { name, label, .. }, y) in outcomes {
-            let y = model.arrange(y, warnings);
+            let y = model.arrange(y, notes);
             let fit = model
-                .fit(&y, &[], self.requests(), warnings)
+                .fit(&y, &[], self.requests(), notes)
                 .map_err(|error| error.within(&format!("outcome '{name}'")))?;
             cells.extend_from_slice(y.as_slice());
             follow_ups.push((name, fit));
             labels.push(label);
         }
-        warnings.dedup();
+        notes.dedup();
         let names: Vec<String> = follow_ups.iter().map(|(name, _)| name.clone()).collect();
         let tests = manova(&model.between, &Matrix::from_vec(cells.len() / names.len(), names.len(), cells), &names)?;
         Ok(ManovaFit { tests, follow_ups, labels })
@@ -112,7 +117,7 @@ impl Method for Manova {
             let named = |row: Row| std::iter::once(("outcome".into(), name.as_str().into())).chain(row).collect();
             tables.add("anova", fit.terms.iter().map(|term| named(term_row(term, fit.n))));
             if !fit.means.is_empty() {
-                let [means, contrasts] = means::rows(&fit.means, self.requests().contrasts().adjust);
+                let [means, contrasts] = means::rows(&fit.means, self.requests().contrasts.adjust);
                 tables.add("means", means.into_iter().map(named));
                 tables.add("contrasts", contrasts.into_iter().map(named));
             }

@@ -30,7 +30,7 @@ pub use friedman::Friedman;
 pub use icc::{Icc, IccFit};
 pub use kruskal::{Kruskal, RankFit};
 pub use lm::{Lm, LmFit};
-pub use lmm::{Lmm, LmmFit, Observation};
+pub use lmm::{Lmm, LmmFit};
 pub use logistic::{Logistic, LogisticFit};
 pub use manova::{Manova, ManovaFit};
 pub use predict::{ExternalPerformance, Predict, PredictFit};
@@ -38,7 +38,8 @@ pub use roc::{Marker, MarkerComparison, Roc, RocFit};
 pub use ttest::{Ttest, TtestFit};
 pub use wilcoxon::{Wilcoxon, WilcoxonFit};
 
-use crate::engine::{self, Common, Declared, Method};
+use crate::engine::{Declared, Method};
+use crate::options::Common;
 use crate::{Result, Section, Table};
 
 macro_rules! analyses {
@@ -69,7 +70,7 @@ macro_rules! analyses {
             /// Finds every fault that shows without computing.
             pub(crate) fn check(&self, table: &Table) -> Result<()> {
                 match self {
-                    $(Self::$name(analysis) => engine::check(analysis, table),)*
+                    $(Self::$name(analysis) => analysis.prepare(table).map(drop),)*
                 }
             }
 

@@ -1,10 +1,14 @@
 //! `predict`
 
-use crate::engine::{Job, Method, Tables, declare, level};
-use crate::prepare::{Classes, Required, factor, pick, warn_of_repeats};
-use crate::present::{Results, figures};
+use crate::engine::{Method, declare, level};
+use crate::entry::Job;
+use crate::prepare::{Classes, Remedy, Required, factor, pick, warn_of_repeats};
+use crate::present::{Results, Tables, figures};
 use crate::scored::{self, RESAMPLES, Scored};
-use crate::{Calibration, Confusion, Error, Prediction, Result, SavedModel, Section, SubjectScore, Table};
+use crate::{
+    Calibration, Cause, Concern, Confusion, Error, Note, Prediction, Progress, Result, SavedModel, Section,
+    SubjectScore, Table,
+};
 use biomark_datasets::{Filter, listed};
 use biomark_models::Matrix;
 use biomark_models::design::Factor;
@@ -96,20 +100,22 @@ impl Predict {
         Self { model: model.into(), ..Self::default() }
     }
 
-    fn labels(&self, model: &SavedModel, table: &Table, warnings: &mut Vec<String>) -> Result<Vec<Option<bool>>> {
+    fn labels(&self, model: &SavedModel, table: &Table, notes: &mut Vec<Note>) -> Result<Vec<Option<bool>>> {
         if self.label.is_some() || self.positive.is_some() {
             return Ok(Classes::new(
                 table,
                 self.label.as_ref().unwrap_or(&model.label),
                 self.positive.as_deref(),
-                warnings,
+                notes,
             )?
             .labels);
         }
         let condition = model.label.parse::<Filter>().ok().filter(|_| model.positive.is_none());
         if !condition.as_ref().map_or(vec![model.label.as_str()], Filter::columns).iter().all(|name| table.has(name)) {
-            warnings
-                .push(format!("the table lacks the label '{}', so there are scores but no performance", model.label));
+            notes.push(Note::caution(
+                Concern::SuspectValues,
+                format!("the table lacks the label '{}', so there are scores but no performance", model.label),
+            ));
             return Ok(vec![None; table.len()]);
         }
         if let Some(condition) = condition {
@@ -118,6 +124,7 @@ impl Predict {
         let classes = table.column(&model.label)?.categories()?;
         match classes.levels.iter().find(|level| !model.levels.contains(level)) {
             Some(level) => Err(Error::input(
+                Cause::Other,
                 format!(
                     "the label '{}' has the level '{level}', and the model knows {}",
                     model.label,
@@ -131,8 +138,8 @@ impl Predict {
         }
     }
 
-    fn gather(&self, model: SavedModel, table: &Table, warnings: &mut Vec<String>) -> Result<Input> {
-        let table = table.take(&Required::new(table, self.subject.as_slice())?.rows(None, warnings)?);
+    fn gather(&self, model: SavedModel, table: &Table, notes: &mut Vec<Note>) -> Result<Input> {
+        let table = table.take(&Required::new(table, self.subject.as_slice())?.rows(None, notes)?);
         let (mut cells, mut gaps, mut incomplete) = (Vec::new(), 0, Vec::new());
         for (index, feature) in model.features.iter().enumerate() {
             // A feature whose coefficient is zero need not be measured again.
@@ -143,11 +150,7 @@ impl Predict {
             cells.extend(values);
         }
         if gaps > 0 {
-            warnings.push(format!(
-                "imputed {} of {} with the median of the training data",
-                counted(gaps, "missing value"),
-                listed(incomplete)
-            ));
+            notes.push(Note::Imputed { values: gaps, features: incomplete });
         }
         let x = model.locked.standardise(Matrix::from_vec(table.len(), model.features.len(), cells));
         let shifted = |&index: &usize| {
@@ -157,22 +160,25 @@ impl Predict {
         };
         let shifted: Vec<String> = (0..x.ncols()).filter(shifted).map(|index| model.features[index].name()).collect();
         if !shifted.is_empty() {
-            warnings.push(format!(
-                "the median of {} lies over {FAR} SDs from the training mean; check the units",
-                listed(shifted)
+            notes.push(Note::caution(
+                Concern::SuspectValues,
+                format!(
+                    "the median of {} lies over {FAR} SDs from the training mean; check the units",
+                    listed(shifted)
+                ),
             ));
         }
-        let labels = self.labels(&model, &table, warnings)?;
+        let labels = self.labels(&model, &table, notes)?;
         match labels.iter().filter(|label| label.is_none()).count() {
             unknown if unknown == labels.len() => {}
             unknown => {
-                warnings.extend(
-                    (unknown > 0).then(|| {
-                        format!("left {} with a missing label out of the performance", counted(unknown, "row"))
-                    }),
-                );
-                warnings
-                    .extend(self.subject.is_none().then(|| warn_of_repeats(&table, &[], "add --subject {}")).flatten());
+                notes.extend((unknown > 0).then(|| {
+                    Note::caution(
+                        Concern::SuspectValues,
+                        format!("left {} with a missing label out of the performance", counted(unknown, "row")),
+                    )
+                }));
+                notes.extend(self.subject.is_none().then(|| warn_of_repeats(&table, &[], Remedy::Subject)).flatten());
             }
         }
         let subjects =
@@ -222,12 +228,17 @@ impl Method for Predict {
         Ok(vec![String::new()])
     }
 
-    fn prepare(&self, table: &Table) -> Result<Vec<Job<Input>>> {
+    fn jobs(&self, table: &Table) -> Result<Vec<Job<Input>>> {
         let model = SavedModel::read(&self.model)?;
-        Ok(vec![Job::new(None, |warnings| self.gather(model, table, warnings))])
+        Ok(vec![Job::new(None, |notes| self.gather(model, table, notes))])
     }
 
-    fn compute(&self, Input { model, table, x, labels, subjects }: Input, _: &mut Vec<String>) -> Result<PredictFit> {
+    fn compute(
+        &self,
+        Input { model, table, x, labels, subjects }: Input,
+        _: &mut Vec<Note>,
+        _: &Progress,
+    ) -> Result<PredictFit> {
         let scores = model.locked.scores(&x);
         let scored = Scored {
             table: &table,

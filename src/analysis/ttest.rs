@@ -1,11 +1,11 @@
 //! `ttest`
 
-use crate::engine::{Job, Method, Tables, Tested, declare, dereference};
+use crate::engine::{Method, Tested, declare, dereference};
+use crate::entry::Job;
 use crate::prepare::{Comparison, Pairing, comparisons};
 use crate::present::groups::{Centre, Compared, sidedness};
-use crate::present::{Results, p_cells, p_clause, p_heads};
-use crate::present::{figures, sources};
-use crate::{Alternative, Result, Section, TStatistics, Table};
+use crate::present::{Results, Tables, figures, p_cells, p_clause, p_heads, sources};
+use crate::{Alternative, Note, Progress, Result, Section, TStatistics, Table};
 use biomark_models::ttest::t_test;
 use biomark_report::number::df;
 use biomark_report::plot::{Axis, Figure};
@@ -67,12 +67,12 @@ impl Method for Ttest {
     type Fit = TtestFit;
     const KIND: &str = "ttest";
 
-    fn prepare(&self, table: &Table) -> Result<Vec<Job<Comparison>>> {
+    fn jobs(&self, table: &Table) -> Result<Vec<Job<Comparison>>> {
         self.common.hypothesis(self.mu, self.alternative)?;
         comparisons(table, &self.formula, Pairing::new(&self.paired, &self.subject)?, Comparison::two_at_most)
     }
 
-    fn compute(&self, data: Comparison, _: &mut Vec<String>) -> Result<TtestFit> {
+    fn compute(&self, data: Comparison, _: &mut Vec<Note>, _: &Progress) -> Result<TtestFit> {
         let hypothesis = self.common.hypothesis(self.mu, self.alternative)?;
         Ok(TtestFit { statistics: t_test(data.samples(), hypothesis, self.equal_variance)?, p_adjusted: None, data })
     }

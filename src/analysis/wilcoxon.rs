@@ -1,13 +1,12 @@
 //! `wilcoxon`
 
-use crate::engine::{Job, Method, Tables, Tested, declare, dereference};
+use crate::engine::{Method, Tested, declare, dereference};
+use crate::entry::Job;
 use crate::prepare::{Comparison, Pairing, comparisons};
 use crate::present::groups::{Centre, Compared, sidedness};
-use crate::present::sources;
-use crate::present::{Results, p_cells, p_clause, p_heads};
-use crate::{Alternative, Result, Section, Table, WilcoxonStatistics, Zeros};
+use crate::present::{Results, Tables, p_cells, p_clause, p_heads, sources};
+use crate::{Alternative, Note, Progress, Result, Section, Table, WilcoxonStatistics, Zeros};
 use biomark_models::rank::{EXACT_LIMIT, RankOptions, wilcoxon};
-use biomark_report::number::counted;
 use biomark_report::text::{Interval, Span, italic, subscript};
 use biomark_report::{cells, row, text};
 
@@ -70,16 +69,16 @@ impl Method for Wilcoxon {
     type Fit = WilcoxonFit;
     const KIND: &str = "wilcoxon";
 
-    fn prepare(&self, table: &Table) -> Result<Vec<Job<Comparison>>> {
+    fn jobs(&self, table: &Table) -> Result<Vec<Job<Comparison>>> {
         self.common.hypothesis(self.mu, self.alternative)?;
         comparisons(table, &self.formula, Pairing::new(&self.paired, &self.subject)?, Comparison::two_at_most)
     }
 
-    fn compute(&self, data: Comparison, warnings: &mut Vec<String>) -> Result<WilcoxonFit> {
+    fn compute(&self, data: Comparison, notes: &mut Vec<Note>, _: &Progress) -> Result<WilcoxonFit> {
         let options = RankOptions { approximate: self.approximate, zeros: self.zeros.unwrap_or_default() };
         let statistics = wilcoxon(data.samples(), self.common.hypothesis(self.mu, self.alternative)?, options)?;
         if statistics.zeros > 0 && options.zeros == Zeros::Drop {
-            warnings.push(format!("dropped {} of zero from the ranks", counted(statistics.zeros, "difference")));
+            notes.push(Note::ZeroDifferences { left_out: statistics.zeros });
         }
         Ok(WilcoxonFit { statistics, p_adjusted: None, data })
     }

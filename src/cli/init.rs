@@ -2,7 +2,7 @@
 
 use super::{print, tell};
 use crate::reading::Reading;
-use crate::{Error, Plan, Result};
+use crate::{Cause, Error, Plan, Result};
 use clap::Args;
 use std::path::{Path, PathBuf};
 
@@ -24,6 +24,7 @@ impl Init {
         let plan = Plan::draft(&table, &self.reading.keys(&seen_from(&self.out, &self.input)?))?;
         if std::fs::read(&self.out).is_ok_and(|present| !present.is_empty() && present != plan.as_bytes()) {
             return Err(Error::input(
+                Cause::Other,
                 format!("{} is there already", self.out.display()),
                 "choose another name with --out",
             ));

@@ -3,7 +3,7 @@
 use super::writing::Writing;
 use crate::engine::{Method, no_table};
 use crate::reading::Reading;
-use crate::{Analysis, Format, Result};
+use crate::{Analysis, Result};
 use clap::Args;
 use std::path::PathBuf;
 
@@ -23,7 +23,7 @@ pub(crate) struct Invocation<A: Args + Method> {
 
 impl<A: Args + Method + Default + serde::Serialize + Into<Analysis>> Invocation<A> {
     pub fn execute(mut self) -> Result<()> {
-        self.analysis.common_mut().data_only = matches!(self.writing.format()?, Format::Json | Format::Csv);
+        self.writing.format()?;
         let table = self.input.as_ref().map_or_else(|| Ok(no_table()), |path| self.reading.read(path))?;
         let options = crate::plan::write_options(&self.analysis);
         let name = self.input.as_ref().and_then(|path| path.file_name());

@@ -11,7 +11,7 @@ mod writing;
 pub(crate) use invocation::Invocation;
 
 use crate::analysis::AnalysisCommand;
-use crate::{Error, ErrorKind, Report, Result};
+use crate::{Cause, Error, ErrorKind, Report, Result};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{CommandFactory, Parser, Subcommand};
 use serde::de::{DeserializeOwned, IntoDeserializer};
@@ -82,6 +82,7 @@ pub fn main() -> ExitCode {
     match execute(Cli::parse()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
+            let error = error.spelled(crate::Spelling::Flag);
             tell(&format!("error: {error}"));
             ExitCode::from(if error.kind() == ErrorKind::Usage { 2 } else { 1 })
         }
@@ -92,7 +93,7 @@ fn execute(cli: Cli) -> Result<()> {
     if let Some(threads) = cli.threads {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.get().into()).build_global();
         pool.map_err(|error| {
-            Error::usage(format!("cannot start {threads} threads: {error}"), "ask for fewer with --threads")
+            Error::invalid_option(format!("cannot start {threads} threads: {error}"), "ask for fewer with --threads")
         })?;
     }
     crate::progress::enable();
@@ -118,6 +119,7 @@ fn incomplete(failed: usize) -> Result<()> {
         return Ok(());
     }
     Err(Error::input(
+        Cause::Other,
         format!("the results lack {} that failed", biomark_report::number::counted(failed, "recording")),
         "the warnings give the causes; mend those, or take the recordings off the list",
     ))

@@ -33,7 +33,10 @@ pub(super) struct Writing {
 /// Refuses to print a Word document on a terminal.
 pub(super) fn printable(format: Format) -> Result<Format> {
     if format == Format::Docx && std::io::stdout().is_terminal() {
-        return Err(Error::usage("a Word document cannot be shown on a terminal", "write it with --out report.docx"));
+        return Err(Error::invalid_option(
+            "a Word document cannot be shown on a terminal",
+            "write it with --out report.docx",
+        ));
     }
     Ok(format)
 }
@@ -43,7 +46,7 @@ impl Writing {
         match (self.format, &self.out) {
             (format, None) => printable(format.unwrap_or_default()),
             (format, Some(path)) => format.or(Format::of(path)).ok_or_else(|| {
-                Error::usage(
+                Error::invalid_option(
                     format!("the extension of {} names no format", path.display()),
                     format!("add --format, one of {}; figures go to --figures DIR", FORMATS.join(", ")),
                 )
@@ -67,7 +70,7 @@ impl Writing {
         if let Some(only) = &self.only {
             section.tables.retain(|table| table.name() == only);
             if section.tables.is_empty() {
-                return Err(Error::usage(
+                return Err(Error::invalid_option(
                     format!("the result has no table '{only}'"),
                     biomark_datasets::suggestion(only, &names, "tables"),
                 ));

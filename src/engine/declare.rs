@@ -4,7 +4,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Deserializer};
 
 /// Declares the options of an analysis. Each field becomes a builder method, a flag and a plan key,
-/// and the options of [`Common`](super::Common) are added. `-> Fit` names its typed result.
+/// and the options of [`Common`](crate::options::Common) are added. `-> Fit` names its typed result.
 macro_rules! declare {
     (
         $(#[$about:meta])*
@@ -30,31 +30,47 @@ macro_rules! declare {
             )*
             #[cfg_attr(feature = "cli", command(flatten))]
             #[serde(flatten)]
-            common: $crate::engine::Common,
+            common: $crate::options::Common,
         }
 
         impl $crate::engine::Declared for $name {
-            fn common(&self) -> &$crate::engine::Common {
+            fn common(&self) -> &$crate::options::Common {
                 &self.common
             }
 
-            fn common_mut(&mut self) -> &mut $crate::engine::Common {
+            fn common_mut(&mut self) -> &mut $crate::options::Common {
                 &mut self.common
             }
         }
 
         impl $name {
             $($crate::engine::setter! { $(#[doc = $doc])* $field: $outer $(<$inner>)? => $field })*
-            $crate::engine::common_setters! {}
+            $crate::options::common_setters! {}
+
+            /// Checks the options against a table and gathers the data, without fitting anything.
+            ///
+            /// # Errors
+            /// If the options are wrong, or no outcome has data that can be analysed.
+            pub fn prepare(&self, table: &$crate::Table) -> $crate::Result<$crate::Prepared<$fit>> {
+                $crate::Prepared::new(self, table)
+            }
 
             /// Runs the analysis once. For several outcomes or strata, use [`Self::fit_each`].
+            ///
+            /// # Errors
+            /// If the options are wrong, the data cannot be analysed, or there are several results.
             pub fn fit(&self, table: &$crate::Table) -> $crate::Result<$crate::Fit<$fit>> {
                 self.fit_each(table)?.into_single()
             }
 
             /// Runs the analysis for each outcome and stratum. One that fails does not stop the others.
+            ///
+            /// # Errors
+            /// If the options are wrong, or all of them fail.
             pub fn fit_each(&self, table: &$crate::Table) -> $crate::Result<$crate::Fits<$fit>> {
-                $crate::engine::run(self, table)
+                let fits = self.prepare(table)?.compute()?;
+                fits.save()?;
+                Ok(fits)
             }
         }
     };

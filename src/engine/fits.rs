@@ -1,126 +1,99 @@
 //! Typed results, for one outcome or for many.
 
-use super::Named;
-use crate::{Error, Result, Section};
-use std::collections::HashMap;
+use super::finisher::Finisher;
+use super::multiplicity::Adjustment;
+use crate::entry::{Entry, outlines};
+use crate::present::{self, Presentation, Results};
+use crate::{DataTable, Error, Note, Result, ScopedNote, Section, Spelling, Table};
+use biomark_common::Origin;
 use std::fmt;
+use std::sync::{Arc, OnceLock};
 
-/// The result for one outcome in one stratum.
-#[derive(Debug, Clone)]
-pub struct Entry<T> {
-    pub(crate) outcome: Option<Named>,
-    pub(crate) stratum: Vec<(String, String)>,
-    pub(crate) warnings: Vec<String>,
-    pub(crate) result: Result<T>,
-}
-
-impl<T> Entry<T> {
-    /// The outcome's name, in an analysis that has a formula.
-    pub fn outcome(&self) -> Option<&str> {
-        self.outcome.as_ref().map(|outcome| outcome.name.as_str())
-    }
-
-    /// Each `by` column with its level.
-    pub fn stratum(&self) -> &[(String, String)] {
-        &self.stratum
-    }
-
-    /// The result, or why there is none.
-    pub fn result(&self) -> std::result::Result<&T, &Error> {
-        self.result.as_ref()
-    }
-
-    /// What was done to this entry's data, and what to beware of.
-    pub fn warnings(&self) -> &[String] {
-        &self.warnings
-    }
-
-    fn stratum_name(&self) -> String {
-        self.stratum.iter().map(|(column, level)| format!("{column} = {level}")).collect::<Vec<_>>().join(", ")
-    }
-
-    /// `Bilirubin (site = Cz)`, for a sentence.
-    pub(crate) fn label(&self) -> String {
-        self.in_stratum(self.outcome.as_ref().map(|outcome| &outcome.label))
-    }
-
-    /// The same with the unit, for an axis.
-    pub(crate) fn heading(&self) -> String {
-        self.in_stratum(self.outcome.as_ref().map(|outcome| &outcome.heading))
-    }
-
-    /// ` (site = Cz)`, or nothing without strata.
-    pub(crate) fn aside(&self) -> String {
-        self.in_stratum(Some(&String::new()))
-    }
-
-    fn in_stratum(&self, outcome: Option<&String>) -> String {
-        match (outcome, self.stratum_name()) {
-            (None, stratum) => stratum,
-            (Some(outcome), stratum) if stratum.is_empty() => outcome.clone(),
-            (Some(outcome), stratum) => format!("{outcome} ({stratum})"),
-        }
-    }
-
-    /// `outcome 'bili', site = Cz`, for an error.
-    pub(crate) fn context(&self) -> String {
-        let parts = self.outcome().map(|name| format!("outcome '{name}'")).into_iter().chain([self.stratum_name()]);
-        parts.filter(|part| !part.is_empty()).collect::<Vec<_>>().join(", ")
-    }
-}
-
-/// Says each warning once, with the entries that it applies to.
-pub(super) fn merged_warnings<T>(entries: &[Entry<T>]) -> Vec<String> {
-    let mut positions = HashMap::new();
-    let mut merged: Vec<(String, Vec<&Entry<T>>)> = Vec::new();
-    for entry in entries {
-        let failure = entry.result().err().map(|error| format!("not analysed: {}", error.on_one_line()));
-        for warning in entry.warnings.iter().cloned().chain(failure) {
-            let position = *positions.entry(warning.clone()).or_insert(merged.len());
-            merged.extend((position == merged.len()).then(|| (warning, Vec::new())));
-            merged[position].1.push(entry);
-        }
-    }
-    let say = |(warning, among): (String, Vec<&Entry<T>>)| match among.len() {
-        count if count == entries.len() => warning,
-        _ => format!("{}: {warning}", biomark_datasets::listed(among.iter().map(|entry| entry.label()))),
-    };
-    merged.into_iter().map(say).collect()
+/// What all the entries of an analysis share.
+#[derive(Clone)]
+pub(super) struct Background {
+    /// The rows that the filter kept.
+    pub table: Table,
+    /// The rows before the filter.
+    pub total_rows: usize,
+    pub inputs: Vec<Origin>,
+    pub notes: Vec<Note>,
+    pub adjustment: Option<Adjustment>,
 }
 
 /// The results of an analysis for each of its outcomes and strata. It prints as the command does.
-#[derive(Debug, Clone)]
+///
+/// It holds numbers. Sentences and figures are built when [`Self::section`] or printing asks for them.
+#[derive(Clone)]
 pub struct Fits<T> {
-    pub(super) entries: Vec<Entry<T>>,
-    pub(super) section: Section,
+    method: Arc<dyn Finisher<T>>,
+    entries: Vec<Entry<T>>,
+    background: Background,
+    notes: OnceLock<Vec<ScopedNote>>,
+    warnings: OnceLock<Vec<String>>,
 }
 
 impl<T> Fits<T> {
+    pub(super) fn new(method: Arc<dyn Finisher<T>>, entries: Vec<Entry<T>>, background: Background) -> Self {
+        Self { method, entries, background, notes: OnceLock::new(), warnings: OnceLock::new() }
+    }
+
     /// Every entry, stratum by stratum.
     pub fn entries(&self) -> &[Entry<T>] {
         &self.entries
     }
 
     /// The result for an outcome; with strata, the first.
+    ///
+    /// # Errors
+    /// If there is no such outcome, or its analysis failed.
     pub fn get(&self, outcome: &str) -> Result<&T> {
-        let known: Vec<&str> = self.entries.iter().filter_map(Entry::outcome).collect();
-        let entry = self.entries.iter().find(|entry| entry.outcome() == Some(outcome)).ok_or_else(|| {
-            Error::usage(
-                format!("there is no outcome '{outcome}'"),
-                biomark_datasets::suggestion(outcome, &known, "outcomes"),
-            )
-        })?;
-        entry.result().map_err(|error| error.clone().within(&entry.context()))
+        let Some(entry) = self.entries.iter().find(|entry| entry.outcome() == Some(outcome)) else {
+            let known: Vec<&str> = self.entries.iter().filter_map(Entry::outcome).collect();
+            return Err(Error::unknown_name(format!("there is no outcome '{outcome}'"), outcome, &known, "outcomes"));
+        };
+        entry.result().map_err(|error| error.clone().within(&entry.scope.context()))
     }
 
-    /// What was done to the data, and what to beware of.
+    /// What was done to the data, and what to beware of. Each note stands once, with the entries that it applies to.
+    pub fn notes(&self) -> &[ScopedNote] {
+        self.notes.get_or_init(|| present::gathered(&self.background.notes, &outlines(&self.entries)))
+    }
+
+    /// The same notes as text.
     pub fn warnings(&self) -> &[String] {
-        &self.section.warnings
+        self.warnings.get_or_init(|| self.notes().iter().map(|note| note.warning().to_string()).collect())
+    }
+
+    /// The results at full precision, the main table first, without any prose or figure.
+    pub fn tables(&self) -> Vec<DataTable> {
+        self.method.tables(&self.entries, Spelling::default())
     }
 
     /// The tables, figures and sentences.
+    pub fn section(&self) -> Section {
+        self.section_with(Presentation::default())
+    }
+
+    /// The same, as a front end wants them.
+    pub fn section_with(&self, presentation: Presentation) -> Section {
+        let Background { table, total_rows, inputs, adjustment, .. } = &self.background;
+        let common = self.method.common();
+        let results =
+            Results::new(&self.entries, table, common, adjustment.as_ref().map(Adjustment::sentence), presentation);
+        let mut section = Section::default();
+        section.kind = self.method.kind().into();
+        section.seed = Some(common.seed());
+        section.inputs.clone_from(inputs);
+        section.method(results.restriction(*total_rows));
+        self.method.fill(&results, &mut section);
+        present::finish(&mut section, table, self.notes(), presentation.spelling);
+        section
+    }
+
+    /// The same as [`Self::section`], for results that are no longer needed.
     pub fn into_section(self) -> Section {
-        self.section
+        self.section()
     }
 
     /// The earlier name of [`Self::into_section`].
@@ -128,33 +101,63 @@ impl<T> Fits<T> {
         self.into_section()
     }
 
-    pub(crate) fn into_single(self) -> Result<Fit<T>> {
-        match <[Entry<T>; 1]>::try_from(self.entries) {
-            Ok([entry]) => Ok(Fit { result: entry.result?, section: self.section }),
-            Err(entries) => Err(Error::usage(
-                format!("the analysis has {} results, one for each outcome and stratum", entries.len()),
-                "call fit_each() in place of fit()",
-            )),
+    /// Writes the files that the options ask for, such as the model of `Classify::save`. `fit` and
+    /// `fit_each` have done that already; [`Prepared::compute`](super::Prepared::compute) has not.
+    ///
+    /// # Errors
+    /// If a file cannot be written, or is the table that was read.
+    pub fn save(&self) -> Result<()> {
+        let fits = self.entries.iter().filter_map(|entry| entry.result().ok());
+        let files: Vec<_> = fits.flat_map(|fit| self.method.attachments(fit)).collect();
+        if files.is_empty() {
+            return Ok(());
         }
+        Ok(biomark_report::files::write_all(&files, &[self.background.table.source().into()])?)
+    }
+
+    /// The result of an analysis that has just one.
+    ///
+    /// # Errors
+    /// If there are several outcomes or strata.
+    pub fn into_single(self) -> Result<Fit<T>> {
+        if self.entries.len() == 1 {
+            return Ok(Fit(self));
+        }
+        Err(Error::invalid_option(
+            format!("the analysis has {} results, one for each outcome and stratum", self.entries.len()),
+            "call fit_each() in place of fit()",
+        ))
     }
 }
 
 /// The result of an analysis of one outcome. It dereferences to `T`, and prints as the command does.
 #[derive(Debug, Clone)]
-pub struct Fit<T> {
-    result: T,
-    section: Section,
-}
+pub struct Fit<T>(Fits<T>);
 
 impl<T> Fit<T> {
     /// What was done to the data, and what to beware of.
+    pub fn notes(&self) -> &[ScopedNote] {
+        self.0.notes()
+    }
+
+    /// The same notes as text.
     pub fn warnings(&self) -> &[String] {
-        &self.section.warnings
+        self.0.warnings()
+    }
+
+    /// The results at full precision, the main table first, without any prose or figure.
+    pub fn tables(&self) -> Vec<DataTable> {
+        self.0.tables()
     }
 
     /// The tables, figures and sentences.
+    pub fn section(&self) -> Section {
+        self.0.section()
+    }
+
+    /// The same, for a result that is no longer needed.
     pub fn into_section(self) -> Section {
-        self.section
+        self.section()
     }
 
     /// The earlier name of [`Self::into_section`].
@@ -167,18 +170,28 @@ impl<T> std::ops::Deref for Fit<T> {
     type Target = T;
 
     fn deref(&self) -> &T {
-        &self.result
+        self.0.entries[0].result().expect("results have an entry that succeeded, and these have no other")
+    }
+}
+
+impl<T: fmt::Debug> fmt::Debug for Fits<T> {
+    /// Leaves out the table, which would bury the results.
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("Fits")
+            .field("kind", &self.method.kind())
+            .field("entries", &self.entries)
+            .finish_non_exhaustive()
     }
 }
 
 impl<T> fmt::Display for Fit<T> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        self.section.fmt(f)
+        self.section().fmt(f)
     }
 }
 
 impl<T> fmt::Display for Fits<T> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        self.section.fmt(f)
+        self.section().fmt(f)
     }
 }

@@ -1,6 +1,5 @@
 //! Decides which p-values form a family, and adjusts them.
 
-use super::{Entry, Method};
 use crate::{Adjust, Coefficient, FTest};
 use biomark_report::number::counted;
 use std::collections::BTreeMap;
@@ -24,7 +23,7 @@ impl<'a> Tested<'a> {
 
     /// The coefficients, apart from the intercept.
     pub fn coefficients(rows: &'a mut [Coefficient]) -> impl Iterator<Item = Self> {
-        let rows = rows.iter_mut().filter(|row| row.term != "(Intercept)");
+        let rows = rows.iter_mut().filter(|row| !row.is_intercept());
         rows.map(|row| Self {
             table: "coefficients",
             term: Some(&row.term),
@@ -45,27 +44,55 @@ impl<'a> Tested<'a> {
     }
 }
 
-/// With several outcomes or strata, each term is a family across them. With one, the terms of a
-/// table are. Returns a sentence that says which it was.
-pub(super) fn adjust<M: Method>(analysis: &M, method: Adjust, entries: &mut [Entry<M::Fit>]) -> Option<String> {
-    let several = entries.len() > 1;
+/// How p-values were adjusted.
+#[derive(Debug, Clone)]
+pub(super) struct Adjustment {
+    method: Adjust,
+    family: Family,
+    /// The most tests in a family.
+    size: usize,
+}
+
+#[derive(Debug, Clone, Copy)]
+enum Family {
+    EachTermAcrossEntries,
+    TermsOfATable,
+    AllTests,
+}
+
+impl Adjustment {
+    pub fn sentence(&self) -> String {
+        let tests = counted(self.size, "test");
+        let family = match self.family {
+            Family::EachTermAcrossEntries => format!("for each term, across its {tests}"),
+            Family::TermsOfATable => "across the terms of each table".into(),
+            Family::AllTests => format!("across {tests}"),
+        };
+        format!("P-values were adjusted by the {} method {family}.", self.method.name())
+    }
+}
+
+/// With `several` outcomes or strata, each term is a family across them. With one, the terms of a
+/// table are. Gives none if there is nothing to adjust, or the method is none.
+pub(super) fn adjust(method: Adjust, tests: Vec<Tested>, several: bool) -> Option<Adjustment> {
     let mut families: BTreeMap<_, Vec<Tested>> = BTreeMap::new();
-    for tested in entries.iter_mut().filter_map(|entry| entry.result.as_mut().ok()).flat_map(|fit| analysis.tested(fit))
-    {
-        families.entry((tested.table, tested.term.filter(|_| several || tested.repeats))).or_default().push(tested);
+    for test in tests {
+        let term = test.term.filter(|_| several || test.repeats);
+        families.entry((test.table, term)).or_default().push(test);
     }
     let first = families.values().flatten().next()?;
-    let (has_terms, several) = (first.term.is_some(), several || first.repeats);
-    let mut size = 0;
-    for family in families.values_mut() {
-        let p_values: Vec<f64> = family.iter().map(|tested| tested.p_value).collect();
-        size = size.max(p_values.iter().filter(|p| !p.is_nan()).count());
-        family.iter_mut().zip(method.apply(&p_values)).for_each(|(tested, p)| *tested.p_adjusted = Some(p));
-    }
-    let family = match (has_terms, several) {
-        (true, true) => format!("for each term, across its {}", counted(size, "test")),
-        (true, false) => "across the terms of each table".into(),
-        (false, _) => format!("across {}", counted(size, "test")),
+    let family = match first.term {
+        None => Family::AllTests,
+        Some(_) if several || first.repeats => Family::EachTermAcrossEntries,
+        Some(_) => Family::TermsOfATable,
     };
-    (method != Adjust::None).then(|| format!("P-values were adjusted by the {} method {family}.", method.name()))
+    let mut size = 0;
+    for tests in families.into_values() {
+        let p_values: Vec<f64> = tests.iter().map(|test| test.p_value).collect();
+        size = size.max(p_values.iter().filter(|p| !p.is_nan()).count());
+        for (test, adjusted) in tests.into_iter().zip(method.apply(&p_values)) {
+            *test.p_adjusted = Some(adjusted);
+        }
+    }
+    (method != Adjust::None).then_some(Adjustment { method, family, size })
 }

@@ -1,78 +1,90 @@
-//! Applies `--where`, `--factor`, `--reference` and `--by`.
+//! Applies the options `levels`, `where`, `factor`, `reference` and `by`.
 
-use super::Common;
-use crate::prepare::{Required, columns, factor, split_list};
-use crate::{Error, Result, Table};
+use crate::entry::Stratum;
+use crate::options::Common;
+use crate::prepare::{Required, columns, crossed_factor, factor, pick, split_list};
+use crate::{Cause, Error, Note, Result, Table};
 use biomark_datasets::Filter;
-use biomark_report::number::counted;
 
-/// The `--by` columns of a stratum, each with its level.
-pub(super) type Stratum = Vec<(String, String)>;
-
-pub(super) fn select(common: &Common, table: &Table, warnings: &mut Vec<String>) -> Result<Table> {
-    let mut table = table.clone();
-    if table.is_empty() {
-        return Err(Error::input(format!("{} has no rows", table.source()), "check how it was made or filtered"));
-    }
-    table = ordered(table, &common.levels)?;
-    for condition in &common.filter {
-        let filter: Filter = condition.parse().map_err(|error| Error::from(error).into_usage())?;
-        let truth = filter.evaluate(&table)?;
-        let open = truth.iter().filter(|truth| truth.is_none()).count();
-        if open > 0 {
-            warnings.push(format!(
-                "left out {} where missing values leave \"{condition}\" undecided",
-                counted(open, "row")
-            ));
-        }
-        table = table.take(&(0..table.len()).filter(|&row| truth[row] == Some(true)).collect::<Vec<_>>());
-        if table.is_empty() {
-            return Err(Error::input(
-                format!("no row of {} meets \"{condition}\"", table.source()),
-                "loosen the condition",
-            ));
-        }
-    }
-    for name in columns(&table, &common.factor)? {
-        table = table.with_factor(&name)?;
-    }
-    for pair in &common.reference {
-        let (name, level) = sides(&table, pair, "arm=placebo")?;
-        table = table.with_reference(name, level)?;
-    }
-    Ok(table)
+/// The rows that an analysis works on.
+pub(super) struct Selection {
+    /// All that the filter kept.
+    pub table: Table,
+    /// Those of each stratum. Without `by` there is one, which has no name.
+    pub strata: Vec<(Stratum, Table)>,
+    pub notes: Vec<Note>,
 }
 
-/// Either side may hold an equals sign, so the split that gives a column is taken.
-fn sides<'a>(table: &Table, pair: &'a str, example: &str) -> Result<(&'a str, &'a str)> {
+impl Selection {
+    pub fn new(common: &Common, table: &Table) -> Result<Self> {
+        common.check()?;
+        if table.is_empty() {
+            let message = format!("{} has no rows", table.source());
+            return Err(Error::input(Cause::TooLittleData, message, "check how it was made or filtered"));
+        }
+        let mut notes = table.notes().to_vec();
+        let mut table = ordered(table.clone(), &common.levels)?;
+        for condition in &common.filter {
+            table = filtered(&table, condition, &mut notes)?;
+        }
+        for name in columns(&table, &common.factor)? {
+            table = table.with_factor(&name)?;
+        }
+        for pair in &common.reference {
+            let (name, level) = column_and_value(&table, pair, "arm=placebo")?;
+            table = table.with_reference(name, level)?;
+        }
+        let strata = split(&table, &columns(&table, &common.by)?, &mut notes)?;
+        Ok(Self { table, strata, notes })
+    }
+}
+
+fn filtered(table: &Table, condition: &str, notes: &mut Vec<Note>) -> Result<Table> {
+    let filter: Filter = condition.parse().map_err(|error| Error::from(error).into_usage())?;
+    let truth = filter.evaluate(table)?;
+    let undecided = truth.iter().filter(|truth| truth.is_none()).count();
+    if undecided > 0 {
+        notes.push(Note::UndecidedRows { left_out: undecided, condition: condition.into() });
+    }
+    let kept: Vec<usize> = (0..table.len()).filter(|&row| truth[row] == Some(true)).collect();
+    if kept.is_empty() {
+        let message = format!("no row of {} meets \"{condition}\"", table.source());
+        return Err(Error::input(Cause::TooLittleData, message, "loosen the condition"));
+    }
+    Ok(table.take(&kept))
+}
+
+/// Splits `column=value`. Either side may hold an equals sign, so the split that gives a column is taken.
+fn column_and_value<'a>(table: &Table, pair: &'a str, example: &str) -> Result<(&'a str, &'a str)> {
     let splits = || pair.match_indices('=').map(|(at, _)| (pair[..at].trim(), pair[at + 1..].trim()));
-    let found = splits().find(|(name, _)| table.has(name)).or_else(|| splits().next());
-    found.ok_or_else(|| {
-        Error::usage(format!("\"{pair}\" does not name a column and a level"), format!("write it as {example}"))
+    splits().find(|(name, _)| table.has(name)).or_else(|| splits().next()).ok_or_else(|| {
+        Error::invalid_option(
+            format!("\"{pair}\" does not name a column and a level"),
+            format!("write it as {example}"),
+        )
     })
 }
 
 /// Applies orders of levels such as `visit=pre,post`. A comma inside a level is kept.
 pub(crate) fn ordered(mut table: Table, orders: &[String]) -> Result<Table> {
     for pair in orders {
-        let (name, list) = sides(&table, pair, "visit=pre,post")?;
+        let (name, list) = column_and_value(&table, pair, "visit=pre,post")?;
         let known = table.column(name)?.categories()?.levels;
-        table = table.with_levels(name, &split_list(list, |item| known.iter().any(|level| level == item)))?;
+        table = table.with_levels(name, &split_list(list, |text| known.iter().any(|level| level == text)))?;
     }
     Ok(table)
 }
 
-pub(super) fn split(common: &Common, table: &Table, warnings: &mut Vec<String>) -> Result<Vec<(Stratum, Table)>> {
-    let names = columns(table, &common.by)?;
-    if names.is_empty() {
-        return Ok(vec![(Vec::new(), table.clone())]);
+fn split(table: &Table, by: &[String], notes: &mut Vec<Note>) -> Result<Vec<(Stratum, Table)>> {
+    if by.is_empty() {
+        return Ok(vec![(Stratum::new(), table.clone())]);
     }
-    let rows = Required::new(table, &names)?.rows(None, warnings)?;
-    let factors = names.iter().map(|name| factor(table, name, &rows)).collect::<Result<Vec<_>>>()?;
-    let cells = factors[1..].iter().fold(factors[0].clone(), |cells, factor| cells.crossed_with(factor));
-    let stratum = |members: Vec<usize>| {
+    let rows = Required::new(table, by)?.rows(None, notes)?;
+    let factors = by.iter().map(|name| factor(table, name, &rows)).collect::<Result<Vec<_>>>()?;
+    let mut strata = Vec::new();
+    for members in crossed_factor(table, by, &rows)?.rows_by_level() {
         let levels = factors.iter().map(|factor| factor.levels[factor.codes[members[0]]].clone());
-        (names.iter().cloned().zip(levels).collect(), table.take(&members.iter().map(|&i| rows[i]).collect::<Vec<_>>()))
-    };
-    Ok(cells.split(&(0..rows.len()).collect::<Vec<_>>()).into_iter().map(stratum).collect())
+        strata.push((by.iter().cloned().zip(levels).collect(), table.take(&pick(&rows, &members))));
+    }
+    Ok(strata)
 }

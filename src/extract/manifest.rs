@@ -2,7 +2,7 @@
 
 use super::file_name;
 use crate::shaping::Join;
-use crate::{Error, ReadOptions, Result, Table};
+use crate::{Cause, Error, ReadOptions, Result, Table};
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
@@ -34,7 +34,7 @@ impl Manifest {
         };
         let column = table.column("recording")?;
         let refusal = |row: usize, cause: String, hint| {
-            Error::input(format!("row {} of {} {cause}", table.row_number(row), table.source()), hint)
+            Error::input(Cause::Other, format!("row {} of {} {cause}", table.row_number(row), table.source()), hint)
         };
         let (mut names, mut paths, mut seen) = (Vec::new(), Vec::new(), HashMap::new());
         for row in 0..table.len() {
@@ -54,7 +54,11 @@ impl Manifest {
             paths.push(own);
         }
         if names.is_empty() {
-            return Err(Error::input(format!("{} lists no recording", table.source()), "add a row for each"));
+            return Err(Error::input(
+                Cause::Other,
+                format!("{} lists no recording", table.source()),
+                "add a row for each",
+            ));
         }
         Ok(Self { table, names, paths })
     }
@@ -93,6 +97,7 @@ impl Manifest {
             .collect();
         if names.is_empty() {
             return Err(Error::input(
+                Cause::Other,
                 format!("{} holds no sub-*/eeg/*_eeg file in EDF, BDF, BrainVision or EEGLAB format", root.display()),
                 "name a BIDS folder, or a table with a column 'recording'",
             ));
@@ -125,7 +130,7 @@ impl Manifest {
     /// Only this row, from 1.
     pub fn only(&self, row: usize) -> Result<Self> {
         let index = row.checked_sub(1).filter(|index| *index < self.names.len()).ok_or_else(|| {
-            Error::usage(format!("there is no row {row}"), format!("the rows are 1 to {}", self.names.len()))
+            Error::invalid_option(format!("there is no row {row}"), format!("the rows are 1 to {}", self.names.len()))
         })?;
         let (names, paths) = (vec![self.names[index].clone()], vec![self.paths[index].clone()]);
         Ok(Self { table: self.table.take(&[index]), names, paths })

@@ -14,7 +14,7 @@ pub(crate) mod inspect;
 #[cfg(feature = "cli")]
 pub(crate) use tables::written;
 
-use crate::{Error, Result, Section, Table};
+use crate::{Cause, Error, Result, Section, Table};
 use biomark_signals::io::{self, Files};
 use biomark_signals::{Extraction, Input, Recipe, Recording};
 use cache::Cache;
@@ -81,6 +81,7 @@ pub(crate) fn read(paths: &[PathBuf], input: &Input, files: &mut Files) -> Resul
             match own.channels.iter().any(|channel| Some(channel.timing.rate) == input.rate) {
                 true => Ok(own),
                 false => Err(Error::input(
+                    Cause::Other,
                     format!("{} states another sampling rate than the one given", path.display()),
                     "a rate is for tables; to change that of a recording, add a resample step",
                 )),
@@ -139,7 +140,12 @@ impl Extract {
         let all = match (&self.manifest, self.recordings.is_empty()) {
             (Some(path), true) => Manifest::read(path)?,
             (None, false) => Manifest::of(&self.recordings)?,
-            _ => return Err(Error::usage("it needs recordings or a manifest", "name one of the two, and not both")),
+            _ => {
+                return Err(Error::invalid_option(
+                    "it needs recordings or a manifest",
+                    "name one of the two, and not both",
+                ));
+            }
         };
         self.group.iter().try_for_each(|name| all.table.column(name)?.categories().map(drop))?;
         self.row.map_or(Ok(all.clone()), |row| all.only(row))
@@ -161,7 +167,7 @@ impl Extract {
     pub fn run(&self) -> Result<Extracted> {
         let mut own = Files::default();
         let text = String::from_utf8(own.read(&self.recipe)?).map_err(|_| {
-            Error::usage(
+            Error::invalid_option(
                 format!("{} is not UTF-8 text", self.recipe.display()),
                 "name the recipe first, and save it as UTF-8",
             )
@@ -175,7 +181,10 @@ impl Extract {
             // A fault in one reader must not cost the cohort.
             let attempt = std::panic::AssertUnwindSafe(|| self.visit(&recipe, cache.as_ref(), paths));
             std::panic::catch_unwind(attempt).unwrap_or_else(|_| {
-                (Err(Error::input("biomark failed on it", "please report this, with the recipe")), Files::default())
+                (
+                    Err(Error::input(Cause::Other, "biomark failed on it", "please report this, with the recipe")),
+                    Files::default(),
+                )
             })
         });
         let visits: Vec<Visit> = (manifest.names.iter().cloned().zip(results))
@@ -214,7 +223,7 @@ impl Extracted {
     pub fn table(&self, name: &str) -> Result<&Table> {
         self.tables.iter().find(|own| own.0 == name).map(|own| &own.1).ok_or_else(|| {
             let known: Vec<&String> = self.tables.iter().map(|own| &own.0).collect();
-            Error::usage(
+            Error::invalid_option(
                 format!("the extraction has no table '{name}'"),
                 biomark_datasets::suggestion(name, &known, "tables"),
             )

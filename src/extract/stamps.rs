@@ -1,6 +1,6 @@
 //! Time stamps as devices write them: coarse, jittered, and with gaps.
 
-use crate::{Error, Result};
+use crate::{Cause, Error, Result};
 use biomark_models::summary::{quantile, sorted};
 use biomark_report::number::short;
 use biomark_signals::{Interval, Stretch, Timing};
@@ -40,11 +40,12 @@ fn rounded(rate: f64, error: f64) -> f64 {
 pub(super) fn timing(stamps: &[f64], stated: Option<f64>, warnings: &mut Vec<String>) -> Result<Timing> {
     let (steps, usual) = steps(stamps);
     if usual.is_nan() {
-        return Err(Error::input("its time stamps never rise", "check the column of times"));
+        return Err(Error::input(Cause::Other, "its time stamps never rise", "check the column of times"));
     }
     let tolerance = tolerance(&steps, usual);
     if let Some(row) = steps.iter().position(|step| *step < -tolerance) {
         return Err(Error::input(
+            Cause::Other,
             format!("its time goes back by {} s in row {}", short(-steps[row], 4), row + 2),
             "sort the rows by time, and correct any change of the clock",
         ));
@@ -62,10 +63,15 @@ pub(super) fn timing(stamps: &[f64], stated: Option<f64>, warnings: &mut Vec<Str
     let rate = stated.unwrap_or_else(|| rounded(implied, error.min(0.001)));
     let off = (implied / rate - 1.0).abs();
     if !rate.is_finite() {
-        return Err(Error::input("it has too few time stamps to give its sampling rate", "state the rate"));
+        return Err(Error::input(
+            Cause::Other,
+            "it has too few time stamps to give its sampling rate",
+            "state the rate",
+        ));
     }
     if off > 0.02 + error {
         return Err(Error::input(
+            Cause::Other,
             format!("its time stamps give {} samples a second, and not {rate}", short(implied, 5)),
             "correct the rate",
         ));
@@ -92,7 +98,11 @@ pub(super) fn intervals(lengths: &[f64], stamps: Option<&[f64]>) -> Result<Vec<I
         let summed = time + length / 1000.0;
         time = match stamps.map(|own| own[row]) {
             Some(stamp) if stamps.is_some_and(|own| stamp < own[row.max(1) - 1] - SLACK) => {
-                return Err(Error::input(format!("its time goes back in row {}", row + 1), "sort the rows by time"));
+                return Err(Error::input(
+                    Cause::Other,
+                    format!("its time goes back in row {}", row + 1),
+                    "sort the rows by time",
+                ));
             }
             Some(stamp) if all.is_empty() || (stamp - summed).abs() > SLACK => {
                 number += 1;

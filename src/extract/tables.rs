@@ -100,8 +100,10 @@ pub(super) fn all(
     is_wide: bool,
     warnings: &mut Vec<String>,
 ) -> Result<Vec<(String, Table)>> {
-    let causes: Vec<String> =
-        visits.iter().map(|own| own.result.as_ref().err().map(Error::on_one_line).unwrap_or_default()).collect();
+    let causes: Vec<String> = visits
+        .iter()
+        .map(|own| own.result.as_ref().err().map(|error| error.on_one_line().to_string()).unwrap_or_default())
+        .collect();
     let [mut long, mut wide, mut recordings, mut quality, mut missing] = std::array::from_fn(|_| Rows::default());
     let (mut curves, mut pairs): (Vec<(&str, Rows)>, Vec<[String; 2]>) = Default::default();
     for (owner, visit) in visits.iter().enumerate() {
@@ -126,7 +128,7 @@ pub(super) fn all(
                 long.number(name, number);
                 // A classifier would take the number of trials for a feature.
                 if name != "trials" && !wide.number(&format!("{name}{suffix}"), number) {
-                    return Err(Error::usage(
+                    return Err(Error::invalid_option(
                         format!("two features would be the column '{name}{suffix}' of the wide table"),
                         "rename a feature, a condition or a region",
                     ));

@@ -2,7 +2,7 @@
 
 use super::stamps;
 use crate::reading::Reading;
-use crate::{Error, Result, Table};
+use crate::{Cause, Error, Result, Table};
 use biomark_datasets::{Column, Kind, listed};
 use biomark_report::number::{counted, short};
 use biomark_signals::io::{self, Files};
@@ -39,6 +39,7 @@ fn role<'a>(
         [] => Ok(None),
         [only] => Ok(Some(only)),
         ref several => Err(Error::input(
+            Cause::Other,
             format!("its {key} could be any of the columns {}", listed(several.iter().map(|own| own.name()))),
             format!("name one with {key} = \"…\" in the recipe"),
         )),
@@ -62,7 +63,11 @@ fn seconds_in(unit: &str) -> Option<f64> {
 /// Each row's seconds since the first, and the local clock at the first.
 fn clock(table: &Table, column: Column, input: &Input, beats: Option<f64>) -> Result<(Vec<f64>, Option<f64>)> {
     let refusal = |row: usize| {
-        Error::input(format!("column '{}' holds no time in row {}", column.name(), row + 1), "give every row its time")
+        Error::input(
+            Cause::Other,
+            format!("column '{}' holds no time in row {}", column.name(), row + 1),
+            "give every row its time",
+        )
     };
     (0..table.len()).find(|&row| column.is_missing(row)).map_or(Ok(()), |row| Err(refusal(row)))?;
     let since =
@@ -100,6 +105,7 @@ fn clock(table: &Table, column: Column, input: &Input, beats: Option<f64>) -> Re
     let unit = seconds_in(name_and_unit(column).1).or((letters(column) == "seconds").then_some(1.0)).or(fitting);
     unit.map(|unit| (since(&values, unit), None)).ok_or_else(|| {
         Error::input(
+            Cause::Other,
             format!("the unit of the times in column '{}' is not known", column.name()),
             format!(
                 "state the sampling rate with --rate, or as rate in the recipe; seconds would mean {} Hz",
@@ -118,6 +124,7 @@ fn milliseconds(column: Column) -> Result<(Vec<f64>, f64)> {
     let units = seconds_in(name_and_unit(column).1).map_or(vec![1.0, 1e-3], |unit| vec![unit]);
     let unit = units.into_iter().find(|unit| (0.1..3.0).contains(&(median * unit))).ok_or_else(|| {
         Error::input(
+            Cause::Other,
             format!("column '{}' has a median of {median}, which is no heartbeat interval", column.name()),
             "give intervals in seconds or milliseconds",
         )
@@ -127,7 +134,7 @@ fn milliseconds(column: Column) -> Result<(Vec<f64>, f64)> {
 
 fn recording(table: &Table, input: &Input) -> Result<Recording> {
     if table.len() < 2 {
-        return Err(Error::input("it has fewer than 2 rows", "check the file"));
+        return Err(Error::input(Cause::Other, "it has fewer than 2 rows", "check the file"));
     }
     let is_time = |own: Column| own.kind() == Kind::Date || TIMES.contains(&letters(own).as_str());
     let is_interval = |own: Column| INTERVALS.contains(&letters(own).as_str()) || letters(own).starts_with("interval");
@@ -154,12 +161,16 @@ fn recording(table: &Table, input: &Input) -> Result<Recording> {
     }
     let timing = match (times, input.rate) {
         (_, Some(rate)) if !(1e-6..=1e7).contains(&rate) => {
-            return Err(Error::usage(format!("a sampling rate of {rate} Hz is not possible"), "correct the rate"));
+            return Err(Error::invalid_option(
+                format!("a sampling rate of {rate} Hz is not possible"),
+                "correct the rate",
+            ));
         }
         (Some(times), rate) => stamps::timing(times, rate, &mut recording.warnings)?,
         (None, Some(rate)) => Timing::regular(rate),
         (None, None) => {
             return Err(Error::input(
+                Cause::Other,
                 "its sampling rate is not known",
                 "state it with --rate, or as rate in the recipe",
             ));
@@ -185,7 +196,11 @@ fn recording(table: &Table, input: &Input) -> Result<Recording> {
         recording.channels.push(Channel::new(name, unit, timing.clone(), samples.collect()));
     }
     if recording.channels.is_empty() {
-        return Err(Error::input("it has no column of samples", "check how it is read with biomark inspect"));
+        return Err(Error::input(
+            Cause::Other,
+            "it has no column of samples",
+            "check how it is read with biomark inspect",
+        ));
     }
     Ok(recording)
 }
@@ -197,9 +212,11 @@ pub(super) fn reading(input: &Input) -> Result<Reading> {
 
 pub(super) fn read(path: &Path, input: &Input, files: &mut Files) -> Result<Recording> {
     let as_key = |error: Error| match error.hint().filter(|hint| hint.contains("--") && !hint.contains("--rate")) {
-        Some(hint) => {
-            Error::input(error.message(), format!("{hint}; for a recording, that is a key of [table] in the recipe"))
-        }
+        Some(hint) => Error::input(
+            Cause::Other,
+            error.message(),
+            format!("{hint}; for a recording, that is a key of [table] in the recipe"),
+        ),
         None => error,
     };
     let table = reading(input)?.read(path).map_err(as_key)?;

@@ -14,8 +14,10 @@ pub(super) fn check(steps: &[Step]) -> Result<()> {
         let earlier: Vec<&str> =
             steps[..index].iter().filter(|own| is_model(own)).map(|own| own.name.as_str()).collect();
         let error = match step.beside.iter().find(|name| !earlier.contains(&name.as_str())) {
-            _ if !is_model(step) => Error::usage("the key 'beside' belongs to lm, logistic and lmm", "take it out"),
-            Some(name) => Error::usage(
+            _ if !is_model(step) => {
+                Error::invalid_option("the key 'beside' belongs to lm, logistic and lmm", "take it out")
+            }
+            Some(name) => Error::invalid_option(
                 format!("'beside' names '{name}', which is no earlier lm, logistic or lmm"),
                 suggestion(name, &earlier, "earlier models"),
             ),
@@ -41,7 +43,7 @@ pub(super) fn add(step: &Step, earlier: &[(String, Section)], section: &mut Sect
     if all.iter().any(|own| own.models.is_empty()) {
         section
             .warnings
-            .push(format!("an analysis of more than {} models cannot stand beside others", crate::present::DRAWN));
+            .push(format!("an analysis of more than {} models cannot stand beside others", crate::entry::MOST_DRAWN));
     }
     let mut table = side_by_side("The models side by side.", &models);
     table.define(&crate::present::ABBREVIATIONS);

@@ -22,19 +22,19 @@ pub(crate) fn read_options<T: Default + Serialize + DeserializeOwned>(keys: toml
         known.extend(HEADING);
     }
     let mistyped = |key: &str, error: toml::de::Error| {
-        Error::usage(
+        Error::invalid_option(
             format!("the key '{key}' has a wrong value: {}", error.message().replace("variant", "choice")),
             "text needs quotes; numbers, true and false have none",
         )
     };
     all(keys.iter().map(|(key, value)| {
         if !defaults.contains_key(key) {
-            return Err(Error::usage(format!("unknown key '{key}'"), suggestion(key, &known, "keys")));
+            return Err(Error::invalid_option(format!("unknown key '{key}'"), suggestion(key, &known, "keys")));
         }
         toml::Table::from_iter([(key.clone(), value.clone())]).try_into::<T>().map_err(|error| mistyped(key, error))
     }))?;
     if let Some(key) = required.iter().find(|key| !keys.contains_key(**key)) {
-        return Err(Error::usage(format!("the key '{key}' is missing"), format!("add {key} = \"…\"")));
+        return Err(Error::invalid_option(format!("the key '{key}' is missing"), format!("add {key} = \"…\"")));
     }
     keys.try_into().map_err(|error| mistyped("", error))
 }
@@ -52,22 +52,22 @@ pub(crate) fn write_options<T: Default + Serialize>(options: &T) -> String {
 pub(super) fn read_step(mut keys: toml::Table, number: usize) -> Result<Step> {
     let numbered = format!("analysis {number}");
     let beside = keys.remove("beside").map(crate::engine::levels).transpose().unwrap_or_default().unwrap_or_default();
-    let text = |key: &str| match keys.remove(key) {
-        None => Ok(None),
-        Some(toml::Value::String(text)) => Ok(Some(text)),
-        Some(_) => {
-            Err(Error::usage(format!("the key '{key}' is not text"), "put its value in quotes").within(&numbered))
-        }
-    };
+    let text =
+        |key: &str| match keys.remove(key) {
+            None => Ok(None),
+            Some(toml::Value::String(text)) => Ok(Some(text)),
+            Some(_) => Err(Error::invalid_option(format!("the key '{key}' is not text"), "put its value in quotes")
+                .within(&numbered)),
+        };
     let [kind, name, title, introduction, data, scores, _] = HEADING.map(text);
     let kind = kind?.ok_or_else(|| {
-        Error::usage("the key 'kind' is missing", format!("the kinds are {}", Analysis::KINDS.join(", ")))
+        Error::invalid_option("the key 'kind' is missing", format!("the kinds are {}", Analysis::KINDS.join(", ")))
             .within(&numbered)
     })?;
     let context = format!("{numbered} ({kind})");
     let analysis = Analysis::from_keys(&kind, keys)
         .unwrap_or_else(|| {
-            Err(Error::usage(format!("unknown kind '{kind}'"), suggestion(&kind, Analysis::KINDS, "kinds")))
+            Err(Error::invalid_option(format!("unknown kind '{kind}'"), suggestion(&kind, Analysis::KINDS, "kinds")))
         })
         .map_err(|error| error.within(&context))?;
     let name = name?.unwrap_or_else(|| format!("{number}_{}", kind.replace('-', "_")));
@@ -91,12 +91,16 @@ pub(super) fn check_names(steps: &[Step]) -> Result<()> {
         };
         if name.len() > 100 || !name.split('_').all(word) {
             let hint = "use lower-case letters, digits and single underscores; a heading goes in 'title'";
-            return Err(Error::usage(format!("the name '{name}' cannot be part of a file name"), hint).within(context));
+            return Err(
+                Error::invalid_option(format!("the name '{name}' cannot be part of a file name"), hint).within(context)
+            );
         }
         if steps[..index].iter().any(|earlier| earlier.name == *name) {
-            return Err(
-                Error::usage(format!("the name '{name}' is taken"), "give each analysis its own name").within(context)
-            );
+            return Err(Error::invalid_option(
+                format!("the name '{name}' is taken"),
+                "give each analysis its own name",
+            )
+            .within(context));
         }
     }
     Ok(())

@@ -14,7 +14,7 @@ pub(crate) use keys::write_options;
 
 use crate::engine::pairs;
 use crate::reading::Reading;
-use crate::{Analysis, Error, Report, Result, Section, Style, Table};
+use crate::{Analysis, Cause, Error, Report, Result, Section, Style, Table};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -69,7 +69,7 @@ impl Step {
         tables.iter().position(|own| own.0 == *name).ok_or_else(|| {
             let known: Vec<&String> = tables.iter().map(|own| &own.0).collect();
             let hint = biomark_datasets::suggestion(name, &known, "tables");
-            Error::usage(format!("there is no table '{name}'"), hint).within(&self.context)
+            Error::invalid_option(format!("there is no table '{name}'"), hint).within(&self.context)
         })
     }
 
@@ -107,7 +107,11 @@ impl Plan {
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let text = std::fs::read_to_string(path).map_err(|error| {
-            Error::input(format!("cannot read {}: {error}", path.display()), "check the path; a plan is UTF-8 text")
+            Error::input(
+                Cause::Other,
+                format!("cannot read {}: {error}", path.display()),
+                "check the path; a plan is UTF-8 text",
+            )
         })?;
         Self::parse(&text, path)
     }
@@ -117,7 +121,7 @@ impl Plan {
         let (text, source) = (text.trim_start_matches('\u{feff}'), source.as_ref().to_path_buf());
         let within = |error: Error| error.within(&source.display().to_string());
         let keys: toml::Table = text.parse().map_err(|error: toml::de::Error| {
-            within(Error::usage(
+            within(Error::invalid_option(
                 error.to_string().trim_end(),
                 "a plan is TOML: text needs quotes, and each analysis starts with [[analysis]]",
             ))
@@ -125,20 +129,20 @@ impl Plan {
         if let Some(version) =
             keys.get("format_version").and_then(toml::Value::as_integer).filter(|v| *v > FORMAT_VERSION.into())
         {
-            return Err(within(Error::usage(
+            return Err(within(Error::invalid_option(
                 format!("its format version {version} is newer than this biomark"),
                 "upgrade biomark",
             )));
         }
         let mut study: Study = read_options(keys).map_err(within)?;
         if study.data.is_some() == study.extract.is_some() {
-            return Err(within(Error::usage(
+            return Err(within(Error::invalid_option(
                 if study.data.is_none() { "the key 'data' is missing" } else { "it has both data and [extract]" },
                 "name a table with data = \"…\", or recordings in an [extract] section",
             )));
         }
         if study.extract.is_some() && study.reading != Reading::default() {
-            return Err(within(Error::usage(
+            return Err(within(Error::invalid_option(
                 "keys such as na and sheet do not apply to the manifest of [extract]",
                 "take them out, and leave the manifest's missing cells empty",
             )));
@@ -151,7 +155,7 @@ impl Plan {
             .map(|(keys, number)| keys::read_step(keys, number)))
         .map_err(within)?;
         if steps.is_empty() {
-            return Err(within(Error::usage(
+            return Err(within(Error::invalid_option(
                 "it has no analysis",
                 "add [[analysis]] with a kind, such as kind = \"describe\"",
             )));
@@ -166,7 +170,7 @@ impl Plan {
             _ => None,
         });
         if let Some((step, cause, cure)) = misplaced {
-            return Err(within(Error::usage(cause, cure).within(&step.context)));
+            return Err(within(Error::invalid_option(cause, cure).within(&step.context)));
         }
         keys::check_names(&steps).and_then(|()| beside::check(&steps)).map_err(within)?;
         study.reading.options().map_err(within)?;
@@ -211,7 +215,8 @@ impl Plan {
         let (tables, section) = recordings.run(self.folder(), self.study.levels.clone())?;
         let mut report = self.report(tables).map_err(|error| {
             let lost = section.warnings.iter().filter(|own| own.contains(": failed, ") || own.contains(": excluded: "));
-            lost.take(5).fold(error, |error, warning| error.followed_by(Error::input(warning, "mend that first")))
+            lost.take(5)
+                .fold(error, |error, warning| error.followed_by(Error::input(Cause::Other, warning, "mend that first")))
         })?;
         report.sections.insert(0, (recordings::SECTION.into(), section));
         Ok(report)

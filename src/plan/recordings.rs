@@ -38,6 +38,9 @@ impl Recordings {
 
     #[cfg(not(feature = "signals"))]
     pub fn run(&self, _: &Path, _: Vec<String>) -> Result<(Tables, Section)> {
-        Err(crate::Error::usage("this build cannot read recordings", "build biomark with its feature \"signals\""))
+        Err(crate::Error::invalid_option(
+            "this build cannot read recordings",
+            "build biomark with its feature \"signals\"",
+        ))
     }
 }

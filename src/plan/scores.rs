@@ -10,7 +10,7 @@ const COLUMNS: [(&str, &str); 2] = [("", "corrected"), ("_uncorrected", "score")
 /// let later analyses be checked.
 pub(super) fn add(mut table: Table, name: &str, sets: &[String], section: Option<&Section>) -> Result<Table> {
     if sets.is_empty() {
-        return Err(Error::usage("the key 'scores' belongs to classify and predict", "take it out"));
+        return Err(Error::invalid_option("the key 'scores' belongs to classify and predict", "take it out"));
     }
     let column =
         |name: &str| section.and_then(|section| section.table("predictions")?.column(name)).unwrap_or_default();

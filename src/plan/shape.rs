@@ -4,7 +4,7 @@ use super::keys::read_options;
 use crate::engine::one_or_many;
 use crate::reading::Reading;
 use crate::shaping::{Average, Derive, Join, Long, Wide};
-use crate::{Error, Result, Table};
+use crate::{Cause, Error, Note, Result, Table};
 use biomark_datasets::suggestion;
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
@@ -49,7 +49,7 @@ impl Shape {
             "derive" => read_options(keys).map(Self::Derive),
             "average" => read_options(keys).map(Self::Average),
             "filter" => read_options(keys).map(Self::Filter),
-            kind => Err(Error::usage(format!("unknown kind '{kind}'"), suggestion(kind, &KINDS, "kinds"))),
+            kind => Err(Error::invalid_option(format!("unknown kind '{kind}'"), suggestion(kind, &KINDS, "kinds"))),
         }
     }
 
@@ -68,15 +68,18 @@ impl Shape {
                 let kept = table.filter(condition)?;
                 if kept.is_empty() {
                     return Err(Error::input(
+                        Cause::Other,
                         format!("no row of {} meets \"{condition}\"", table.source()),
                         "loosen the condition",
                     ));
                 }
                 let (lost, total) = (table.len() - kept.len(), table.len());
-                let warning = (lost > 0).then(|| {
-                    format!("left out {lost} of {total} rows that do not have {}", crate::present::readable(condition))
+                let warning = (lost > 0).then(|| Note::FilteredRows {
+                    left_out: lost,
+                    total,
+                    condition: crate::prepare::readable(condition),
                 });
-                Ok(kept.with_warnings(table.warnings().iter().cloned().chain(warning).collect()))
+                Ok(kept.with_notes(table.notes().iter().cloned().chain(warning).collect()))
             }
         }
     }

@@ -1,8 +1,12 @@
 //! A two-class label: a column with its positive level, or a condition.
 
-use super::factor;
-use crate::{Error, Result, Table};
-use biomark_datasets::{Filter, Kind, listed};
+use super::{factor, readable};
+use crate::{Cause, Concern, Error, Note, Result, Table};
+use biomark_common::{listed, message, option};
+use biomark_datasets::{Column, Filter, Kind};
+
+/// Second levels that need no warning when they are taken as positive.
+const PLAINLY_POSITIVE: [&str; 4] = ["1", "true", "yes", "y"];
 
 /// Each row's class.
 #[derive(Debug, Clone, PartialEq)]
@@ -19,59 +23,49 @@ pub(crate) struct Classes {
 }
 
 impl Classes {
-    pub fn new(table: &Table, label: &str, positive: Option<&str>, warnings: &mut Vec<String>) -> Result<Self> {
-        if table.has(label) || !(label.contains(['<', '>', '=', '(']) || label.contains(" is ")) {
-            return Self::of_column(table, label, positive, warnings);
+    pub fn new(table: &Table, label: &str, positive: Option<&str>, notes: &mut Vec<Note>) -> Result<Self> {
+        let looks_like_condition = label.contains(['<', '>', '=', '(']) || label.contains(" is ");
+        if table.has(label) || !looks_like_condition {
+            return Self::of_column(table, label, positive, notes);
         }
         if positive.is_some() {
-            return Err(Error::usage(
-                "--positive does not go with a label that is a condition",
+            return Err(Error::invalid_option(
+                message![option("positive"), " does not go with a label that is a condition"],
                 "the rows that meet the condition are the positive ones",
             ));
         }
         let filter: Filter = label.parse().map_err(|error| Error::from(error).into_usage())?;
-        let (columns, name) =
-            (filter.columns().into_iter().map(String::from).collect(), crate::present::readable(label));
+        let name = readable(label);
         Ok(Self {
             labels: filter.evaluate(table)?,
             names: [format!("not {name}"), name],
-            columns,
+            columns: filter.columns().into_iter().map(String::from).collect(),
             levels: Vec::new(),
             positive: None,
         })
     }
 
-    fn of_column(table: &Table, label: &str, positive: Option<&str>, warnings: &mut Vec<String>) -> Result<Self> {
+    fn of_column(table: &Table, label: &str, positive: Option<&str>, notes: &mut Vec<Note>) -> Result<Self> {
         let column = table.column(label)?;
         if column.kind() == Kind::Mixed && positive.is_none() {
+            // This fails, and names the cell that is not a number.
             column.numbers()?;
         }
         let present: Vec<usize> = (0..table.len()).filter(|&row| !column.is_missing(row)).collect();
         let classes = factor(table, label, &present)?;
-        let positive = match (positive, classes.levels.as_slice()) {
-            (Some(level), _) => column.level(level)?,
-            (None, [first, second]) => {
-                let obvious =
-                    column.reference().is_some() || ["1", "true", "yes", "y"].contains(&second.to_lowercase().as_str());
-                warnings.extend((!obvious).then(|| format!("took '{second}' as the positive level of '{label}', and '{first}' as the negative; choose with --positive")));
-                second.clone()
-            }
-            (None, levels) => {
-                return Err(Error::input(
-                    format!("'{label}' has {} levels ({}), and two are needed", levels.len(), listed(levels)),
-                    "name the positive one with --positive, or keep two with --where",
-                ));
-            }
+        let positive = match positive {
+            Some(level) => column.level(level)?,
+            None => second_of_two(column, &classes.levels, notes)?,
         };
         let others: Vec<&String> = classes.levels.iter().filter(|level| **level != positive).collect();
         if others.len() > 1 {
-            warnings.push(format!("counted the levels {} of '{label}' together as negative", listed(&others)));
+            let message = format!("counted the levels {} of '{label}' together as negative", listed(&others));
+            notes.push(Note::caution(Concern::Assumption, message));
         }
         let mut labels = vec![None; table.len()];
-        present
-            .iter()
-            .zip(&classes.codes)
-            .for_each(|(&row, &code)| labels[row] = Some(classes.levels[code] == positive));
+        for (&row, &code) in present.iter().zip(&classes.codes) {
+            labels[row] = Some(classes.levels[code] == positive);
+        }
         let negative = if let [other] = others[..] { format!("= {other}") } else { format!("≠ {positive}") };
         let names = [format!("{} {negative}", column.label()), format!("{} = {positive}", column.label())];
         Ok(Self { labels, names, columns: vec![label.into()], levels: classes.levels, positive: Some(positive) })
@@ -81,4 +75,21 @@ impl Classes {
     pub fn indicator(&self) -> Vec<f64> {
         self.labels.iter().map(|label| label.map_or(f64::NAN, f64::from)).collect()
     }
+}
+
+/// The positive level, where none is named.
+fn second_of_two(column: Column, levels: &[String], notes: &mut Vec<Note>) -> Result<String> {
+    let label = column.name();
+    let [first, second] = levels else {
+        return Err(Error::input(
+            Cause::UnsuitableDesign,
+            format!("'{label}' has {} levels ({}), and two are needed", levels.len(), listed(levels)),
+            message!["name the positive one with ", option("positive"), ", or keep two with ", option("where")],
+        ));
+    };
+    if column.reference().is_none() && !PLAINLY_POSITIVE.contains(&second.to_lowercase().as_str()) {
+        let choice = format!("took '{second}' as the positive level of '{label}', and '{first}' as the negative");
+        notes.push(Note::caution(Concern::Assumption, message![choice, "; choose with ", option("positive")]));
+    }
+    Ok(second.clone())
 }

@@ -2,12 +2,17 @@
 
 use super::repeats::names_subjects;
 use super::{columns_except, patterns};
-use crate::{Error, Result, Table};
-use biomark_datasets::{Column, Kind, listed};
+use crate::{Cause, ColumnFault, Concern, Error, Note, Result, Table};
+use biomark_common::{message, option};
+use biomark_datasets::{Column, Kind};
 use serde::{Deserialize, Serialize};
 
 /// A categorical feature with more levels is an identifier or a remark.
 const MAX_LEVELS: usize = 50;
+/// In fewer rows, a measurement may well count up by chance.
+const FEWEST_COUNTED_ROWS: usize = 8;
+/// What programs call a column of row numbers.
+const ROW_NAMES: [&str; 8] = ["", "row", "rownum", "row_number", "rownames", "index", "unnamed: 0", "...1"];
 
 /// One column of a model: a numeric column of the table, or the indicator of a level.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -35,6 +40,7 @@ impl Feature {
         let levels = column.categories()?.levels;
         if levels.len() > MAX_LEVELS {
             return Err(Error::input(
+                Cause::LimitExceeded,
                 format!("the feature '{}' is text with {} levels", column.name(), levels.len()),
                 format!("leave it out; the limit is {MAX_LEVELS}"),
             ));
@@ -47,13 +53,15 @@ impl Feature {
 
     /// `age`, or `sex[Male]`.
     pub fn name(&self) -> String {
-        self.indicator.as_ref().map_or_else(|| self.column.clone(), |own| format!("{}[{}]", self.column, own.level))
+        self.indicator
+            .as_ref()
+            .map_or_else(|| self.column.clone(), |indicator| format!("{}[{}]", self.column, indicator.level))
     }
 
     /// What a report calls it.
     pub fn label(&self, table: &Table) -> String {
         let label = table.get(&self.column).map_or(self.column.as_str(), |column| column.label());
-        self.indicator.as_ref().map_or_else(|| label.into(), |own| format!("{label} [{}]", own.level))
+        self.indicator.as_ref().map_or_else(|| label.into(), |indicator| format!("{label} [{}]", indicator.level))
     }
 
     /// Its value in each row, with NaN where it is missing.
@@ -63,14 +71,15 @@ impl Feature {
         let categories = column.categories()?;
         let indicate = |row: usize| match categories.get(row) {
             None => Ok(f64::NAN),
-            Some(own) if levels.iter().any(|known| known == own) => Ok(f64::from(own == level)),
-            Some(own) => Err(Error::input(
+            Some(found) if levels.iter().any(|known| known == found) => Ok(f64::from(found == level)),
+            Some(found) => Err(Error::input(
+                Cause::UnknownLevel,
                 format!(
-                    "column '{}' holds '{own}' in row {}, a level that the model has not seen",
+                    "column '{}' holds '{found}' in row {}, a level that the model has not seen",
                     self.column,
                     table.row_number(row)
                 ),
-                biomark_datasets::suggestion(own, levels, "levels"),
+                biomark_datasets::suggestion(found, levels, "levels"),
             )),
         };
         (0..table.len()).map(indicate).collect()
@@ -80,15 +89,14 @@ impl Feature {
 /// Whether a column only counts or names the rows.
 fn is_bookkeeping(table: &Table, column: Column) -> bool {
     let name = column.name().to_lowercase();
-    if names_subjects(&name)
-        || ["", "row", "rownum", "row_number", "rownames", "index", "unnamed: 0", "...1"].contains(&name.as_str())
-    {
+    if names_subjects(&name) || ROW_NAMES.contains(&name.as_str()) {
         return true;
     }
     let Ok(values) = column.numbers() else { return false };
-    if values.len() < 8 || values.iter().any(|value| value.fract() != 0.0) {
+    if values.len() < FEWEST_COUNTED_ROWS || values.iter().any(|value| value.fract() != 0.0) {
         return false;
     }
+    // It follows the row number, or it is a shuffled count from 0 or 1.
     let in_step = (0..values.len())
         .all(|row| values[row] - table.row_number(row) as f64 == values[0] - table.row_number(0) as f64);
     let sorted = biomark_models::summary::sorted(&values);
@@ -101,39 +109,41 @@ pub(crate) fn feature_columns(
     table: &Table,
     lists: &[String],
     used: &[&str],
-    warnings: &mut Vec<String>,
+    notes: &mut Vec<Note>,
 ) -> Result<Vec<String>> {
-    let (named, everything) = (patterns(table, lists), lists.is_empty());
-    let candidates = if everything {
+    let named = patterns(table, lists);
+    let candidates: Vec<String> = if lists.is_empty() {
         table.columns().map(|column| column.name().into()).collect()
     } else {
         columns_except(table, lists, used)?
     };
-    let (mut kept, mut text, mut bookkeeping) = (Vec::new(), Vec::new(), Vec::new());
-    for name in candidates.into_iter().filter(|name: &String| !used.contains(&name.as_str())) {
+    let mut features = Vec::new();
+    let mut text = Vec::new();
+    let mut identifiers = Vec::new();
+    for name in candidates.into_iter().filter(|name| !used.contains(&name.as_str())) {
         let column = table.column(&name)?;
-        match (is_bookkeeping(table, column), named.contains(&name)) {
-            _ if everything && matches!(column.kind(), Kind::Categorical | Kind::Date) => text.push(name),
-            (true, false) => bookkeeping.push(name),
-            (suspect, _) => {
-                warnings.extend(suspect.then(|| {
-                    format!(
-                        "the feature '{name}' looks like an identifier or a row number, which can give the label away"
-                    )
-                }));
-                kept.push(name);
-            }
+        if lists.is_empty() && matches!(column.kind(), Kind::Categorical | Kind::Date) {
+            text.push(name);
+        } else if !is_bookkeeping(table, column) {
+            features.push(name);
+        } else if named.contains(&name) {
+            let message =
+                format!("the feature '{name}' looks like an identifier or a row number, which can give the label away");
+            notes.push(Note::caution(Concern::Leakage, message));
+            features.push(name);
+        } else {
+            identifiers.push(name);
         }
     }
     if !text.is_empty() {
-        warnings
-            .push(format!("left out the non-numeric columns {}; name them with --features to use them", listed(text)));
+        notes.push(Note::LeftOutColumns { columns: text, reason: ColumnFault::NotNumeric });
     }
-    if !bookkeeping.is_empty() {
-        warnings.push(format!("left out {} as identifiers or row numbers", listed(bookkeeping)));
+    if !identifiers.is_empty() {
+        notes.push(Note::LeftOutColumns { columns: identifiers, reason: ColumnFault::Identifier });
     }
-    if kept.is_empty() {
-        return Err(Error::input("no column is left to serve as a feature", "name some with --features"));
+    if features.is_empty() {
+        let hint = message!["name some with ", option("features")];
+        return Err(Error::input(Cause::TooLittleData, "no column is left to serve as a feature", hint));
     }
-    Ok(kept)
+    Ok(features)
 }

@@ -1,9 +1,9 @@
 //! The data of a model formula, with one design for all outcomes that share their complete rows.
 
-use super::variables::variable;
-use super::{Required, Subjects, pick, responses, warn_of_repeats};
-use crate::engine::{Job, Named};
-use crate::{Result, Table};
+use super::variables::{expand, variable};
+use super::{Classes, Remedy, Required, Subjects, categorical_outcomes, pick, responses, warn_of_repeats};
+use crate::entry::{Job, MOST_DRAWN, Named};
+use crate::{Concern, Note, Result, Table};
 use biomark_datasets::listed;
 use biomark_models::design::Design;
 use biomark_models::fixed::FixedEffects;
@@ -11,46 +11,55 @@ use biomark_models::formula::{Expression, Formula};
 use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
+/// The complete rows of a formula.
+#[derive(Clone)]
+pub(crate) struct ModelRows {
+    pub table: Table,
+    pub formula: Arc<Formula>,
+    pub rows: Arc<[usize]>,
+    /// Whether there are few enough outcomes for each to get figures.
+    pub drawn: bool,
+}
+
 /// One outcome on its complete rows.
-pub(crate) struct ModelInput<M> {
-    pub y: Vec<f64>,
-    pub shared: Arc<Shared<M>>,
+pub(crate) struct ModelInput<Model, Response = Vec<f64>> {
+    pub response: Response,
+    pub shared: Arc<Shared<Model>>,
 }
 
 /// What outcomes with the same complete rows have in common.
-pub(crate) struct Shared<M> {
-    pub table: Table,
-    pub formula: Arc<Formula>,
-    pub rows: Vec<usize>,
-    /// Whether there are few enough outcomes for each to get figures.
-    pub drawn: bool,
-    model: OnceLock<Result<(M, Vec<String>)>>,
+pub(crate) struct Shared<Model> {
+    pub data: ModelRows,
+    built: OnceLock<Built<Model>>,
 }
 
-impl<M> Shared<M> {
-    fn new(table: &Table, formula: &Arc<Formula>, rows: Vec<usize>) -> Self {
-        Self { table: table.clone(), formula: Arc::clone(formula), rows, drawn: false, model: OnceLock::new() }
-    }
+struct Built<Model> {
+    model: Result<Model>,
+    notes: Vec<Note>,
+}
 
-    /// The model, built by the first outcome that needs it. Each outcome gets its warnings.
+impl<Model> Shared<Model> {
+    /// The model, built by the first outcome that needs it. Each outcome gets its notes.
     pub fn model(
         &self,
-        warnings: &mut Vec<String>,
-        build: impl FnOnce(&Self, &mut Vec<String>) -> Result<M>,
-    ) -> Result<&M> {
-        let built = self.model.get_or_init(|| {
-            let mut warnings = Vec::new();
-            build(self, &mut warnings).map(|model| (model, warnings))
+        notes: &mut Vec<Note>,
+        build: impl FnOnce(&ModelRows, &mut Vec<Note>) -> Result<Model>,
+    ) -> Result<&Model> {
+        let built = self.built.get_or_init(|| {
+            let mut notes = Vec::new();
+            Built { model: build(&self.data, &mut notes), notes }
         });
-        let (model, own) = built.as_ref().map_err(Clone::clone)?;
-        warnings.extend_from_slice(own);
+        let model = built.model.as_ref().map_err(Clone::clone)?;
+        notes.extend_from_slice(&built.notes);
         Ok(model)
     }
+}
 
+impl ModelRows {
     /// The design of the fixed effects, on the rows as they are.
-    pub fn design(&self, warnings: &mut Vec<String>) -> Result<Design> {
+    pub fn design(&self, notes: &mut Vec<Note>) -> Result<Design> {
         let design = super::design(&self.table, &self.formula.fixed, &self.rows)?;
-        warnings.extend(self.lost_references(&design));
+        self.note_lost_references(&design, notes);
         Ok(design)
     }
 
@@ -59,94 +68,158 @@ impl<M> Shared<M> {
         &self,
         subject: Option<&str>,
         within: &[String],
-        warnings: &mut Vec<String>,
+        notes: &mut Vec<Note>,
     ) -> Result<(Design, Option<Subjects>)> {
         let Some(subject) = subject else {
             let used: Vec<&str> = self.formula.fixed.variables.iter().flat_map(Expression::columns).collect();
-            warnings.extend(warn_of_repeats(&self.table, &used, "add --subject {}, or use lmm"));
-            return Ok((self.design(warnings)?, None));
+            notes.extend(warn_of_repeats(&self.table, &used, Remedy::SubjectOrMixedModel));
+            return Ok((self.design(notes)?, None));
         };
-        let subjects = Subjects::new(&self.table, subject, within, &self.rows, warnings)?;
-        let design = subjects.design(&self.table, &self.formula.fixed, &self.rows, warnings)?;
-        warnings.extend(self.lost_references(&design));
+        let subjects = Subjects::new(&self.table, subject, within, &self.rows, notes)?;
+        let design = subjects.design(&self.table, &self.formula.fixed, &self.rows, notes)?;
+        self.note_lost_references(&design, notes);
         Ok((design, Some(subjects)))
     }
 
-    fn lost_references(&self, design: &Design) -> Vec<String> {
-        let lost = |(variable, level): (&Expression, &str)| {
-            let chosen = self.table.get(&variable.columns().concat())?.reference().filter(|chosen| *chosen != level)?;
-            Some(format!(
-                "the reference level '{chosen}' of '{variable}' has no complete rows, so '{level}' is the reference"
-            ))
-        };
-        design.encoder().references().into_iter().filter_map(lost).collect()
+    fn note_lost_references(&self, design: &Design, notes: &mut Vec<Note>) {
+        for (variable, level) in design.encoder().references() {
+            let chosen = self.table.get(&variable.columns().concat()).and_then(|column| column.reference());
+            if let Some(chosen) = chosen.filter(|chosen| *chosen != level) {
+                let lost = format!("the reference level '{chosen}' of '{variable}' has no complete rows");
+                notes.push(Note::caution(Concern::Assumption, format!("{lost}, so '{level}' is the reference")));
+            }
+        }
     }
 }
 
 /// Decomposes a design, and names the coefficients that cannot be estimated.
-pub(crate) fn fixed_effects(design: Design, warnings: &mut Vec<String>) -> Result<FixedEffects> {
+pub(crate) fn fixed_effects(design: Design, notes: &mut Vec<Note>) -> Result<FixedEffects> {
     let fixed = FixedEffects::new(design)?;
     if !fixed.aliased().is_empty() {
-        let aliased = listed(fixed.aliased());
-        warnings.push(format!("the design is rank-deficient, so the aliased coefficients {aliased} were dropped; look for empty cells or redundant predictors"));
+        let message = format!(
+            "the design is rank-deficient, so the aliased coefficients {} were dropped; \
+             look for empty cells or redundant predictors",
+            listed(fixed.aliased())
+        );
+        notes.push(Note::caution(Concern::NotEstimable, message));
     }
     Ok(fixed)
 }
 
-/// Checks the right side of a formula, and returns the columns that a row needs, `also` among them.
-fn predictors<'a>(table: &Table, formula: &'a Formula, also: &[&'a str]) -> Result<(Vec<&'a str>, Required)> {
-    let predictors = [formula.predictors().as_slice(), also].concat();
-    let required = Required::new(table, &predictors)?;
-    let complete = required.rows(None, &mut Vec::new())?;
-    formula.variables().try_for_each(|expression| variable(table, expression, &complete).map(drop))?;
-    Ok((predictors, required))
+/// The right side of a formula, checked against a table.
+struct Predictors<'a> {
+    table: &'a Table,
+    formula: &'a Arc<Formula>,
+    /// The columns that a row needs.
+    columns: Vec<&'a str>,
+    required: Required,
 }
 
-/// Turns an outcome's values into the input of its model.
-type Gather<'a, M> = &'a mut dyn FnMut(&[f64], &mut Vec<String>) -> Result<ModelInput<M>>;
+impl<'a> Predictors<'a> {
+    /// A row also needs values in the columns `also`.
+    fn new(table: &'a Table, formula: &'a Arc<Formula>, also: &[&'a str]) -> Result<Self> {
+        let columns = [formula.predictors().as_slice(), also].concat();
+        let required = Required::new(table, &columns)?;
+        let complete = required.rows(None, &mut Vec::new())?;
+        for expression in formula.variables() {
+            variable(table, expression, &complete)?;
+        }
+        Ok(Self { table, formula, columns, required })
+    }
 
-/// The jobs that `outcomes` makes, given the formula, its predictors, and a way to gather an input.
-pub(crate) fn jobs_for<M, I>(
-    table: &Table,
-    formula: Formula,
-    also: &[&str],
-    outcomes: impl FnOnce(&Formula, &[&str], Gather<M>) -> Result<Vec<Job<I>>>,
-) -> Result<Vec<Job<I>>> {
-    let formula = Arc::new(formula);
-    let (predictors, required) = predictors(table, &formula, also)?;
-    let drawn = super::variables::expand(table, &formula.outcomes, &predictors)?.len() <= crate::present::DRAWN;
-    let mut patterns: HashMap<Vec<usize>, Arc<Shared<M>>> = HashMap::new();
-    outcomes(&formula, &predictors, &mut |values, warnings| {
-        let rows = required.rows(Some(values), warnings)?;
-        let shared = patterns
-            .entry(rows)
-            .or_insert_with_key(|rows| Arc::new(Shared { drawn, ..Shared::new(table, &formula, rows.clone()) }));
-        Ok(ModelInput { y: pick(values, &shared.rows), shared: Arc::clone(shared) })
-    })
+    fn on_rows(&self, rows: Arc<[usize]>, drawn: bool) -> ModelRows {
+        ModelRows { table: self.table.clone(), formula: Arc::clone(self.formula), rows, drawn }
+    }
+}
+
+/// Hands outcomes with the same complete rows the same [`Shared`].
+struct Patterns<'a, Model> {
+    predictors: &'a Predictors<'a>,
+    drawn: bool,
+    shared: HashMap<Arc<[usize]>, Arc<Shared<Model>>>,
+}
+
+impl<'a, Model> Patterns<'a, Model> {
+    fn new(predictors: &'a Predictors<'a>) -> Result<Self> {
+        let outcomes = expand(predictors.table, &predictors.formula.outcomes, &predictors.columns)?;
+        Ok(Self { predictors, drawn: outcomes.len() <= MOST_DRAWN, shared: HashMap::new() })
+    }
+
+    fn input(&mut self, outcome: &[f64], notes: &mut Vec<Note>) -> Result<ModelInput<Model>> {
+        let rows = self.predictors.required.rows(Some(outcome), notes)?;
+        let response = pick(outcome, &rows);
+        let shared = self.shared.entry(rows.into()).or_insert_with_key(|rows| {
+            Arc::new(Shared { data: self.predictors.on_rows(Arc::clone(rows), self.drawn), built: OnceLock::new() })
+        });
+        Ok(ModelInput { response, shared: Arc::clone(shared) })
+    }
 }
 
 /// A job for each numeric outcome of a formula. A row also needs values in the columns `also`.
-pub(crate) fn model_jobs<M>(table: &Table, formula: Formula, also: &[&str]) -> Result<Vec<Job<ModelInput<M>>>> {
-    jobs_for(table, formula, also, |formula, predictors, gather| {
-        let job =
-            |(outcome, values): (_, Result<Vec<f64>>)| Job::new(Some(outcome), |warnings| gather(&values?, warnings));
-        Ok(responses(table, &formula.outcomes, predictors)?.into_iter().map(job).collect())
-    })
+pub(crate) fn model_jobs<Model>(table: &Table, formula: Formula, also: &[&str]) -> Result<Vec<Job<ModelInput<Model>>>> {
+    let formula = Arc::new(formula);
+    let predictors = Predictors::new(table, &formula, also)?;
+    let mut patterns = Patterns::new(&predictors)?;
+    let mut jobs = Vec::new();
+    for (outcome, values) in responses(table, &formula.outcomes, &predictors.columns)? {
+        jobs.push(Job::new(Some(outcome), |notes| patterns.input(&values?, notes)));
+    }
+    Ok(jobs)
+}
+
+/// A binary outcome.
+pub(crate) struct Events {
+    /// True for the positive class.
+    pub occurred: Vec<bool>,
+    /// What a report calls that class.
+    pub positive: String,
+}
+
+/// The same for each outcome that has two classes.
+pub(crate) fn binary_jobs<Model>(
+    table: &Table,
+    formula: Formula,
+    positive: Option<&str>,
+    also: &[&str],
+) -> Result<Vec<Job<ModelInput<Model, Events>>>> {
+    let formula = Arc::new(formula);
+    let predictors = Predictors::new(table, &formula, also)?;
+    let mut patterns = Patterns::new(&predictors)?;
+    let mut jobs = Vec::new();
+    for outcome in categorical_outcomes(table, &formula.outcomes, &predictors.columns)? {
+        jobs.push(Job::new(Some(outcome.clone()), |notes| {
+            let classes = Classes::new(table, &outcome.name, positive, notes)?;
+            let ModelInput { response, shared } = patterns.input(&classes.indicator(), notes)?;
+            let occurred = response.iter().map(|indicator| *indicator == 1.0).collect();
+            let [_, positive] = classes.names;
+            Ok(ModelInput { response: Events { occurred, positive }, shared })
+        }));
+    }
+    Ok(jobs)
 }
 
 /// Several outcomes on the rows that have them all.
-pub(crate) type Joint = (Shared<()>, Vec<(Named, Vec<f64>)>);
+pub(crate) struct Joint {
+    pub data: ModelRows,
+    pub outcomes: Vec<(Named, Vec<f64>)>,
+}
 
 /// One job for all the outcomes of a formula together.
 pub(crate) fn joint_job(table: &Table, formula: Formula, also: &[&str]) -> Result<Job<Joint>> {
     let formula = Arc::new(formula);
-    let (predictors, required) = predictors(table, &formula, also)?;
-    let outcomes = responses(table, &formula.outcomes, &predictors)?;
-    Ok(Job::new(None, |warnings| {
-        let outcomes = outcomes.into_iter().map(|(name, values)| Ok((name, values?))).collect::<Result<Vec<_>>>()?;
-        let present = |row: usize| if outcomes.iter().any(|(_, values)| values[row].is_nan()) { f64::NAN } else { 0.0 };
-        let rows = required.rows(Some(&(0..table.len()).map(present).collect::<Vec<_>>()), warnings)?;
-        let outcomes = outcomes.into_iter().map(|(name, values)| (name, pick(&values, &rows))).collect();
-        Ok((Shared::new(table, &formula, rows), outcomes))
+    let predictors = Predictors::new(table, &formula, also)?;
+    let responses = responses(table, &formula.outcomes, &predictors.columns)?;
+    Ok(Job::new(None, |notes| {
+        let mut outcomes = Vec::new();
+        for (name, values) in responses {
+            outcomes.push((name, values?));
+        }
+        let all_present = |row: usize| outcomes.iter().all(|(_, values)| !values[row].is_nan());
+        let joint: Vec<f64> = (0..table.len()).map(|row| if all_present(row) { 0.0 } else { f64::NAN }).collect();
+        let rows = predictors.required.rows(Some(&joint), notes)?;
+        for (_, values) in &mut outcomes {
+            *values = pick(values, &rows);
+        }
+        Ok(Joint { data: predictors.on_rows(rows.into(), false), outcomes })
     }))
 }

@@ -1,9 +1,7 @@
 //! Keeps repeated rows of one subject from counting as independent.
 
-use crate::Table;
-use biomark_models::design::Factor;
-use biomark_models::summary::mean;
-use biomark_report::number::counted;
+use crate::{Concern, Message, Note, Table};
+use biomark_common::{message, option};
 
 /// Words that name a person, alone or with `id`, `no` or the like.
 const PERSON: [&str; 17] = [
@@ -33,25 +31,41 @@ pub(crate) fn names_subjects(name: &str) -> bool {
     PERSON.contains(&letters.as_str()) || stem.is_some_and(|stem| PERSON.contains(&stem) || stem == "study")
 }
 
+/// What a user can do about repeated rows, which depends on the analysis.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Remedy {
+    Subject,
+    SubjectOrPaired,
+    SubjectOrMixedModel,
+    HoldOutSubjects,
+}
+
+impl Remedy {
+    pub fn hint(self, column: &str) -> Message {
+        let name_subjects = message!["add ", option("subject").text(column)];
+        match self {
+            Self::Subject => name_subjects,
+            Self::SubjectOrPaired => {
+                message![name_subjects, ", or ", option("paired").text(column), " if the groups share subjects"]
+            }
+            Self::SubjectOrMixedModel => message![name_subjects, ", or use lmm"],
+            Self::HoldOutSubjects => message![name_subjects, ", or the AUC will be too high"],
+        }
+    }
+}
+
 /// Warns if a column that is not `used` looks like a subject identifier whose values repeat.
-pub(crate) fn warn_of_repeats(table: &Table, used: &[&str], cure: &str) -> Option<String> {
-    table.columns().filter(|column| names_subjects(column.name()) && !used.contains(&column.name())).find_map(|column| {
-        let categories = column.categories().ok()?;
-        let (subjects, rows) = (categories.levels.len(), categories.codes.iter().flatten().count());
-        (subjects > 2 && subjects < rows).then(|| {
+pub(crate) fn warn_of_repeats(table: &Table, used: &[&str], remedy: Remedy) -> Option<Note> {
+    for column in table.columns().filter(|column| names_subjects(column.name()) && !used.contains(&column.name())) {
+        let Ok(categories) = column.categories() else { continue };
+        let subjects = categories.levels.len();
+        let rows = categories.codes.iter().flatten().count();
+        if subjects > 2 && subjects < rows {
             let name = column.name();
-            format!("'{name}' looks like a subject identifier, with {subjects} values in {rows} rows, yet the rows were treated as independent; {}", cure.replace("{}", name))
-        })
-    })
-}
-
-/// The mean of each cell's values. Any averaging is reported; `cells` says what a cell is.
-pub(crate) fn average_within(cell: &Factor, values: &[f64], cells: &str, warnings: &mut Vec<String>) -> Vec<f64> {
-    warnings.extend(averaging(values.len(), cell.levels.len(), cells));
-    cell.split(values).iter().map(|values| mean(values)).collect()
-}
-
-pub(super) fn averaging(rows: usize, values: usize, cells: &str) -> Option<String> {
-    (values < rows)
-        .then(|| format!("averaged {} to {}, one for each {cells}", counted(rows, "row"), counted(values, "value")))
+            let finding = format!("'{name}' looks like a subject identifier, with {subjects} values in {rows} rows");
+            let message = message![finding, ", yet the rows were treated as independent; ", remedy.hint(name)];
+            return Some(Note::caution(Concern::RepeatedSubjects, message));
+        }
+    }
+    None
 }

@@ -1,15 +1,16 @@
 //! The samples of `y ~ group` and `y ~ 1`: independent, paired by an identifier, or just one.
 
-use super::{Required, average_within, factor, parse, pick, responses, warn_of_repeats};
-use crate::engine::Job;
-use crate::{Error, Result, Table};
-use biomark_datasets::listed;
+use super::{Remedy, Required, factor, parse, pick, responses, warn_of_repeats};
+use crate::entry::Job;
+use crate::{Cause, Error, Note, Result, Table};
+use biomark_common::{listed, message, option};
 use biomark_models::Samples;
 use biomark_models::design::Factor;
 use biomark_models::formula::{Expression, Formula, Function};
+use biomark_models::summary::mean;
 use biomark_report::Row;
-use biomark_report::number::counted;
 
+/// A column with more levels is an identifier or a measurement.
 const MAX_GROUPS: usize = 200;
 
 /// How rows belong to subjects.
@@ -26,9 +27,14 @@ pub(crate) enum Pairing<'a> {
 impl<'a> Pairing<'a> {
     pub fn new(paired: &'a Option<String>, subject: &'a Option<String>) -> Result<Self> {
         match (paired, subject) {
-            (Some(id), Some(other)) if id != other => Err(Error::usage(
-                format!("--paired names '{id}' and --subject names '{other}'"),
-                "--paired already names the subject",
+            (Some(id), Some(other)) if id != other => Err(Error::invalid_option(
+                message![
+                    option("paired"),
+                    format!(" names '{id}' and "),
+                    option("subject"),
+                    format!(" names '{other}'")
+                ],
+                message![option("paired"), " already names the subject"],
             )),
             (Some(id), _) => Ok(Self::Matched(id)),
             (None, Some(id)) => Ok(Self::Independent(id)),
@@ -54,27 +60,25 @@ pub(crate) struct Comparison {
 impl Comparison {
     /// Refuses anything but one sample or two groups.
     pub fn two_at_most(self) -> Result<Self> {
-        match &self.group {
-            Some(group) if self.levels.len() > 2 => Err(Error::input(
-                format!(
-                    "'{group}' has {} levels ({}), and this test compares two",
-                    self.levels.len(),
-                    listed(&self.levels)
-                ),
-                format!(
-                    "keep two with --where \"{group} in ('{}', '{}')\", or use anova or kruskal",
-                    self.levels[0], self.levels[1]
-                ),
-            )),
-            _ => Ok(self),
-        }
+        let (Some(group), [first, second, _, ..]) = (&self.group, self.levels.as_slice()) else { return Ok(self) };
+        let keep_two = option("where").text(format!("{group} in ('{first}', '{second}')"));
+        Err(Error::input(
+            Cause::UnsuitableDesign,
+            format!(
+                "'{group}' has {} levels ({}), and this test compares two",
+                self.levels.len(),
+                listed(&self.levels)
+            ),
+            message!["keep two with ", keep_two, ", or use anova or kruskal"],
+        ))
     }
 
     /// Refuses a lone sample, and more groups than can be meant.
     pub fn several(self) -> Result<Self> {
         match &self.group {
-            None => Err(Error::usage("this test needs groups", "write the formula as \"y ~ group\"")),
+            None => Err(Error::invalid_option("this test needs groups", "write the formula as \"y ~ group\"")),
             Some(group) if self.levels.len() > MAX_GROUPS => Err(Error::input(
+                Cause::LimitExceeded,
                 format!("'{group}' has {} levels, and the limit is {MAX_GROUPS}", self.levels.len()),
                 "name a column of groups",
             )),
@@ -121,7 +125,7 @@ pub(crate) fn grouping<'a>(formula: &'a Formula, text: &str) -> Result<Option<&'
         [variable @ (Expression::Column(_) | Expression::Call(Function::Factor, _))] if formula.random.is_empty() => {
             Ok(variable.columns().pop())
         }
-        _ => Err(Error::usage(
+        _ => Err(Error::invalid_option(
             format!("the formula \"{text}\" must have one grouping column on its right"),
             "write it as \"y ~ group\"",
         )),
@@ -145,27 +149,27 @@ pub(crate) fn comparisons_of(
     accept: Accept,
 ) -> Result<Vec<Job<Comparison>>> {
     if let (None, Pairing::Matched(id)) = (group, pairing) {
-        return Err(Error::usage(
+        return Err(Error::invalid_option(
             format!("matching by '{id}' needs the conditions on the right of the formula"),
             "write it as \"y ~ visit\"",
         ));
     }
     let used: Vec<&str> = group.into_iter().chain(pairing.subject()).collect();
     let required = Required::new(table, &used)?;
-    let repeats = pairing
-        .subject()
-        .is_none()
-        .then(|| warn_of_repeats(table, &used, "add --subject {}, or --paired {} if the groups share subjects"))
-        .flatten();
-    let job = |(outcome, values): (_, Result<Vec<f64>>)| {
-        Job::new(Some(outcome), |warnings| {
-            let values = values?;
-            warnings.extend(repeats.clone());
-            let rows = required.rows(Some(&values), warnings)?;
-            accept(split(table, &rows, &pick(&values, &rows), group, pairing, warnings)?)
-        })
+    let repeats = match pairing {
+        Pairing::Rows => warn_of_repeats(table, &used, Remedy::SubjectOrPaired),
+        Pairing::Independent(_) | Pairing::Matched(_) => None,
     };
-    Ok(responses(table, outcomes, &used)?.into_iter().map(job).collect())
+    let mut jobs = Vec::new();
+    for (outcome, values) in responses(table, outcomes, &used)? {
+        jobs.push(Job::new(Some(outcome), |notes| {
+            let values = values?;
+            notes.extend(repeats.clone());
+            let rows = required.rows(Some(&values), notes)?;
+            accept(split(table, &rows, &pick(&values, &rows), group, pairing, notes)?)
+        }));
+    }
+    Ok(jobs)
 }
 
 fn split(
@@ -174,75 +178,78 @@ fn split(
     y: &[f64],
     group: Option<&str>,
     pairing: Pairing,
-    warnings: &mut Vec<String>,
+    notes: &mut Vec<Note>,
 ) -> Result<Comparison> {
     let groups = match group {
         Some(name) => factor(table, name, rows)?,
         None => Factor { codes: vec![0; rows.len()], levels: vec![String::new()] },
     };
     if let (Some(name), [level]) = (group, groups.levels.as_slice()) {
-        return Err(Error::input(
-            format!("it has values only where '{name}' is '{level}'"),
-            "a comparison needs values in two groups",
-        ));
+        let message = format!("it has values only where '{name}' is '{level}'");
+        return Err(Error::input(Cause::TooLittleData, message, "a comparison needs values in two groups"));
     }
+    let matched = matches!(pairing, Pairing::Matched(_));
     let values = match pairing.subject() {
         None => groups.split(y),
         Some(id) => {
-            let subjects = factor(table, id, rows)?;
-            let cells = subjects.crossed_with(&groups);
-            let means = average_within(&cells, y, &format!("'{id}'"), warnings);
-            let mut grid = vec![vec![None; groups.levels.len()]; subjects.levels.len()];
-            (0..rows.len()).for_each(|i| grid[subjects.codes[i]][groups.codes[i]] = Some(means[cells.codes[i]]));
-            let names = (id, group.unwrap_or_default());
-            let grid = if matches!(pairing, Pairing::Matched(_)) {
-                matched(grid, &subjects, names, warnings)
+            let mut subjects = subject_means(&factor(table, id, rows)?, &groups, y, id, notes);
+            if matched {
+                keep_matched(&mut subjects, id, group.unwrap_or_default(), notes)?;
             } else {
-                independent(grid, &subjects, names)
-            }?;
-            (0..groups.levels.len()).map(|level| grid.iter().filter_map(|subject| subject[level]).collect()).collect()
+                check_independent(&subjects, id, group.unwrap_or_default())?;
+            }
+            let in_group = |group: usize| subjects.iter().filter_map(|subject| subject.means[group]).collect();
+            (0..groups.levels.len()).map(in_group).collect()
         }
     };
-    Ok(Comparison {
-        group: group.map(String::from),
-        levels: groups.levels,
-        values,
-        matched: matches!(pairing, Pairing::Matched(_)),
-    })
+    Ok(Comparison { group: group.map(String::from), levels: groups.levels, values, matched })
 }
 
-/// Each subject's mean in each group.
-type Grid = Vec<Vec<Option<f64>>>;
+/// One subject's mean in each group, where it has rows.
+struct SubjectMeans {
+    name: String,
+    means: Vec<Option<f64>>,
+}
 
-fn matched(mut grid: Grid, subjects: &Factor, (id, group): (&str, &str), warnings: &mut Vec<String>) -> Result<Grid> {
-    let lacking: Vec<&String> =
-        grid.iter().zip(&subjects.levels).filter(|(cells, _)| cells.contains(&None)).map(|(_, name)| name).collect();
-    if lacking.len() == grid.len() {
+fn subject_means(subjects: &Factor, groups: &Factor, y: &[f64], id: &str, notes: &mut Vec<Note>) -> Vec<SubjectMeans> {
+    let cells = subjects.crossed_with(groups);
+    if cells.levels.len() < y.len() {
+        let values = cells.levels.len();
+        notes.push(Note::AveragedRepeats { rows: y.len(), values, subject: id.into(), by_cell: false });
+    }
+    let cell_means: Vec<f64> = cells.split(y).iter().map(|repeats| mean(repeats)).collect();
+    let empty = |name: &String| SubjectMeans { name: name.clone(), means: vec![None; groups.levels.len()] };
+    let mut all: Vec<SubjectMeans> = subjects.levels.iter().map(empty).collect();
+    for row in 0..y.len() {
+        all[subjects.codes[row]].means[groups.codes[row]] = Some(cell_means[cells.codes[row]]);
+    }
+    all
+}
+
+fn keep_matched(subjects: &mut Vec<SubjectMeans>, id: &str, group: &str, notes: &mut Vec<Note>) -> Result<()> {
+    let lacking = subjects.extract_if(.., |subject| subject.means.contains(&None));
+    let dropped: Vec<String> = lacking.map(|subject| subject.name).collect();
+    if subjects.is_empty() {
         return Err(Error::input(
+            Cause::UnsuitableDesign,
             format!("no level of '{id}' has a value at every level of '{group}', so nothing can be matched"),
-            "if each subject is in one group, use a test of independent groups with --subject",
+            message!["if each subject is in one group, use a test of independent groups with ", option("subject")],
         ));
     }
-    if !lacking.is_empty() {
-        warnings.push(format!(
-            "dropped {} without a value at every level of '{group}': {}",
-            counted(lacking.len(), "subject"),
-            listed(lacking)
-        ));
+    if !dropped.is_empty() {
+        notes.push(Note::UnmatchedSubjects { subjects: dropped, factor: group.into() });
     }
-    grid.retain(|cells| !cells.contains(&None));
-    Ok(grid)
+    Ok(())
 }
 
-fn independent(grid: Grid, subjects: &Factor, (id, group): (&str, &str)) -> Result<Grid> {
-    match grid.iter().position(|cells| cells.iter().flatten().count() > 1) {
-        None => Ok(grid),
-        Some(subject) => Err(Error::input(
-            format!(
-                "'{id}' {} is in more than one level of '{group}', so the groups are not independent",
-                subjects.levels[subject]
-            ),
-            format!("use a matched test such as --paired {id}, or a mixed model"),
-        )),
-    }
+fn check_independent(subjects: &[SubjectMeans], id: &str, group: &str) -> Result<()> {
+    let Some(SubjectMeans { name, .. }) = subjects.iter().find(|subject| subject.means.iter().flatten().count() > 1)
+    else {
+        return Ok(());
+    };
+    Err(Error::input(
+        Cause::UnsuitableDesign,
+        format!("'{id}' {name} is in more than one level of '{group}', so the groups are not independent"),
+        message!["use a matched test such as ", option("paired").text(id), ", or a mixed model"],
+    ))
 }

@@ -1,8 +1,8 @@
 //! Evaluates the variables of a formula on a table.
 
 use super::{factor, pick};
-use crate::engine::Named;
-use crate::{Error, Result, Table};
+use crate::entry::Named;
+use crate::{Cause, Error, Result, Table};
 use biomark_common::{message, option};
 use biomark_datasets::{Column, Kind};
 use biomark_models::design::{Covariate, Design, NumericColumn, Typical, Variable};
@@ -17,9 +17,9 @@ pub(crate) fn parse(formula: &str) -> Result<Formula> {
 pub(crate) fn fixed_only(text: &str) -> Result<Formula> {
     match parse(text)? {
         formula if formula.random.is_empty() => Ok(formula),
-        _ => Err(Error::usage(
+        _ => Err(Error::invalid_option(
             format!("the formula \"{text}\" has a random effect"),
-            "use lmm, or name the subject with --subject",
+            message!["use lmm, or name the subject with ", option("subject")],
         )),
     }
 }
@@ -60,7 +60,9 @@ pub(super) fn expand(table: &Table, outcomes: &[Expression], predictors: &[&str]
     }
     let mut seen = HashSet::new();
     expanded.retain(|outcome| seen.insert(outcome.to_string()));
-    expanded.iter().try_for_each(|outcome| table.select(&outcome.columns()).map(drop))?;
+    for outcome in &expanded {
+        table.select(&outcome.columns())?;
+    }
     Ok(expanded)
 }
 
@@ -82,7 +84,9 @@ pub(crate) fn categorical_outcomes(table: &Table, outcomes: &[Expression], predi
     let plain = |outcome: &Expression| match outcome {
         Expression::Column(_) => Ok(named(table, outcome)),
         Expression::Call(Function::Factor, column) => Ok(named(table, column)),
-        _ => Err(Error::usage(format!("the outcome {outcome} is not a column of categories"), "name a column")),
+        _ => {
+            Err(Error::invalid_option(format!("the outcome {outcome} is not a column of categories"), "name a column"))
+        }
     };
     expand(table, outcomes, predictors)?.iter().map(plain).collect()
 }
@@ -148,11 +152,12 @@ pub(crate) fn check_defined(table: &Table, expression: &Expression, values: &[f6
     };
     let held = inputs.iter().map(|column| Ok(format!("{} = {}", column.name(), column.numbers()?[row])));
     Err(Error::input(
+        Cause::InvalidValue,
         format!(
             "{expression} is undefined in row {}, where {}",
             table.row_number(row),
             held.collect::<Result<Vec<_>>>()?.join(" and ")
         ),
-        "change the transformation, or leave such rows out with --where",
+        message!["change the transformation, or leave such rows out with ", option("where")],
     ))
 }

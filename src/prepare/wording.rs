@@ -49,3 +49,11 @@ impl Wording {
         self.variables.iter().find_map(leading).unwrap_or_else(|| term.into())
     }
 }
+
+/// A condition with the signs of print in place of those of code.
+pub(crate) fn readable(condition: &str) -> String {
+    let with_signs = |code: &str| code.replace("==", "=").replace("!=", "≠").replace(">=", "≥").replace("<=", "≤");
+    // Every second part stands between quotes, and is the user's text.
+    let parts = condition.split('\'').enumerate();
+    parts.map(|(index, part)| if index % 2 == 0 { with_signs(part) } else { part.into() }).collect()
+}

@@ -1,8 +1,8 @@
 //! The tables of marginal means and contrasts.
 
 use super::{Results, p_cells, p_heads};
-use crate::engine::Tables;
 use crate::prepare::Pairwise;
+use crate::present::Tables;
 use crate::{Adjust, Contrast, MarginalMean, MarginalMeans, PairwiseAdjust, Section};
 use biomark_report::number::{counted, df};
 use biomark_report::text::{Interval, Span, italic};
@@ -33,16 +33,10 @@ pub(crate) fn rows(requests: &[MarginalMeans], adjust: PairwiseAdjust) -> [Vec<R
 
 pub(crate) fn tabulate(requests: &[MarginalMeans], pairwise: Pairwise, tables: &mut Tables) {
     if !requests.is_empty() {
-        let [means, contrasts] = rows(requests, pairwise.contrasts().adjust);
+        let [means, contrasts] = rows(requests, pairwise.contrasts.adjust);
         tables.add("means", means);
         tables.add("contrasts", contrasts);
     }
-}
-
-/// Warns of means that the design leaves undefined.
-pub(crate) fn undefined(requests: &[MarginalMeans]) -> Option<String> {
-    let lost = requests.iter().flat_map(|request| &request.means).filter(|mean| mean.estimate.is_nan()).count();
-    (lost > 0).then(|| format!("empty cells leave {} undefined", counted(lost, "marginal mean")))
 }
 
 /// One fit's means: for each outcome in it, a label if it has several, and the requests.
@@ -81,8 +75,7 @@ pub(crate) fn present<T>(results: &Results<T>, section: &mut Section, pairwise: 
         let contrast = |c: &Contrast| {
             let (name, interval) =
                 (format!("{} − {}", c.level, c.reference), Interval::new(c.estimate, c.conf_low, c.conf_high));
-            let adjusted =
-                Some(c.p_adjusted).filter(|_| pairwise.contrasts().adjust != PairwiseAdjust::By(Adjust::None));
+            let adjusted = Some(c.p_adjusted).filter(|_| pairwise.contrasts.adjust != PairwiseAdjust::By(Adjust::None));
             [
                 cells![c.condition.as_ref(), name, interval, Span::Number(c.statistic, 2), df(c.df)],
                 p_cells(c.p_value, adjusted),
@@ -99,7 +92,7 @@ pub(crate) fn present<T>(results: &Results<T>, section: &mut Section, pairwise: 
         );
         let size = request.contrasts.first().map_or(0, |contrast| contrast.family_size);
         let family = format!("each family of {} of {factors}{scope}", counted(size, "contrast"));
-        let method = match pairwise.contrasts().adjust {
+        let method = match pairwise.contrasts.adjust {
             PairwiseAdjust::By(Adjust::None) => format!("No adjustment was made within {family}."),
             PairwiseAdjust::By(Adjust::Bonferroni) => {
                 format!("P-values and intervals were adjusted by the Bonferroni method within {family}.")

@@ -3,10 +3,9 @@
 use super::{constant, groups, names, warned};
 use crate::engine::one_or_many;
 use crate::prepare::{columns, pick};
-use crate::{Result, Table};
-use biomark_datasets::{Kind, listed};
+use crate::{Concern, Note, Result, Table};
+use biomark_datasets::Kind;
 use biomark_models::summary::mean;
-use biomark_report::number::counted;
 use serde::{Deserialize, Serialize};
 
 /// Gives each subject one row, with the mean of the values that each numeric column has. Other
@@ -26,8 +25,8 @@ impl Average {
 
     /// The averaged table.
     pub fn apply(&self, table: &Table) -> Result<Table> {
-        let (keys, mut warnings, mut varying) = (columns(table, &self.by)?, Vec::new(), Vec::new());
-        let groups = groups(table, &keys, &mut warnings)?;
+        let (keys, mut notes, mut varying) = (columns(table, &self.by)?, Vec::new(), Vec::new());
+        let groups = groups(table, &keys, &mut notes)?;
         let mut averaged = table.emptied(&format!("the averages of {}", table.source()), groups.len());
         for column in table.columns() {
             let name = column.name();
@@ -47,7 +46,10 @@ impl Average {
                             })?
                     }
                     Err(error) => {
-                        warnings.push(format!("not averaged: {}", crate::Error::from(error).on_one_line()));
+                        notes.push(Note::caution(
+                            Concern::SuspectValues,
+                            biomark_common::message!["not averaged: ", crate::Error::from(error).on_one_line()],
+                        ));
                         averaged
                     }
                 },
@@ -57,12 +59,12 @@ impl Average {
                 }
             };
         }
-        let rows = counted(groups.iter().map(Vec::len).sum(), "row");
-        warnings.push(format!("averaged {rows} to {}, one for each {}", groups.len(), listed(&keys)));
-        warnings.extend(
-            (!varying.is_empty())
-                .then(|| format!("dropped the columns {}, which vary and cannot be averaged", listed(varying))),
-        );
-        Ok(warned(averaged, warnings))
+        let rows = groups.iter().map(Vec::len).sum();
+        notes.push(Note::AveragedTable { rows, groups: groups.len(), keys });
+        notes.extend((!varying.is_empty()).then(|| Note::LeftOutColumns {
+            columns: varying.iter().map(|name| name.to_string()).collect(),
+            reason: crate::ColumnFault::CannotBeAveraged,
+        }));
+        Ok(warned(averaged, notes))
     }
 }

@@ -33,7 +33,7 @@ impl Derive {
         }
         match &responses(table, &parse(&format!("I({}) ~ 1", self.value))?.outcomes, &[])?[..] {
             [(_, values)] => Ok(table.clone().with_numbers(&self.column, values.clone()?)?),
-            _ => Err(Error::usage(
+            _ => Err(Error::invalid_option(
                 format!("\"{}\" stands for several columns", self.value),
                 "put spaces around a * that multiplies",
             )),

@@ -1,7 +1,7 @@
 //! Adds the columns of a table of participants.
 
 use super::{names, warned};
-use crate::{Error, Result, Table};
+use crate::{Cause, Concern, Error, Note, Result, Table};
 use biomark_datasets::listed;
 use biomark_report::number::counted;
 use std::collections::{BTreeSet, HashMap};
@@ -30,7 +30,7 @@ impl Join {
     pub fn apply(&self, table: &Table) -> Result<Table> {
         let (other, by) = (&self.other, crate::prepare::columns(table, &self.by)?);
         if by.is_empty() {
-            return Err(Error::usage(
+            return Err(Error::invalid_option(
                 "no column identifies the rows",
                 "name the one that both tables have, as in by = \"id\"",
             ));
@@ -42,6 +42,7 @@ impl Join {
             theirs.iter().enumerate().find_map(|(row, id)| Some((id.as_ref()?, rows.insert(id.as_ref()?, row)?, row)))
         {
             return Err(Error::input(
+                Cause::Other,
                 format!(
                     "'{}' stands in rows {} and {} of {}",
                     id.join(" "),
@@ -61,6 +62,7 @@ impl Join {
             .collect();
         if matches.iter().all(Option::is_none) {
             return Err(Error::input(
+                Cause::Other,
                 format!("no identifier of {} is in {}", table.source(), other.source()),
                 format!(
                     "write them the same way: the first has {}, and the second {}",
@@ -83,6 +85,7 @@ impl Join {
                 (0..table.len()).find(|&row| matches[row].is_some_and(|found| column.text(found) != same.text(row)))
             {
                 return Err(Error::input(
+                    Cause::Other,
                     format!(
                         "both tables have a column '{}', and they disagree in row {} of {}",
                         column.name(),
@@ -97,18 +100,22 @@ impl Join {
             rows.remove(id);
         }
         let unused: BTreeSet<String> = rows.into_keys().map(|id| id.join(" ")).collect();
-        let warnings = [
+        let notes = [
             (!lone.is_empty()).then(|| {
-                format!(
-                    "{name} lacks {}, whose rows have missing values in its columns: {}",
-                    counted(lone.len(), "identifier"),
-                    listed(&lone)
+                Note::caution(
+                    Concern::SuspectValues,
+                    format!(
+                        "{name} lacks {}, whose rows have missing values in its columns: {}",
+                        counted(lone.len(), "identifier"),
+                        listed(&lone)
+                    ),
                 )
             }),
-            (!unused.is_empty()).then(|| {
-                format!("left out {} that only {name} has: {}", counted(unused.len(), "identifier"), listed(&unused))
+            (!unused.is_empty()).then(|| Note::UnmatchedIdentifiers {
+                table: name.to_string(),
+                identifiers: unused.into_iter().collect(),
             }),
         ];
-        Ok(warned(joined, warnings.into_iter().flatten().collect()))
+        Ok(warned(joined, notes.into_iter().flatten().collect()))
     }
 }

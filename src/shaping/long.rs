@@ -2,7 +2,7 @@
 
 use super::names;
 use crate::engine::one_or_many;
-use crate::{Error, Result, Table};
+use crate::{Concern, Error, Note, Result, Table};
 use biomark_datasets::listed;
 use serde::{Deserialize, Serialize};
 use std::collections::HashSet;
@@ -49,7 +49,7 @@ impl Long {
             let sides =
                 glob.split_once('*').filter(|(before, after)| !before.contains('?') && !after.contains(['*', '?']));
             let (before, after) = sides.ok_or_else(|| {
-                Error::usage(
+                Error::invalid_option(
                     format!("'{glob}' is not a glob with one *"),
                     "give globs such as score_*, or else only names",
                 )
@@ -59,7 +59,7 @@ impl Long {
             Ok((name([before, after].concat().trim_matches(['_', '.', ' ', '-'])), members.map(level).collect()))
         };
         match patterns.len() {
-            0 => Err(Error::usage("there are no columns to stack", "name them, as in columns = \"score_*\"")),
+            0 => Err(Error::invalid_option("there are no columns to stack", "name them, as in columns = \"score_*\"")),
             _ if !patterns.iter().any(|own| table.is_glob(own)) => {
                 Ok(vec![(name(""), table.select(&patterns)?.into_iter().map(|own| (own.clone(), own)).collect())])
             }
@@ -101,18 +101,20 @@ impl Long {
                 .with_text(&self.names_to, levels.iter().copied().cycle().take(rows.len()))?
                 .with_levels(&self.names_to, &levels)?,
         };
-        let mut warnings = Vec::new();
+        let mut notes = Vec::new();
         for (name, members) in &measures {
             let members: std::collections::HashMap<_, _> =
                 members.iter().map(|(level, column)| (level, column)).collect();
             let columns: Vec<_> = levels.iter().map(|level| table.column(members.get(level)?).ok()).collect();
             let absent: Vec<&&String> = levels.iter().filter(|level| !members.contains_key(**level)).collect();
-            warnings.extend(
-                (!absent.is_empty())
-                    .then(|| format!("'{name}' has no column for {}, and is missing there", listed(absent))),
-            );
+            notes.extend((!absent.is_empty()).then(|| {
+                Note::caution(
+                    Concern::SuspectValues,
+                    format!("'{name}' has no column for {}, and is missing there", listed(absent)),
+                )
+            }));
             long = long.with_turns_of(name, &columns, table.len())?;
         }
-        Ok(super::warned(long, warnings))
+        Ok(super::warned(long, notes))
     }
 }

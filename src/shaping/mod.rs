@@ -22,24 +22,26 @@ pub use long::Long;
 pub use wide::Wide;
 
 use crate::prepare::{Required, factor};
-use crate::{Error, Result, Table};
+use crate::{Error, Note, Result, Table};
 use biomark_datasets::Column;
 
 fn names(names: impl IntoIterator<Item = impl Into<String>>) -> Vec<String> {
     names.into_iter().map(Into::into).collect()
 }
 
-fn warned(table: Table, warnings: Vec<String>) -> Table {
-    let all = [table.warnings(), &warnings].concat();
-    table.with_warnings(all)
+fn warned(table: Table, notes: Vec<Note>) -> Table {
+    let all = [table.notes(), &notes].concat();
+    table.with_notes(all)
 }
 
 /// The rows of each combination of the `keys`. Rows without a key are left out, and that is reported.
-fn groups(table: &Table, keys: &[String], warnings: &mut Vec<String>) -> Result<Vec<Vec<usize>>> {
-    let rows = Required::new(table, keys)?.rows(None, warnings)?;
+fn groups(table: &Table, keys: &[String], notes: &mut Vec<Note>) -> Result<Vec<Vec<usize>>> {
+    let rows = Required::new(table, keys)?.rows(None, notes)?;
     let factors = keys.iter().map(|name| factor(table, name, &rows)).collect::<Result<Vec<_>>>()?;
     let cells = factors.into_iter().reduce(|cells, factor| cells.crossed_with(&factor));
-    Ok(cells.ok_or_else(|| Error::usage("no column identifies the rows", "name the subject’s column"))?.split(&rows))
+    Ok(cells
+        .ok_or_else(|| Error::invalid_option("no column identifies the rows", "name the subject’s column"))?
+        .split(&rows))
 }
 
 /// For each group, a row that has its one value of a column; none if some group has two values.

@@ -3,7 +3,7 @@
 use super::{constant, groups, names, warned};
 use crate::engine::one_or_many;
 use crate::prepare::{Required, columns, columns_except};
-use crate::{Error, Result, Table};
+use crate::{Cause, Error, Note, Result, Table};
 use biomark_datasets::listed;
 use serde::{Deserialize, Serialize};
 
@@ -38,15 +38,17 @@ impl Wide {
 
     /// The wide table.
     pub fn apply(&self, table: &Table) -> Result<Table> {
-        let (keys, occasions, mut warnings) =
-            (columns(table, &self.by)?, columns(table, &self.names_from)?, Vec::new());
+        let (keys, occasions, mut notes) = (columns(table, &self.by)?, columns(table, &self.names_from)?, Vec::new());
         if occasions.is_empty() {
-            return Err(Error::usage("no column gives the new names", "name the column of the visits in names_from"));
+            return Err(Error::invalid_option(
+                "no column gives the new names",
+                "name the column of the visits in names_from",
+            ));
         }
         let used = [keys.as_slice(), &occasions].concat();
-        let table = &table.take(&Required::new(table, &used)?.rows(None, &mut warnings)?);
+        let table = &table.take(&Required::new(table, &used)?.rows(None, &mut notes)?);
         let chosen = columns_except(table, &self.columns, &used.iter().map(String::as_str).collect::<Vec<_>>())?;
-        let (subjects, levels) = (groups(table, &keys, &mut warnings)?, groups(table, &occasions, &mut warnings)?);
+        let (subjects, levels) = (groups(table, &keys, &mut notes)?, groups(table, &occasions, &mut notes)?);
         let named = |columns: &[String], row: usize| {
             columns.iter().filter_map(|name| table.column(name).ok()?.text(row)).collect::<Vec<_>>().join("_")
         };
@@ -69,6 +71,7 @@ impl Wide {
             > MAX_COLUMNS.min(500_000_000 / subjects.len())
         {
             return Err(Error::input(
+                Cause::Other,
                 format!("{} has too many levels to become columns", listed(&occasions)),
                 "check names_from",
             ));
@@ -77,6 +80,7 @@ impl Wide {
         for (slots, row) in slots.iter_mut().zip(&levels) {
             if let Some((first, second)) = row.iter().find_map(|&row| Some((slots[owner[row]].replace(row)?, row))) {
                 return Err(Error::input(
+                    Cause::Other,
                     format!(
                         "rows {} and {} are both '{}' at '{}'",
                         table.row_number(first),
@@ -107,10 +111,10 @@ impl Wide {
                 dropped.push(column.name());
             }
         }
-        warnings.extend(
-            (!dropped.is_empty())
-                .then(|| format!("dropped the columns {}, which vary and were not named", listed(dropped))),
-        );
-        Ok(warned(wide, warnings))
+        notes.extend((!dropped.is_empty()).then(|| Note::LeftOutColumns {
+            columns: dropped.iter().map(|name| name.to_string()).collect(),
+            reason: crate::ColumnFault::VaryingAndUnnamed,
+        }));
+        Ok(warned(wide, notes))
     }
 }

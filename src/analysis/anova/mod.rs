@@ -4,17 +4,21 @@ mod present;
 
 pub(super) use present::{effect_size_note, term_cells, term_heads, term_row};
 
-use crate::engine::{Job, Method, Tables, Tested, declare, one_or_many};
-use crate::prepare::{MeanCurves, ModelInput, Pairwise, Shared, Subjects, Wording, columns, fixed_only, model_jobs};
-use crate::present::model::{f_row, find};
-use crate::present::model_figures::Drawings;
-use crate::present::{Results, means};
-use crate::{AnovaTerm, Correction, Error, FTest, MarginalMeans, PairwiseAdjust, Result, Section, Sphericity, Table};
+use crate::engine::{Method, Tested, declare, one_or_many};
+use crate::entry::Job;
+use crate::prepare::{MeanCurves, ModelInput, ModelRows, Pairwise, Subjects, Wording, columns, fixed_only, model_jobs};
+use crate::present::model::f_row;
+use crate::present::{Results, Tables, means};
+use crate::regression::find_term;
+use crate::{
+    AnovaTerm, Concern, Correction, Error, FTest, MarginalMeans, Note, PairwiseAdjust, Progress, Result, Section,
+    Sphericity, Table,
+};
 use biomark_models::Matrix;
 use biomark_models::anova::{self, Between, SumOfSquares};
 use biomark_models::design::Layout;
 use biomark_models::diagnostics::ResidualPlots;
-use biomark_models::means::Grid;
+use biomark_models::means::{Contrasts, Grid};
 use biomark_report::row;
 use std::sync::Arc;
 
@@ -77,13 +81,46 @@ pub struct AnovaFit {
     /// The number of subjects.
     pub n: usize,
     pub(super) wording: Arc<Wording>,
-    drawings: Drawings,
+    /// What its figures are made from, if it is one of few enough to have any.
+    cells: Option<Cells>,
 }
 
 impl AnovaFit {
     /// The row of a term, such as `group:time`.
     pub fn term(&self, term: &str) -> Result<&AnovaTerm> {
-        find(&self.terms, term, |row| &row.term)
+        find_term(&self.terms, term, |row| &row.term)
+    }
+}
+
+/// An outcome with a row for each subject and a column for each within cell, and its design.
+#[derive(Clone)]
+struct Cells {
+    model: Arc<Model>,
+    y: Matrix<f64>,
+}
+
+impl Cells {
+    fn residual_plots(&self) -> Option<ResidualPlots> {
+        let fit = anova::AnovaFit::new(&self.model.between, &self.model.within, &self.y).ok()?;
+        Some(ResidualPlots::new(self.y.as_slice(), fit.residuals.as_slice()))
+    }
+
+    fn mean_curves(&self, contrasts: Contrasts) -> Option<MeanCurves> {
+        let Model { between, within, .. } = &*self.model;
+        let fit = anova::AnovaFit::new(between, within, &self.y).ok()?;
+        MeanCurves::of_cells(between.design(), within, &self.y, &|grid| fit.means(grid, contrasts))
+    }
+}
+
+impl PartialEq for Cells {
+    fn eq(&self, other: &Self) -> bool {
+        self.y == other.y
+    }
+}
+
+impl std::fmt::Debug for Cells {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.debug_struct("Cells").field("shape", &self.y.shape()).finish_non_exhaustive()
     }
 }
 
@@ -98,15 +135,15 @@ pub(crate) struct Model {
 }
 
 impl Model {
-    pub(super) fn new<M>(
-        data: &Shared<M>,
+    pub(super) fn new(
+        data: &ModelRows,
         subject: Option<&str>,
         within: &[String],
         ss: SumOfSquares,
         pairwise: Pairwise,
-        warnings: &mut Vec<String>,
+        notes: &mut Vec<Note>,
     ) -> Result<Self> {
-        let (design, subjects) = data.independent(subject, within, warnings)?;
+        let (design, subjects) = data.independent(subject, within, notes)?;
         let wording = Arc::new(Wording::new(&data.table, design.encoder(), within));
         let between = Between::new(design, ss)?;
         let within = subjects.as_ref().map(|subjects| subjects.within.clone()).unwrap_or_default();
@@ -121,41 +158,40 @@ impl Model {
     }
 
     /// An outcome with a row for each subject and a column for each within cell.
-    pub(super) fn arrange(&self, y: Vec<f64>, warnings: &mut Vec<String>) -> Matrix<f64> {
+    pub(super) fn arrange(&self, y: Vec<f64>, notes: &mut Vec<Note>) -> Matrix<f64> {
         match &self.subjects {
-            Some(subjects) => Matrix::from_vec(subjects.len(), self.within.cells(), subjects.average(&y, warnings)),
+            Some(subjects) => Matrix::from_vec(subjects.len(), self.within.cells(), subjects.average(&y, notes)),
             None => Matrix::from_vec(y.len(), 1, y),
         }
     }
 
     pub(super) fn fit(
-        &self,
+        self: &Arc<Self>,
         y: &Matrix<f64>,
         observed: &[String],
         pairwise: Pairwise,
-        warnings: &mut Vec<String>,
+        notes: &mut Vec<Note>,
     ) -> Result<AnovaFit> {
         let fit = anova::AnovaFit::new(&self.between, &self.within, y)?;
         let (terms, sphericity) = fit.table(observed);
         if terms.iter().any(|term| term.statistic.is_nan()) {
-            warnings.push("some terms have no test, because their error term has no variation".into());
+            notes.push(Note::caution(
+                Concern::NotEstimable,
+                "some terms have no test, because their error term has no variation",
+            ));
         }
         let (design, cells) = (self.between.design(), self.between.cells());
         let name = design.factors().map(|(name, _)| name.to_string()).collect::<Vec<_>>().join(":");
         let one_way = cells.as_ref().filter(|_| design.terms().variables.len() == 1 && y.ncols() == 1);
-        let drawings = || Drawings {
-            residuals: Some(ResidualPlots::new(y.as_slice(), fit.residuals.as_slice())),
-            mean_curves: MeanCurves::of_cells(design, &self.within, y, &|grid| fit.means(grid, pairwise.contrasts())),
-        };
         Ok(AnovaFit {
-            drawings: if self.drawn { drawings() } else { Drawings::default() },
+            cells: self.drawn.then(|| Cells { model: Arc::clone(self), y: y.clone() }),
             terms,
             sphericity,
             levene: cells
                 .as_ref()
                 .map(|cells| anova::levene(&name, &cells.split(fit.residuals.column_mean().as_slice()))),
             welch: one_way.map(|groups| anova::welch(&name, &groups.split(y.as_slice()))),
-            means: self.grids.iter().map(|grid| fit.means(grid, pairwise.contrasts())).collect(),
+            means: self.grids.iter().map(|grid| fit.means(grid, pairwise.contrasts)).collect(),
             n: y.nrows(),
             wording: Arc::clone(&self.wording),
         })
@@ -172,23 +208,24 @@ impl Anova {
         match self.ss {
             Some(2) => Ok(SumOfSquares::Two),
             Some(3) | None => Ok(SumOfSquares::Three),
-            Some(other) => {
-                Err(Error::usage(format!("there is no type {other} sum of squares here"), "use --ss 2 or --ss 3"))
-            }
+            Some(other) => Err(Error::invalid_option(
+                format!("there is no type {other} sum of squares here"),
+                "use --ss 2 or --ss 3",
+            )),
         }
     }
 
     fn requests(&self) -> Pairwise<'_> {
-        Pairwise { requests: &self.pairwise, adjust: self.pairwise_adjust, common: &self.common }
+        Pairwise::new(&self.pairwise, self.pairwise_adjust, &self.common)
     }
 }
 
 impl Method for Anova {
-    type Input = ModelInput<Model>;
+    type Input = ModelInput<Arc<Model>>;
     type Fit = AnovaFit;
     const KIND: &str = "anova";
 
-    fn prepare(&self, table: &Table) -> Result<Vec<Job<Self::Input>>> {
+    fn jobs(&self, table: &Table) -> Result<Vec<Job<Self::Input>>> {
         self.sums()?;
         columns(table, &self.observed)?;
         let within = columns(table, &self.within)?;
@@ -198,10 +235,13 @@ impl Method for Anova {
             .fixed
             .without(|variable| variable.columns().iter().all(|name| within.iter().any(|own| own == name)));
         if !within.is_empty() && self.subject.is_none() {
-            return Err(Error::usage("within-subject factors need a subject", "name its column with --subject"));
+            return Err(Error::invalid_option(
+                "within-subject factors need a subject",
+                "name its column with --subject",
+            ));
         }
         if within.is_empty() && formula.fixed.terms.is_empty() {
-            return Err(Error::usage(
+            return Err(Error::invalid_option(
                 format!("the formula \"{}\" has no term to test", self.formula),
                 "add a predictor, or --within",
             ));
@@ -210,18 +250,24 @@ impl Method for Anova {
         model_jobs(table, formula, &self.subject.iter().chain(&within).map(String::as_str).collect::<Vec<_>>())
     }
 
-    fn compute(&self, ModelInput { y, shared }: Self::Input, warnings: &mut Vec<String>) -> Result<AnovaFit> {
-        let model = shared.model(warnings, |data, warnings| {
+    fn compute(
+        &self,
+        ModelInput { response: y, shared }: Self::Input,
+        notes: &mut Vec<Note>,
+        _: &Progress,
+    ) -> Result<AnovaFit> {
+        let model = shared.model(notes, |data, notes| {
             Model::new(
                 data,
                 self.subject.as_deref(),
                 &columns(&data.table, &self.within)?,
                 self.sums()?,
                 self.requests(),
-                warnings,
+                notes,
             )
+            .map(Arc::new)
         })?;
-        model.fit(&model.arrange(y, warnings), &columns(&shared.table, &self.observed)?, self.requests(), warnings)
+        model.fit(&model.arrange(y, notes), &columns(&shared.data.table, &self.observed)?, self.requests(), notes)
     }
 
     fn tested<'a>(&self, fit: &'a mut AnovaFit) -> Vec<Tested<'a>> {

@@ -37,8 +37,8 @@ pub(super) fn present(options: &Anova, results: &Results<AnovaFit>, section: &mu
     let cited = [sources::FOX, sources::OLEJNIK, sources::GREENHOUSE];
     let cited = &cited[..2 + usize::from(corrected.contains("Geisser"))];
     results.add_tests(section, table.note(effect_size_note()), method, cited);
-    model_figures::means(results, section, |fit| &fit.drawings);
-    model_figures::residuals(results, section, |fit| &fit.drawings);
+    model_figures::means(results, section, |fit| fit.cells.as_ref()?.mean_curves(options.requests().contrasts));
+    model_figures::residuals(results, section, |fit| fit.cells.as_ref()?.residual_plots());
     section.add_table(assumptions(results));
     means::present(results, section, options.requests(), |fit| vec![(None, &fit.means)]);
 }

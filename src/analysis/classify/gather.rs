@@ -1,13 +1,13 @@
 //! From a table to a cohort, with the warnings that a user needs before trusting it.
 
 use super::{Classify, Model, Scheme};
-use crate::prepare::{Classes, Feature, Required, Subjects, columns, factor, feature_columns, warn_of_repeats};
-use crate::{Error, Result, Table};
+use crate::prepare::{Classes, Feature, Remedy, Required, Subjects, columns, factor, feature_columns, warn_of_repeats};
+use crate::{Cause, Concern, Error, Note, Result, Table};
 use biomark_datasets::{Kind, listed};
 use biomark_models::Matrix;
 use biomark_models::classifier::MAX_SVM_ROWS;
 use biomark_models::summary::is_constant;
-use biomark_report::number::{count, counted};
+use biomark_report::number::count;
 use biomark_validation::{Cohort, CrossValidation, Resampling};
 use std::collections::HashMap;
 
@@ -25,29 +25,30 @@ pub(crate) struct Input {
 }
 
 impl Classify {
-    pub(super) fn gather(&self, table: &Table, warnings: &mut Vec<String>) -> Result<Input> {
-        let classes = Classes::new(table, &self.label, self.positive.as_deref(), warnings)?;
+    pub(super) fn gather(&self, table: &Table, notes: &mut Vec<Note>) -> Result<Input> {
+        let classes = Classes::new(table, &self.label, self.positive.as_deref(), notes)?;
         let by = columns(table, &self.common.by)?;
         let roles: Vec<&str> = self.subject.iter().chain(&self.site).map(String::as_str).collect();
-        let rows = Required::new(table, &roles)?.rows(Some(&classes.indicator()), warnings)?;
+        let rows = Required::new(table, &roles)?.rows(Some(&classes.indicator()), notes)?;
         let labels: Vec<bool> = rows.iter().map(|&row| classes.labels[row] == Some(true)).collect();
         let used: Vec<&str> = classes.columns.iter().chain(&by).map(String::as_str).chain(roles).collect();
         let table = table.take(&rows);
         if self.model == Some(Model::Svm) && table.len() > MAX_SVM_ROWS {
             return Err(Error::input(
+                Cause::Other,
                 format!("an SVM takes up to {} rows, and there are {}", count(MAX_SVM_ROWS), count(table.len())),
                 "use --model ridge",
             ));
         }
 
-        let (features, sets) = self.choose_features(&table, &used, warnings)?;
+        let (features, sets) = self.choose_features(&table, &used, notes)?;
         let values = features.iter().map(|feature| feature.values(&table)).collect::<Result<Vec<_>>>()?;
-        warnings.extend(doubts(&features, &values, &labels));
+        notes.extend(doubts(&features, &values, &labels));
         let every_row: Vec<usize> = (0..table.len()).collect();
         let subjects = self.subject.as_ref().map(|id| factor(&table, id, &every_row)).transpose()?;
         if subjects.is_none() {
-            let cure = "add --subject {}, or the AUC will be too high";
-            warnings.extend(warn_of_repeats(&table, &used, cure).or_else(|| unnamed_subjects(&table, &used, &labels)));
+            let cure = Remedy::HoldOutSubjects;
+            notes.extend(warn_of_repeats(&table, &used, cure).or_else(|| unnamed_subjects(&table, &used, &labels)));
         }
         let (codes, subjects) = subjects.map_or((every_row, None), |subjects| (subjects.codes, Some(subjects.levels)));
         let matrix = Matrix::from_vec(table.len(), features.len(), values.concat());
@@ -67,7 +68,7 @@ impl Classify {
         &self,
         table: &Table,
         used: &[&str],
-        warnings: &mut Vec<String>,
+        notes: &mut Vec<Note>,
     ) -> Result<(Vec<Feature>, Vec<(String, Vec<usize>)>)> {
         let (mut features, mut sets, mut spans, mut own) = (Vec::new(), Vec::new(), HashMap::new(), Vec::new());
         for (name, lists) in self.sets()? {
@@ -81,11 +82,15 @@ impl Classify {
                 members.extend(spans[&column].clone());
             }
             if members.is_empty() {
-                return Err(Error::input(format!("the set '{name}' has no values"), "choose other features"));
+                return Err(Error::input(
+                    Cause::Other,
+                    format!("the set '{name}' has no values"),
+                    "choose other features",
+                ));
             }
             sets.push((name, members));
         }
-        own.into_iter().for_each(|warning| warnings.extend((!warnings.contains(&warning)).then_some(warning)));
+        own.into_iter().for_each(|warning| notes.extend((!notes.contains(&warning)).then_some(warning)));
         Ok((features, sets))
     }
 
@@ -97,6 +102,7 @@ impl Classify {
                 if let Some(id) = &self.subject {
                     let crossing = |error: Error| {
                         Error::input(
+                            Cause::Other,
                             error.message(),
                             "a subject must belong to one site, or leaving a site out would leak",
                         )
@@ -114,7 +120,7 @@ impl Classify {
 }
 
 /// What is imputed, what carries no information, and what carries suspiciously much.
-fn doubts(features: &[Feature], values: &[Vec<f64>], labels: &[bool]) -> Vec<String> {
+fn doubts(features: &[Feature], values: &[Vec<f64>], labels: &[bool]) -> Vec<Note> {
     let (mut gaps, mut incomplete, mut flat, mut separating) = (0, Vec::new(), Vec::new(), Vec::new());
     for (feature, values) in features.iter().zip(values) {
         let class = |class: bool| {
@@ -132,20 +138,25 @@ fn doubts(features: &[Feature], values: &[Vec<f64>], labels: &[bool]) -> Vec<Str
         flat.extend(is_constant(&present).then(|| feature.name()));
         separating.extend(negative.zip(positive).is_some_and(|(a, b)| a.1 < b.0 || b.1 < a.0).then(|| feature.name()));
     }
-    let say =
-        |names: Vec<String>, sentence: &dyn Fn(String) -> String| (!names.is_empty()).then(|| sentence(listed(names)));
-    let imputed = say(incomplete, &|names| {
-        format!("imputed {} of {names} with the median of the training rows", counted(gaps, "missing value"))
-    });
-    let flat = say(flat, &|names| format!("the features {names} are constant or empty, and carry no information"));
-    let separating = say(separating, &|names| {
-        format!("{names} alone separates the classes perfectly; check that it is not derived from the label")
-    });
-    [imputed, flat, separating].into_iter().flatten().collect()
+    let mut notes = Vec::new();
+    if !incomplete.is_empty() {
+        notes.push(Note::Imputed { values: gaps, features: incomplete });
+    }
+    if !flat.is_empty() {
+        let message = format!("the features {} are constant or empty, and carry no information", listed(flat));
+        notes.push(Note::caution(Concern::SuspectValues, message));
+    }
+    if !separating.is_empty() {
+        let names = listed(separating);
+        let message =
+            format!("{names} alone separates the classes perfectly; check that it is not derived from the label");
+        notes.push(Note::caution(Concern::Leakage, message));
+    }
+    notes
 }
 
 /// Warns of a text column whose many values repeat and each keep to one class, as subjects do.
-fn unnamed_subjects(table: &Table, used: &[&str], labels: &[bool]) -> Option<String> {
+fn unnamed_subjects(table: &Table, used: &[&str], labels: &[bool]) -> Option<Note> {
     let text = table.columns().filter(|column| column.kind() == Kind::Categorical && !used.contains(&column.name()));
     text.into_iter().find_map(|column| {
         let categories = column.categories().ok()?;
@@ -155,7 +166,7 @@ fn unnamed_subjects(table: &Table, used: &[&str], labels: &[bool]) -> Option<Str
         let pure = seen.iter().filter(|counts| counts.contains(&0)).count();
         (pure >= 6 && 5 * pure >= 4 * seen.len()).then(|| {
             let name = column.name();
-            format!("'{name}' looks like a subject identifier, as its values repeat within a class; add --subject {name}, or the AUC will be too high")
+            Note::caution(Concern::RepeatedSubjects, format!("'{name}' looks like a subject identifier, as its values repeat within a class; add --subject {name}, or the AUC will be too high"))
         })
     })
 }

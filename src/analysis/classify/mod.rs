@@ -8,9 +8,10 @@ mod result;
 pub use options::{Kernel, Model, Scheme};
 pub use result::{ClassifyFit, FeaturePopularity, FeatureSet};
 
-use crate::engine::{Job, Method, Tables, declare, level, one_or_many, pairs};
-use crate::present::Results;
-use crate::{ClassWeight, Error, Result, Search, Section, Table, TuningCriterion};
+use crate::engine::{Method, declare, level, one_or_many, pairs};
+use crate::entry::Job;
+use crate::present::{Results, Tables};
+use crate::{ClassWeight, Error, Note, Progress, Result, Search, Section, Table, TuningCriterion};
 use gather::Input;
 use std::path::PathBuf;
 
@@ -127,23 +128,23 @@ impl Method for Classify {
         Ok(self.sets()?.into_iter().map(|(name, _)| name).collect())
     }
 
-    fn prepare(&self, table: &Table) -> Result<Vec<Job<Input>>> {
+    fn jobs(&self, table: &Table) -> Result<Vec<Job<Input>>> {
         self.learner()?;
         self.sets()?;
         if self.save.as_ref().is_some_and(|path| {
             path.extension().is_none_or(|extension| extension != "json") || !self.common.by.is_empty()
         }) {
-            return Err(Error::usage(
+            return Err(Error::invalid_option(
                 "--save takes one .json file, and so does not go with --by",
                 "write --save model.json",
             ));
         }
         table.select(&self.subject.iter().chain(&self.site).collect::<Vec<_>>())?;
-        Ok(vec![Job::new(None, |warnings| self.gather(table, warnings))])
+        Ok(vec![Job::new(None, |notes| self.gather(table, notes))])
     }
 
-    fn compute(&self, input: Input, warnings: &mut Vec<String>) -> Result<ClassifyFit> {
-        ClassifyFit::new(self, input, warnings)
+    fn compute(&self, input: Input, notes: &mut Vec<Note>, _: &Progress) -> Result<ClassifyFit> {
+        ClassifyFit::new(self, input, notes)
     }
 
     fn attachments(&self, fit: &ClassifyFit) -> Vec<biomark_report::files::File> {

@@ -49,7 +49,7 @@ pub enum Scheme {
 }
 
 fn require(holds: bool, message: &str, hint: &str) -> Result<()> {
-    if holds { Ok(()) } else { Err(Error::usage(message, hint)) }
+    if holds { Ok(()) } else { Err(Error::invalid_option(message, hint)) }
 }
 
 impl Classify {

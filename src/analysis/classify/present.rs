@@ -1,8 +1,7 @@
 //! A classifier's validation for a reader.
 
 use super::{Classify, ClassifyFit, FeaturePopularity, FeatureSet, Model, Scheme};
-use crate::present::sources;
-use crate::present::{Results, figures, p_cells, p_clause, p_heads};
+use crate::present::{Results, figures, p_cells, p_clause, p_heads, sources};
 use crate::scored::{RESAMPLES, measure_cells, measure_heads};
 use crate::{ClassWeight, Search, Section, TuningCriterion};
 use biomark_report::number::{count, counted, fixed, percent, short};

@@ -2,9 +2,10 @@
 
 use super::gather::Input;
 use super::{Classify, Model};
-use crate::engine::{Tables, dereference};
+use crate::engine::dereference;
+use crate::present::Tables;
 use crate::scored::{Prediction, Scored, SubjectScore};
-use crate::{Calibration, Confusion, Result, SavedModel, progress};
+use crate::{Calibration, Concern, Confusion, Note, Result, SavedModel, progress};
 use biomark_models::classifier::Setting;
 use biomark_models::summary::median;
 use biomark_report::row;
@@ -130,7 +131,7 @@ impl ClassifyFit {
         &self.sets[0]
     }
 
-    pub(super) fn new(options: &Classify, input: Input, warnings: &mut Vec<String>) -> Result<Self> {
+    pub(super) fn new(options: &Classify, input: Input, notes: &mut Vec<Note>) -> Result<Self> {
         let Input { cohort, validation, .. } = &input;
         let lasso = options.model.unwrap_or_default() == Model::Lasso;
         let run = |(name, features): &'_ (String, Vec<usize>)| {
@@ -165,16 +166,19 @@ impl ClassifyFit {
             }
             null = permutations.best();
         } else if sets.len() > 1 {
-            warnings.push(format!(
-                "the best of {} sets is optimistic; --permutations gives a p-value that allows for the choice",
-                sets.len()
+            notes.push(Note::caution(
+                Concern::Other,
+                format!(
+                    "the best of {} sets is optimistic; --permutations gives a p-value that allows for the choice",
+                    sets.len()
+                ),
             ));
         }
         if sets[0].conf_low == sets[0].conf_high {
-            warnings.push(
-                "the interval of the AUC has no width, because resampling cannot change it; rely on --permutations"
-                    .into(),
-            );
+            notes.push(Note::caution(
+                Concern::SmallSample,
+                "the interval of the AUC has no width, because resampling cannot change it; rely on --permutations",
+            ));
         }
         let features = runs[0].1.iter().map(|&column| input.features[column].clone()).collect();
         let model = SavedModel::new(

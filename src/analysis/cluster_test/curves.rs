@@ -1,7 +1,7 @@
 //! From long rows to one curve for each subject.
 
 use crate::prepare::{Subjects, factor, pick};
-use crate::{Error, Result, Table};
+use crate::{Cause, Concern, Error, Note, Result, Table};
 use biomark_datasets::listed;
 use biomark_models::Matrix;
 use biomark_models::cluster::Topology;
@@ -55,6 +55,7 @@ pub(super) fn read_neighbours(path: &PathBuf) -> Result<Vec<[String; 2]>> {
     let pair = |row| Some([columns.first()?.get(row)?.into(), columns.get(1)?.get(row)?.into()]);
     let incomplete = |row| {
         Error::input(
+            Cause::Other,
             format!("row {} of {} does not name two channels", row + 1, table.source()),
             "list one pair of neighbours in each row, under a header",
         )
@@ -63,11 +64,12 @@ pub(super) fn read_neighbours(path: &PathBuf) -> Result<Vec<[String; 2]>> {
 }
 
 impl Columns<'_> {
-    pub fn gather(&self, table: &Table, y: &[f64], rows: &[usize], warnings: &mut Vec<String>) -> Result<Curves> {
+    pub fn gather(&self, table: &Table, y: &[f64], rows: &[usize], notes: &mut Vec<Note>) -> Result<Curves> {
         let subjects = factor(table, self.subject, rows)?;
         let groups = self.group.map(|name| factor(table, name, rows)).transpose()?;
         if let (Some(name), Some(groups)) = (self.group, groups.as_ref().filter(|groups| groups.levels.len() != 2)) {
             return Err(Error::input(
+                Cause::Other,
                 format!("'{name}' has the levels {}, and this test compares two", listed(&groups.levels)),
                 "keep two with --where",
             ));
@@ -94,15 +96,15 @@ impl Columns<'_> {
         let levels =
             |(name, factor): (&&str, &Factor)| FactorLevels { name: name.to_string(), levels: factor.levels.clone() };
         let layout = Layout { factors: names.iter().zip(&factors).map(levels).collect() };
-        let kept = Subjects::complete(self.subject, &subjects, &factors, layout, warnings)?;
-        let mut values = Matrix::from_vec(kept.len(), kept.within.cells(), kept.average(&pick(y, rows), warnings));
+        let kept = Subjects::complete(self.subject, &subjects, &factors, layout, notes)?;
+        let mut values = Matrix::from_vec(kept.len(), kept.within.cells(), kept.average(&pick(y, rows), notes));
         if paired {
             let half = values.ncols() / 2;
             values = values.columns(half, half) - values.columns(0, half);
         }
         let membership = |(name, groups): (&str, &Factor)| {
             let own = kept.level(name, groups).map_err(|error| {
-                Error::input(error.message(), format!("for a paired test, use --paired {}", self.subject))
+                Error::input(Cause::Other, error.message(), format!("for a paired test, use --paired {}", self.subject))
             })?;
             Ok::<Vec<bool>, Error>(own.codes.iter().map(|&code| own.levels[code] == groups.levels[1]).collect())
         };
@@ -110,12 +112,12 @@ impl Columns<'_> {
         Ok(Curves {
             values,
             groups: self.group.zip(groups.as_ref()).filter(|_| !paired).map(membership).transpose()?,
-            topology: Topology { length: positions.len(), neighbours: self.adjacency(&channels, warnings)? },
+            topology: Topology { length: positions.len(), neighbours: self.adjacency(&channels, notes)? },
             axes: Axes { positions, channels, levels: groups.map(|groups| groups.levels).unwrap_or_default(), paired },
         })
     }
 
-    fn adjacency(&self, channels: &[String], warnings: &mut Vec<String>) -> Result<Vec<Vec<usize>>> {
+    fn adjacency(&self, channels: &[String], notes: &mut Vec<Note>) -> Result<Vec<Vec<usize>>> {
         let mut adjacency = vec![Vec::new(); channels.len().max(1)];
         let position = |name: &String| {
             channels
@@ -136,11 +138,15 @@ impl Columns<'_> {
             0 => {}
             all if all == channels.len() => {
                 return Err(Error::input(
+                    Cause::Other,
                     format!("the table of neighbours links none of the channels {}", listed(lone)),
                     "use the same names in both tables",
                 ));
             }
-            _ => warnings.push(format!("the channels {} have no neighbours", listed(lone))),
+            _ => notes.push(Note::caution(
+                Concern::SuspectValues,
+                format!("the channels {} have no neighbours", listed(lone)),
+            )),
         }
         Ok(adjacency)
     }

@@ -3,12 +3,12 @@
 mod curves;
 mod present;
 
-use crate::engine::{Job, Method, Tables, Tested, declare};
+use crate::engine::{Method, Tested, declare};
+use crate::entry::Job;
 use crate::prepare::{Required, grouping, parse, responses};
-use crate::present::Results;
-use crate::{Error, Result, Section, Table};
+use crate::present::{Results, Tables};
+use crate::{Cause, Error, Note, Progress, Result, Section, Table};
 use biomark_models::cluster::{ClusterOptions, ClusterStatistics, FoundCluster, cluster_test};
-use biomark_report::number::counted;
 use biomark_report::row;
 use curves::{Axes, Curves};
 use std::path::PathBuf;
@@ -110,13 +110,13 @@ impl ClusterTest {
         };
         match () {
             () if !(options.threshold > 0.0 && options.threshold < 1.0) => {
-                Err(Error::usage("--threshold is not between 0 and 1", "it is a p-value, such as 0.05"))
+                Err(Error::invalid_option("--threshold is not between 0 and 1", "it is a p-value, such as 0.05"))
             }
             () if !(1..=100_000_000).contains(&options.permutations) => {
-                Err(Error::usage("--permutations is not between 1 and 100,000,000", "5000 is usual"))
+                Err(Error::invalid_option("--permutations is not between 1 and 100,000,000", "5000 is usual"))
             }
             () if self.channel.is_none() && options.min_channels > 1 => {
-                Err(Error::usage("--min-channels needs channels", "add --channel and --neighbours"))
+                Err(Error::invalid_option("--min-channels needs channels", "add --channel and --neighbours"))
             }
             () => Ok(options),
         }
@@ -136,16 +136,16 @@ impl Method for ClusterTest {
         self.neighbours.iter_mut().collect()
     }
 
-    fn prepare(&self, table: &Table) -> Result<Vec<Job<Curves>>> {
+    fn jobs(&self, table: &Table) -> Result<Vec<Job<Curves>>> {
         self.options()?;
         let formula = parse(&self.formula)?;
         let pairing = crate::prepare::Pairing::new(&self.paired, &self.subject)?;
         let subject = pairing.subject().ok_or_else(|| {
-            Error::usage("the test needs to know each row's subject", "name its column with --subject")
+            Error::invalid_option("the test needs to know each row's subject", "name its column with --subject")
         })?;
         let extracted = &table.reading().neighbours;
         if self.channel.is_some() != self.neighbours.is_some() && (self.channel.is_none() || extracted.is_empty()) {
-            return Err(Error::usage(
+            return Err(Error::invalid_option(
                 "--channel and --neighbours go together",
                 "give both, or test each channel alone with --by",
             ));
@@ -163,9 +163,9 @@ impl Method for ClusterTest {
         let required = Required::new(table, &used)?;
         table.column(&self.over)?.numbers()?;
         let job = |(outcome, values): (_, Result<Vec<f64>>)| {
-            Job::new(Some(outcome), |warnings| {
+            Job::new(Some(outcome), |notes| {
                 let values = values?;
-                layout.gather(table, &values, &required.rows(Some(&values), warnings)?, warnings)
+                layout.gather(table, &values, &required.rows(Some(&values), notes)?, notes)
             })
         };
         Ok(responses(table, &formula.outcomes, &used)?.into_iter().map(job).collect())
@@ -174,16 +174,17 @@ impl Method for ClusterTest {
     fn compute(
         &self,
         Curves { values, groups, topology, axes }: Curves,
-        warnings: &mut Vec<String>,
+        notes: &mut Vec<Note>,
+        _: &Progress,
     ) -> Result<ClusterTestFit> {
         let (n, curves) = (values.nrows(), curves::means(&values, groups.as_deref()));
         let statistics = cluster_test(values, groups.as_deref(), &topology, self.options()?)?;
         match statistics.t.iter().filter(|t| t.is_nan()).count() {
             0 => {}
             flat if flat == statistics.t.len() => {
-                return Err(Error::input("the values are constant at every point", "check the outcome"));
+                return Err(Error::input(Cause::Other, "the values are constant at every point", "check the outcome"));
             }
-            flat => warnings.push(format!("left out {} at which the values are constant", counted(flat, "point"))),
+            flat => notes.push(Note::ConstantPoints { left_out: flat }),
         }
         let describe = |found: &FoundCluster| {
             let positions = || found.points.iter().map(|point| axes.positions[point % topology.length]);

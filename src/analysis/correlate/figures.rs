@@ -12,9 +12,9 @@ pub(super) const MOST_SCATTERS: usize = 6;
 
 pub(super) fn draw(options: &Correlate, results: &Results<CorrelateFit>, section: &mut Section) {
     let repeats = results.fits().flat_map(|(_, fit)| &fit.correlations).any(|c| c.subjects < c.n);
-    let all = results
-        .drawn()
-        .flat_map(|(title, _, fit)| fit.correlations.iter().zip(&fit.scatters).map(move |own| (title.clone(), own)));
+    let all = results.drawn().flat_map(|(entry, fit)| {
+        fit.correlations.iter().zip(&fit.scatters).map(move |own| (results.title(entry), own))
+    });
     let all: Vec<_> = all.filter(|(_, (c, _))| c.note.is_none()).collect();
     let panel = |(title, (c, [x, y])): &(String, (&Correlation, &[Vec<f64>; 2]))| {
         let dots = Mark::Dots(spread(x.len(), MOST_POINTS).map(|row| [x[row], y[row]]).collect(), Colour::Series(0));
@@ -35,7 +35,7 @@ pub(super) fn draw(options: &Correlate, results: &Results<CorrelateFit>, section
     );
     section.figure(Figure::new("scatter", caption, all.iter().filter(|_| all.len() <= 12).map(panel)));
 
-    for (index, (_, entry, fit)) in results.drawn().filter(|(.., fit)| fit.scatters.is_empty()).enumerate() {
+    for (index, (entry, fit)) in results.drawn().filter(|(.., fit)| fit.scatters.is_empty()).enumerate() {
         let key = [-1.0, -0.5, 0.5, 1.0].map(|value| (fixed(value, 1), Colour::Diverging(value)));
         let figure = Figure::new(
             "heat map",

@@ -4,10 +4,11 @@ mod figures;
 mod pairs;
 mod present;
 
-use crate::engine::{Job, Method, Tables, Tested, declare, one_or_many};
-use crate::prepare::{Required, columns, design, warn_of_repeats};
-use crate::present::Results;
-use crate::{BootstrapInterval, CorrelationMethod, Error, Result, Section, Table};
+use crate::engine::{Method, Tested, declare, one_or_many};
+use crate::entry::Job;
+use crate::prepare::{Remedy, Required, columns, design, warn_of_repeats};
+use crate::present::{Results, Tables};
+use crate::{BootstrapInterval, CorrelationMethod, Error, Note, Progress, Result, Section, Table};
 use biomark_models::formula::{Expression, Terms};
 use biomark_report::{Row, row};
 use pairs::Variables;
@@ -141,7 +142,7 @@ impl Correlate {
     }
 
     fn check(&self, pairs: usize) -> Result<()> {
-        let refuse = |message: &str, hint: &str| Err(Error::usage(message, hint));
+        let refuse = |message: &str, hint: &str| Err(Error::invalid_option(message, hint));
         match () {
             () if pairs == 0 => refuse(
                 "there is no pair of columns to correlate",
@@ -172,7 +173,7 @@ impl Method for Correlate {
     type Fit = CorrelateFit;
     const KIND: &str = "correlate";
 
-    fn prepare(&self, table: &Table) -> Result<Vec<Job<Variables>>> {
+    fn jobs(&self, table: &Table) -> Result<Vec<Job<Variables>>> {
         let covariates = columns(table, &self.covariates)?;
         let used: Vec<&str> = covariates.iter().chain(&self.subject).map(String::as_str).collect();
         let [x, y] = [&self.x, &self.y].map(|list| crate::prepare::columns_except(table, list, &used));
@@ -184,10 +185,9 @@ impl Method for Correlate {
             variables: covariates.iter().cloned().map(Expression::Column).collect(),
             terms: (0..covariates.len()).map(|variable| vec![variable]).collect(),
         };
-        let job = Job::new(None, |warnings| {
-            let rows = required.rows(None, warnings)?;
-            warnings
-                .extend(self.subject.is_none().then(|| warn_of_repeats(table, &used, "add --subject {}")).flatten());
+        let job = Job::new(None, |notes| {
+            let rows = required.rows(None, notes)?;
+            notes.extend(self.subject.is_none().then(|| warn_of_repeats(table, &used, Remedy::Subject)).flatten());
             let variables =
                 Variables::new(&table.take(&rows), &x, &y, &design(table, &terms, &rows)?, self.subject.as_deref())?;
             self.check(variables.pairs.len()).map(|()| variables)
@@ -195,7 +195,7 @@ impl Method for Correlate {
         Ok(vec![job])
     }
 
-    fn compute(&self, variables: Variables, warnings: &mut Vec<String>) -> Result<CorrelateFit> {
+    fn compute(&self, variables: Variables, notes: &mut Vec<Note>, _: &Progress) -> Result<CorrelateFit> {
         let settings = pairs::Settings {
             method: self.method.unwrap_or_default(),
             resamples: self.bootstrap,
@@ -208,8 +208,8 @@ impl Method for Correlate {
             } else {
                 Vec::new()
             },
-            correlations: variables.correlations(settings, warnings)?,
-            differences: if self.differences { variables.differences(settings, warnings) } else { Vec::new() },
+            correlations: variables.correlations(settings, notes)?,
+            differences: if self.differences { variables.differences(settings, notes) } else { Vec::new() },
             eased_bonferroni: if self.eased_bonferroni { variables.eased_levels(settings) } else { Vec::new() },
         })
     }

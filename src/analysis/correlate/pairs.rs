@@ -2,11 +2,11 @@
 
 use super::{Correlation, CorrelationDifference, EasedLevel};
 use crate::prepare::{every_two, factor, pick};
-use crate::{CorrelationMethod, Error, Result, Table};
+use crate::{Cause, Concern, CorrelationMethod, Error, Note, Result, Table};
 use biomark_models::correlation::{Correlations, Resampling, eased_bonferroni};
 use biomark_models::design::{Coding, Design, Factor};
 use biomark_models::summary::mean;
-use biomark_report::number::{count, counted};
+use biomark_report::number::counted;
 use rayon::prelude::*;
 use std::collections::{BTreeMap, HashMap};
 
@@ -146,7 +146,7 @@ impl Variables {
         Sample { model, local, subjects, count }
     }
 
-    pub(super) fn correlations(&self, settings: Settings, warnings: &mut Vec<String>) -> Result<Vec<Correlation>> {
+    pub(super) fn correlations(&self, settings: Settings, notes: &mut Vec<Note>) -> Result<Vec<Correlation>> {
         let groups = self.by_rows(self.pairs.iter().map(Pair::as_slice));
         let size = (REPLICATES_AT_ONCE / settings.resamples.unwrap_or(0).max(self.rows).max(1)).clamp(1, 1000);
         let batches: Vec<_> = groups
@@ -163,7 +163,7 @@ impl Variables {
         }
         let correlations: Vec<Correlation> = results.into_iter().map(|(_, correlation, _)| correlation).collect();
         let fewest = groups.keys().map(Vec::len).filter(|rows| *rows > 0).min().unwrap_or(self.rows);
-        self.report(&correlations, fewest, settings, warnings);
+        self.report(&correlations, fewest, settings, notes);
         Ok(correlations)
     }
 
@@ -182,7 +182,7 @@ impl Variables {
             let test = match self.pairs[index].iter().find_map(|&variable| self.values[variable].as_ref().err()) {
                 Some(error) => Err(error.clone()),
                 None if repeats && sample.count < 3 => {
-                    Err(Error::input("at least 3 subjects are needed", "check the column of --subject"))
+                    Err(Error::input(Cause::Other, "at least 3 subjects are needed", "check the column of --subject"))
                 }
                 None => sample.model.test(pairs[position], [x, y], settings.conf_level).map_err(Error::from),
             };
@@ -212,35 +212,44 @@ impl Variables {
         members.iter().enumerate().map(correlation).collect()
     }
 
-    fn report(&self, correlations: &[Correlation], fewest_rows: usize, settings: Settings, warnings: &mut Vec<String>) {
+    fn report(&self, correlations: &[Correlation], fewest_rows: usize, settings: Settings, notes: &mut Vec<Note>) {
         if fewest_rows < self.rows {
-            warnings.push(format!(
-                "left out up to {} of {} for missing values, pair by pair",
-                count(self.rows - fewest_rows),
-                counted(self.rows, "row")
-            ));
+            notes.push(Note::MissingRowsByUnit {
+                most_left_out: self.rows - fewest_rows,
+                total: self.rows,
+                unit: crate::RowUnit::Pair,
+            });
         }
         if let Some(subjects) = self.subjects.as_ref().filter(|subjects| subjects.levels.len() < self.rows) {
+            let people = subjects.levels.len();
             let (rows, subjects) = (counted(self.rows, "row"), counted(subjects.levels.len(), "subject"));
-            warnings.push(match settings.resamples {
-                Some(_) => {
-                    format!("{rows} come from {subjects}, so intervals and p-values are from resampling whole subjects")
-                }
-                None => format!("averaged {rows} to one for each of {subjects}; --bootstrap would use every row"),
+            notes.push(match settings.resamples {
+                Some(_) => Note::caution(
+                    Concern::RepeatedSubjects,
+                    format!(
+                        "{rows} come from {subjects}, so intervals and p-values are from resampling whole subjects"
+                    ),
+                ),
+                None => Note::AveragedForCorrelation { rows: self.rows, subjects: people },
             });
         }
         let failed: Vec<&Correlation> = correlations.iter().filter(|c| c.note.is_some()).collect();
         if let Some(Correlation { x, y, note: Some(note), .. }) = failed.first() {
-            warnings.push(format!("not analysed: {}, such as '{x}' with '{y}': {note}", counted(failed.len(), "pair")));
+            notes.push(Note::caution(
+                Concern::NotEstimable,
+                format!("not analysed: {}, such as '{x}' with '{y}': {note}", counted(failed.len(), "pair")),
+            ));
         }
         if correlations.iter().any(|c| c.bootstrap.is_some() && c.subjects < FEW_SUBJECTS) {
-            warnings
-                .push(format!("with fewer than {FEW_SUBJECTS} subjects, bootstrap intervals tend to be too narrow"));
+            notes.push(Note::caution(
+                Concern::SmallSample,
+                format!("with fewer than {FEW_SUBJECTS} subjects, bootstrap intervals tend to be too narrow"),
+            ));
         }
-        warnings.extend(undefined("correlation", correlations.iter().filter_map(|c| Some(c.bootstrap?.undefined))));
+        notes.extend(undefined("correlation", correlations.iter().filter_map(|c| Some(c.bootstrap?.undefined))));
     }
 
-    pub(super) fn differences(&self, settings: Settings, warnings: &mut Vec<String>) -> Vec<CorrelationDifference> {
+    pub(super) fn differences(&self, settings: Settings, notes: &mut Vec<Note>) -> Vec<CorrelationDifference> {
         let tasks = every_two(&self.pairs);
         let mut differences = Vec::new();
         for (rows, members) in self.by_rows(tasks.iter().map(|task| task.as_flattened())) {
@@ -271,13 +280,9 @@ impl Variables {
         differences.sort_by_key(|(index, _)| *index);
         differences.retain(|(_, difference)| !difference.estimate.is_nan());
         if differences.len() < tasks.len() {
-            warnings.push(format!(
-                "left out {} that cannot be computed",
-                counted(tasks.len() - differences.len(), "difference")
-            ));
+            notes.push(Note::UndefinedDifferences { left_out: tasks.len() - differences.len() });
         }
-        warnings
-            .extend(undefined("difference", differences.iter().map(|(_, difference)| difference.bootstrap.undefined)));
+        notes.extend(undefined("difference", differences.iter().map(|(_, difference)| difference.bootstrap.undefined)));
         differences.into_iter().map(|(_, difference)| difference).collect()
     }
 
@@ -304,7 +309,7 @@ impl Variables {
     }
 }
 
-fn undefined(what: &str, counts: impl Iterator<Item = usize>) -> Option<String> {
+fn undefined(what: &'static str, counts: impl Iterator<Item = usize>) -> Option<Note> {
     let most = counts.max().filter(|most| *most > 0)?;
-    Some(format!("left out up to {} in which a {what} is undefined; see boot_undefined", counted(most, "resample")))
+    Some(Note::UndefinedResamples { most_left_out: most, statistic: what })
 }

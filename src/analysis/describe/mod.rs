@@ -5,10 +5,11 @@ mod present;
 
 pub use compare::GroupTest;
 
-use crate::engine::{Job, Method, Tables, Tested, declare, dereference, one_or_many};
-use crate::prepare::{Required, Subjects, columns, factor, pick, warn_of_repeats};
-use crate::present::Results;
-use crate::{Result, Section, Shape, Summary, Table};
+use crate::engine::{Method, Tested, declare, dereference, one_or_many};
+use crate::entry::Job;
+use crate::prepare::{Remedy, Required, Subjects, columns, factor, pick, warn_of_repeats};
+use crate::present::{Results, Tables};
+use crate::{Cause, Concern, Note, Progress, Result, Section, Shape, Summary, Table};
 use biomark_datasets::{Categories, Kind, listed};
 use biomark_models::design::Factor;
 use biomark_report::row;
@@ -138,21 +139,21 @@ impl Values {
 type Input = (Factor, Vec<(String, Values)>, Vec<String>);
 
 impl Describe {
-    fn gather(&self, table: &Table, warnings: &mut Vec<String>) -> Result<Input> {
+    fn gather(&self, table: &Table, notes: &mut Vec<Note>) -> Result<Input> {
         let used: Vec<String> = self.group.iter().chain(&self.subject).cloned().collect();
-        let table = table.take(&Required::new(table, &used)?.rows(None, warnings)?);
+        let table = table.take(&Required::new(table, &used)?.rows(None, notes)?);
         let rows: Vec<usize> = (0..table.len()).collect();
         let mut groups = match &self.group {
             Some(group) => factor(&table, group, &rows)?,
             None => Factor { codes: vec![0; rows.len()], levels: vec![String::new()] },
         };
-        let subjects = self.subject.as_ref().map(|id| Subjects::new(&table, id, &[], &rows, warnings)).transpose()?;
+        let subjects = self.subject.as_ref().map(|id| Subjects::new(&table, id, &[], &rows, notes)).transpose()?;
         if let Some(subjects) = &subjects {
             groups = subjects.level(self.group.as_deref().unwrap_or_default(), &groups)?;
-            warnings.extend(subjects.averaged());
+            notes.extend(subjects.averaged());
         }
         if self.tests && subjects.is_none() {
-            warnings.extend(warn_of_repeats(&table, self.group.as_deref().as_slice(), "add --subject {}"));
+            notes.extend(warn_of_repeats(&table, self.group.as_deref().as_slice(), Remedy::Subject));
         }
         let medians = columns(&table, &self.median)?;
         if !self.columns.is_empty() {
@@ -170,17 +171,27 @@ impl Describe {
                 _ if table.column(&name).is_ok_and(|column| column.kind() == Kind::Date) => wordy.push(name),
                 Ok(Values::Categories { levels, .. }) if levels.len() > MOST_LEVELS => wordy.push(name),
                 Ok(values) => described.push((name, values)),
-                Err(error) => warnings.push(format!("not described: {}", error.on_one_line())),
+                Err(error) => notes.push(Note::caution(
+                    Concern::SuspectValues,
+                    biomark_common::message!["not described: ", error.on_one_line()],
+                )),
             }
         }
         if !wordy.is_empty() {
-            warnings.push(format!(
-                "not described, as dates or text with more than {MOST_LEVELS} levels: {}; name them with --columns",
-                listed(wordy)
+            notes.push(Note::caution(
+                Concern::SuspectValues,
+                format!(
+                    "not described, as dates or text with more than {MOST_LEVELS} levels: {}; name them with --columns",
+                    listed(wordy)
+                ),
             ));
         }
-        match warnings.last().filter(|_| described.is_empty()) {
-            Some(cause) => Err(crate::Error::input(format!("no column can be described; {cause}"), "check the table")),
+        match notes.last().filter(|_| described.is_empty()) {
+            Some(cause) => Err(crate::Error::input(
+                Cause::Other,
+                biomark_common::message!["no column can be described; ", cause.warning()],
+                "check the table",
+            )),
             None => Ok((groups, described, medians)),
         }
     }
@@ -230,28 +241,30 @@ impl Method for Describe {
     type Fit = Description;
     const KIND: &str = "describe";
 
-    fn prepare(&self, table: &Table) -> Result<Vec<Job<Self::Input>>> {
+    fn jobs(&self, table: &Table) -> Result<Vec<Job<Self::Input>>> {
         columns(table, &[self.columns.as_slice(), &self.median].concat())?;
         if self.group.is_none() && (self.tests || self.smd || self.overall) {
-            return Err(crate::Error::usage(
+            return Err(crate::Error::invalid_option(
                 "--tests, --smd and --overall need groups",
                 "name their column with --group",
             ));
         }
-        Ok(vec![Job::new(None, |warnings| self.gather(table, warnings))])
+        Ok(vec![Job::new(None, |notes| self.gather(table, notes))])
     }
 
-    fn compute(&self, (groups, columns, medians): Input, warnings: &mut Vec<String>) -> Result<Description> {
+    fn compute(&self, (groups, columns, medians): Input, notes: &mut Vec<Note>, _: &Progress) -> Result<Description> {
         let members = groups.split(&(0..groups.codes.len()).collect::<Vec<_>>());
         let compared = columns.par_iter().filter(|_| self.tests || self.smd);
         let tests: Vec<_> =
             compared.map(|(name, values)| self.compare(name, values, medians.contains(name), &members)).collect();
         let untested: Vec<&String> =
             tests.iter().filter(|own| self.tests && own.p_value.is_nan()).map(|own| &own.variable).collect();
-        warnings.extend(
-            (!untested.is_empty())
-                .then(|| format!("there is no test of {}, for too few values or no variation", listed(untested))),
-        );
+        notes.extend((!untested.is_empty()).then(|| {
+            Note::caution(
+                Concern::NotEstimable,
+                format!("there is no test of {}, for too few values or no variation", listed(untested)),
+            )
+        }));
         let overall = self.overall.then(|| (None, (0..groups.codes.len()).collect()));
         let levels = groups.levels.into_iter().map(|level| self.group.is_some().then_some(level));
         let groups: Vec<_> = overall.into_iter().chain(levels.zip(members)).collect();

@@ -1,25 +1,23 @@
 //! `lmm`
 
+mod design;
 mod present;
 
-use crate::engine::{Job, Method, Tables, Tested, declare, dereference, one_or_many};
-use crate::prepare::{
-    MeanCurves, ModelInput, Pairwise, Shared, Wording, design, factor, fixed_effects, model_jobs, parse,
+use crate::engine::{Method, Tested, declare, dereference, one_or_many};
+use crate::entry::Job;
+use crate::prepare::{ModelInput, Pairwise, model_jobs, parse};
+use crate::present::model::{coefficient_row, f_row, likelihood_row};
+use crate::present::{Results, Tables, means};
+use crate::regression::{RandomPart, regression};
+use crate::{
+    Coefficient, Concern, ConditionalMode, Ddf, Error, FTest, FittedModel, Likelihood, LikelihoodRatio, MarginalMeans,
+    Note, Observation, PairwiseAdjust, Progress, RandomCorrelation, RandomEffect, Response, Result, Section, Table,
 };
-use crate::present::model::{coefficient_row, f_row, find, likelihood_row};
-use crate::present::model_figures::Drawings;
-use crate::present::{Results, means};
-use crate::{Coefficient, ConditionalMode, Ddf, Error, FTest, Likelihood, LikelihoodRatio, MarginalMeans, Section};
-use crate::{PairwiseAdjust, RandomCorrelation, RandomEffect, Result, Table};
-use biomark_datasets::listed;
-use biomark_models::design::Layout;
-use biomark_models::diagnostics::ResidualPlots;
-use biomark_models::fixed::FixedEffects;
-use biomark_models::formula::{Formula, RandomTerms};
-use biomark_models::lmm::{Criterion, MixedFit, MixedModel, RandomDesign, Rival};
-use biomark_models::means::Grid;
-use biomark_report::row;
-use std::sync::Arc;
+use biomark_common::{listed, message, option};
+use biomark_models::formula::Formula;
+use biomark_models::lmm::{Criterion, MixedFit};
+use biomark_report::{Row, row};
+use design::MixedDesign;
 
 declare! {
     /// A linear mixed model, with lme4's formulas and lmerTest's tests.
@@ -57,7 +55,8 @@ declare! {
     }
 }
 
-/// The result of an [`Lmm`]. It dereferences to its [`Likelihood`], restricted or full.
+/// The result of an [`Lmm`]. It is a [`Regression`](crate::Regression), and dereferences to its
+/// [`Likelihood`], restricted or full.
 #[derive(Debug, Clone, PartialEq)]
 pub struct LmmFit {
     /// The fixed effects.
@@ -89,40 +88,11 @@ pub struct LmmFit {
     /// Each row that was used, with `residuals`.
     pub observations: Vec<Observation>,
     likelihood: Likelihood,
-    drawings: Drawings,
-    wording: Arc<Wording>,
+    model: FittedModel,
 }
 
 dereference!(LmmFit.likelihood: Likelihood);
-
-/// One row of the data of a mixed model.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Observation {
-    /// The row's number in the source, from 1.
-    pub row: usize,
-    /// The fitted value, with the conditional modes.
-    pub fitted: f64,
-    /// The fitted value of the fixed effects alone.
-    pub fitted_marginal: f64,
-    /// The outcome less `fitted`.
-    pub residual: f64,
-}
-
-impl LmmFit {
-    /// The fixed effect with this name, such as `age:group[RTT]`.
-    pub fn coefficient(&self, term: &str) -> Result<&Coefficient> {
-        find(&self.fixed, term, |row| &row.term)
-    }
-}
-
-/// What outcomes on the same rows share.
-pub(crate) struct Model {
-    mixed: MixedModel,
-    rival: Option<Rival>,
-    grids: Vec<Grid>,
-    wording: Arc<Wording>,
-}
+regression!(LmmFit { coefficients: fixed, model: model });
 
 impl Lmm {
     /// A model of this formula.
@@ -131,100 +101,79 @@ impl Lmm {
     }
 
     fn requests(&self) -> Pairwise<'_> {
-        Pairwise { requests: &self.pairwise, adjust: self.pairwise_adjust, common: &self.common }
+        Pairwise::new(&self.pairwise, self.pairwise_adjust, &self.common)
     }
 
-    /// The formula of `--compare`, whose left side may be empty, a dot, or the model's own.
-    fn rival(&self, own: &Formula) -> Result<Option<Formula>> {
+    /// The formula of `compare`, whose left side may be empty, a dot, or that of the model's `formula`.
+    fn rival(&self, formula: &Formula) -> Result<Option<Formula>> {
         let Some(text) = &self.compare else { return Ok(None) };
         let (left, right) = text.split_once('~').unwrap_or(("", text));
         if ["", "."].contains(&left.trim()) {
             return parse(&format!("outcome ~{right}")).map(Some);
         }
-        match parse(text)? {
-            rival if rival.outcomes == own.outcomes => Ok(Some(rival)),
-            _ => Err(Error::usage("the two formulas have different outcomes", "leave out the left side of --compare")),
+        let rival = parse(text)?;
+        if rival.outcomes != formula.outcomes {
+            let hint = message!["leave out the left side of ", option("compare")];
+            return Err(Error::invalid_option("the two formulas have different outcomes", hint));
         }
-    }
-
-    fn model(&self, data: &Shared<Model>, warnings: &mut Vec<String>) -> Result<Model> {
-        let (table, rows) = (&data.table, &data.rows);
-        let random = |formula: &Formula| {
-            formula.random.iter().map(|term| random_design(table, term, rows)).collect::<Result<Vec<_>>>()
-        };
-        let rival = |formula: Formula| {
-            let fixed = FixedEffects::new(design(table, &formula.fixed, rows)?)?;
-            Ok::<_, Error>(if formula.random.is_empty() {
-                Rival::Linear(fixed.into())
-            } else {
-                Rival::Mixed(MixedModel::new(fixed, random(&formula)?)?.into())
-            })
-        };
-        let design = data.design(warnings)?;
-        Ok(Model {
-            grids: self.requests().grids(design.encoder(), &Layout::default())?,
-            wording: Arc::new(Wording::new(table, design.encoder(), &[])),
-            mixed: MixedModel::new(fixed_effects(design, warnings)?, random(&data.formula)?)?,
-            rival: self.rival(&data.formula)?.map(rival).transpose()?,
-        })
+        Ok(Some(rival))
     }
 }
 
-fn random_design(table: &Table, term: &RandomTerms, rows: &[usize]) -> Result<RandomDesign> {
-    let cells = term.group[1..].iter().try_fold(factor(table, &term.group[0], rows)?, |cells, name| {
-        factor(table, name, rows).map(|factor| cells.crossed_with(&factor))
-    })?;
-    Ok(RandomDesign {
-        group: term.group.join(":"),
-        factor: cells,
-        effects: design(table, &term.effects, rows)?,
-        correlated: term.correlated,
-    })
+/// Warns of a fit that cannot be taken at face value.
+fn note_doubts(fit: &MixedFit, singular_groups: &[String], notes: &mut Vec<Note>) {
+    if !singular_groups.is_empty() {
+        let message = format!(
+            "the fit is singular: a variance of {} is estimated as zero, or a correlation as ±1, \
+             so the degrees of freedom may be too large; consider simpler random effects",
+            listed(singular_groups)
+        );
+        notes.push(Note::caution(Concern::SingularFit, message));
+    }
+    if !fit.converged() {
+        let message = "the fit has not converged, so do not rely on it; consider simpler random effects";
+        notes.push(Note::caution(Concern::Convergence, message));
+    } else if !fit.identified() {
+        let message =
+            "the data cannot tell all the variance components apart; take out random effects that repeat other terms";
+        notes.push(Note::caution(Concern::NotEstimable, message));
+    }
 }
 
-fn doubts(fit: &MixedFit) -> impl Iterator<Item = String> {
-    let singular = Some(fit.singular_groups()).filter(|groups| !groups.is_empty()).map(|groups| {
-        let cause = format!("a variance of {} is estimated as zero, or a correlation as ±1", listed(groups));
-        format!(
-            "the fit is singular: {cause}, so the degrees of freedom may be too large; consider simpler random effects"
-        )
-    });
-    let unreliable = match (fit.converged(), fit.identified()) {
-        (false, _) => Some("the fit has not converged, so do not rely on it; consider simpler random effects"),
-        (_, false) => Some(
-            "the data cannot tell all the variance components apart; take out random effects that repeat other terms",
-        ),
-        _ => None,
-    };
-    singular.into_iter().chain(unreliable.map(String::from))
+fn note_untested(tests: &[FTest], notes: &mut Vec<Note>) {
+    let untested: Vec<&String> = tests.iter().filter(|test| test.p_value.is_nan()).map(|test| &test.term).collect();
+    if !untested.is_empty() {
+        let message = format!("this design has no type III test of {}", listed(untested));
+        notes.push(Note::caution(Concern::NotEstimable, message));
+    }
 }
 
-fn observations(fit: &MixedFit, y: &[f64], data: &Shared<Model>) -> Vec<Observation> {
-    let rows = data.rows.iter().zip(y).zip(fit.fitted(&fit.marginal_fitted()).into_iter().zip(fit.marginal_fitted()));
-    rows.map(|((&row, y), (fitted, fitted_marginal))| Observation {
-        row: data.table.row_number(row),
-        fitted,
-        fitted_marginal,
-        residual: y - fitted,
-    })
-    .collect()
+fn comparison_row(test: &LikelihoodRatio) -> Row {
+    let [model, other] = &test.fits;
+    let comparison = row![
+        test => [statistic, df, p_value, p_adjusted];
+        "other_parameters" => other.parameters,
+        "other_log_likelihood" => other.log_likelihood,
+        "other_aic" => other.aic,
+        "other_bic" => other.bic
+    ];
+    [likelihood_row(model), comparison].concat()
 }
 
 impl Method for Lmm {
-    type Input = ModelInput<Model>;
+    type Input = ModelInput<MixedDesign>;
     type Fit = LmmFit;
     const KIND: &str = "lmm";
 
-    fn prepare(&self, table: &Table) -> Result<Vec<Job<Self::Input>>> {
+    fn jobs(&self, table: &Table) -> Result<Vec<Job<Self::Input>>> {
         let formula = parse(&self.formula)?;
         if formula.random.is_empty() {
-            return Err(Error::usage(
-                format!("the formula \"{}\" has no random effect", self.formula),
-                "add one, such as + (1 | id), or use lm",
-            ));
+            let message = format!("the formula \"{}\" has no random effect", self.formula);
+            return Err(Error::invalid_option(message, "add one, such as + (1 | id), or use lm"));
         }
         if self.ml && self.ddf == Some(Ddf::KenwardRoger) {
-            return Err(Error::usage("Kenward–Roger’s method needs a REML fit", "leave out --ml"));
+            let hint = message!["leave out ", option("ml")];
+            return Err(Error::invalid_option("Kenward–Roger’s method needs a REML fit", hint));
         }
         self.requests().check(&formula.fixed, &[])?;
         // Both models must see the same rows.
@@ -232,35 +181,29 @@ impl Method for Lmm {
         model_jobs(table, formula, &rival.as_ref().map(Formula::predictors).unwrap_or_default())
     }
 
-    fn compute(&self, ModelInput { y, shared }: Self::Input, warnings: &mut Vec<String>) -> Result<LmmFit> {
-        let Model { mixed, rival, grids, wording } =
-            shared.model(warnings, |data, warnings| self.model(data, warnings))?;
-        let fit = mixed
-            .fit(&y, if self.ml { Criterion::Ml } else { Criterion::Reml })?
-            .with_ddf(self.ddf.unwrap_or_default())?;
-        let (anova, explained) = (fit.estimates.term_tests(), fit.explained(&fit.marginal_fitted()));
-        let means: Vec<_> = grids.iter().map(|grid| fit.estimates.means(grid, self.requests().contrasts())).collect();
-        warnings.extend(doubts(&fit).chain(means::undefined(&means)));
-        let untested: Vec<&String> = anova.iter().filter(|test| test.p_value.is_nan()).map(|test| &test.term).collect();
-        warnings.extend(
-            (!untested.is_empty()).then(|| format!("this design has no type III test of {}", listed(untested))),
-        );
-        let drawings = |fit: &MixedFit| Drawings {
-            residuals: Some(ResidualPlots::new(
-                &y,
-                &y.iter().zip(fit.fitted(&fit.marginal_fitted())).map(|(y, fitted)| y - fitted).collect::<Vec<_>>(),
-            )),
-            mean_curves: MeanCurves::of_visits(
-                &crate::prepare::Visits {
-                    table: &shared.table,
-                    rows: &shared.rows,
-                    formula: &shared.formula,
-                    encoder: fit.estimates.encoder(),
-                    outcome: &y,
-                },
-                &|grid| fit.estimates.means(grid, self.requests().contrasts()),
-            ),
-        };
+    fn compute(&self, input: Self::Input, notes: &mut Vec<Note>, _: &Progress) -> Result<LmmFit> {
+        let MixedDesign { mixed, rival, kept } = input
+            .shared
+            .model(notes, |data, notes| MixedDesign::new(data, self.rival(&data.formula)?, self.requests(), notes))?;
+        let y = input.response;
+        let criterion = if self.ml { Criterion::Ml } else { Criterion::Reml };
+        let fit = mixed.fit(&y, criterion)?.with_ddf(self.ddf.unwrap_or_default())?;
+        let singular_groups = fit.singular_groups();
+        note_doubts(&fit, &singular_groups, notes);
+        let means = kept.requested_means(&fit.estimates, notes);
+        let anova = fit.estimates.term_tests();
+        note_untested(&anova, notes);
+        let comparison = rival.as_ref().map(|rival| mixed.compare(rival, &y)).transpose()?;
+
+        let random = RandomPart { modes: fit.modes(), marginal_fitted: fit.marginal_fitted() };
+        let fitted = fit.fitted(&random.marginal_fitted);
+        let explained = fit.explained(&random.marginal_fitted);
+        let mut modes = Vec::new();
+        if self.residuals {
+            modes = random.modes.iter().zip(&kept.groups).flat_map(|(modes, effects)| modes.named(effects)).collect();
+        }
+        let model =
+            FittedModel::new(kept, fit.estimates.clone(), Response::Continuous(y), fitted).with_random_part(random);
         Ok(LmmFit {
             fixed: fit.estimates.coefficients(self.common.conf_level()),
             anova,
@@ -270,23 +213,14 @@ impl Method for Lmm {
             r_squared_marginal: explained.marginal,
             r_squared_conditional: explained.conditional,
             icc: explained.icc,
-            singular: !fit.singular_groups().is_empty(),
+            singular: !singular_groups.is_empty(),
             converged: fit.converged(),
             means,
-            comparison: rival.as_ref().map(|rival| mixed.compare(rival, &y)).transpose()?,
-            modes: if self.residuals {
-                fit.modes()
-                    .iter()
-                    .zip(&mixed.group_effects())
-                    .flat_map(|(modes, effects)| modes.named(effects))
-                    .collect()
-            } else {
-                Vec::new()
-            },
-            observations: if self.residuals { observations(&fit, &y, &shared) } else { Vec::new() },
+            comparison,
+            modes,
+            observations: if self.residuals { model.observations() } else { Vec::new() },
             likelihood: fit.likelihood(),
-            drawings: if shared.drawn { drawings(&fit) } else { Drawings::default() },
-            wording: Arc::clone(wording),
+            model,
         })
     }
 
@@ -303,28 +237,24 @@ impl Method for Lmm {
         tables.add("fixed", fit.fixed.iter().map(coefficient_row));
         tables.add("anova", fit.anova.iter().map(f_row));
         let levels = |group: &str| fit.groups.iter().find(|(name, _)| name == group).map(|(_, levels)| *levels);
-        tables.add(
-            "random",
-            fit.random.iter().map(|r| row![r => [group, term, variance, sd]; "levels" => levels(&r.group)]),
-        );
-        tables.add(
-            "random_correlations",
-            fit.random_correlations.iter().map(|r| row![r => [group, term, other, correlation]]),
-        );
-        let own = row![fit => [r_squared_marginal, r_squared_conditional, icc, singular, converged]; "method" => if self.ml { "ML" } else { "REML" }];
-        tables.add("fit", [[likelihood_row(fit), own].concat()]);
+        let random_row =
+            |effect: &RandomEffect| row![effect => [group, term, variance, sd]; "levels" => levels(&effect.group)];
+        tables.add("random", fit.random.iter().map(random_row));
+        let correlation_row = |pair: &RandomCorrelation| row![pair => [group, term, other, correlation]];
+        tables.add("random_correlations", fit.random_correlations.iter().map(correlation_row));
+        let method = if self.ml { "ML" } else { "REML" };
+        let summary =
+            row![fit => [r_squared_marginal, r_squared_conditional, icc, singular, converged]; "method" => method];
+        tables.add("fit", [[likelihood_row(fit), summary].concat()]);
         means::tabulate(&fit.means, self.requests(), tables);
-        if let Some(test @ LikelihoodRatio { fits: [own, other], .. }) = &fit.comparison {
-            let test = row![
-                test => [statistic, df, p_value, p_adjusted];
-                "other_parameters" => other.parameters, "other_log_likelihood" => other.log_likelihood, "other_aic" => other.aic, "other_bic" => other.bic
-            ];
-            tables.add("comparison", [[likelihood_row(own), test].concat()]);
+        if let Some(test) = &fit.comparison {
+            tables.add("comparison", [comparison_row(test)]);
         }
         if self.residuals {
             tables.add("modes", fit.modes.iter().map(|mode| row![mode => [group, level, term, estimate]]));
-            tables
-                .add("residuals", fit.observations.iter().map(|o| row![o => [row, fitted, fitted_marginal, residual]]));
+            let residual_row =
+                |observation: &Observation| row![observation => [row, fitted, fitted_marginal, residual]];
+            tables.add("residuals", fit.observations.iter().map(residual_row));
         }
     }
 

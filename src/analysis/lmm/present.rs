@@ -1,7 +1,8 @@
 //! A mixed model for a reader.
 
 use super::{Lmm, LmmFit};
-use crate::present::model::{Coefficients, effects, f_cells, f_clause, f_heads, likelihood_totals};
+use crate::present::coefficients::{Coefficients, Scale};
+use crate::present::model::{effects, f_cells, f_clause, f_heads};
 use crate::present::{Results, means, model_figures, p_cells, p_clause, p_heads, sources};
 use crate::{Ddf, LikelihoodRatio, RandomEffect, Section};
 use biomark_report::number::{count, counted, df};
@@ -24,26 +25,19 @@ pub(super) fn present(options: &Lmm, results: &Results<LmmFit>, section: &mut Se
         "The linear mixed model {} was fitted by {criterion}, with {ddf} degrees of freedom.",
         options.formula
     )];
-    let totals = |fit: &LmmFit| {
-        let groups =
-            fit.groups.iter().map(|(group, levels)| (format!("Levels of {group}").into(), count(*levels).into()));
-        let explained = (text!["Marginal ", italic("R"), "²"], Span::Bounded(fit.r_squared_marginal, 2).into());
-        // The AIC of a restricted likelihood cannot be compared between models.
-        likelihood_totals(fit).into_iter().take(1).chain(groups).chain([explained]).collect()
-    };
-    model_figures::means(results, section, |fit| &fit.drawings);
-    let coefficients = Coefficients { of: |fit: &LmmFit| (&fit.fixed, &fit.wording), totals, odds: false };
-    coefficients.present(results, section, format!("Fixed effects on {outcomes}."), method, cited);
+    model_figures::means(results, section, |fit| fit.model.mean_curves());
+    let caption = format!("Fixed effects on {outcomes}.");
+    Coefficients { scale: Scale::AsEstimated, caption, method, cited, totals }.present(results, section);
     let explained = text![
         "The marginal ",
         italic("R"),
         "² is the share of the variance due to the fixed effects, and the conditional one adds the random effects."
     ];
     section.cited_method(explained, &[sources::NAKAGAWA]);
-    model_figures::residuals(results, section, |fit| &fit.drawings);
+    model_figures::residuals(results, section, |fit| Some(fit.model.residual_plots()));
 
     let rows = |fit: &LmmFit| {
-        fit.anova.iter().map(|test| [cells![fit.wording.term(&test.term)], f_cells(test)].concat()).collect()
+        fit.anova.iter().map(|test| [cells![fit.model.wording().term(&test.term)], f_cells(test)].concat()).collect()
     };
     let tests = results.formatted_table(
         format!("Type III tests of the fixed effects on {outcomes}."),
@@ -67,13 +61,23 @@ pub(super) fn present(options: &Lmm, results: &Results<LmmFit>, section: &mut Se
     means::present(results, section, options.requests(), |fit| vec![(None, &fit.means)]);
 }
 
+/// These leave out the AIC, which cannot be compared between restricted likelihoods.
+fn totals(fit: &LmmFit) -> Vec<(Text, Text)> {
+    let mut totals = vec![("Observations".into(), count(fit.n).into())];
+    for (group, levels) in &fit.groups {
+        totals.push((format!("Levels of {group}").into(), count(*levels).into()));
+    }
+    totals.push((text!["Marginal ", italic("R"), "²"], Span::Bounded(fit.r_squared_marginal, 2).into()));
+    totals
+}
+
 fn findings(results: &Results<LmmFit>, label: &str, fit: &LmmFit) -> Text {
     let groups =
         fit.groups.iter().map(|(group, levels)| format!("{} ({} levels)", results.label(group), count(*levels)));
     let terms = fit
         .anova
         .iter()
-        .map(|test| (fit.wording.term(&test.term), test.p_adjusted.unwrap_or(test.p_value), f_clause(test)));
+        .map(|test| (fit.model.wording().term(&test.term), test.p_adjusted.unwrap_or(test.p_value), f_clause(test)));
     let share = |value| Span::Bounded(value, 2);
     text![
         text![
@@ -108,15 +112,16 @@ fn findings(results: &Results<LmmFit>, label: &str, fit: &LmmFit) -> Text {
 fn variance_components(results: &Results<LmmFit>, outcomes: &str) -> FormattedTable {
     let rows = |fit: &LmmFit| {
         let row = |effect: &RandomEffect| {
-            let own = fit
+            let with_earlier = fit
                 .random_correlations
                 .iter()
-                .filter(|r| r.group == effect.group && Some(&r.other) == effect.term.as_ref());
-            let correlations =
-                own.map(|r| text![Span::Bounded(r.correlation, 2)]).reduce(|all, next| text![all, ", ", next]);
+                .filter(|pair| pair.group == effect.group && Some(&pair.other) == effect.term.as_ref());
+            let correlations = with_earlier
+                .map(|pair| text![Span::Bounded(pair.correlation, 2)])
+                .reduce(|all, next| text![all, ", ", next]);
             cells![
                 results.label(&effect.group),
-                effect.term.as_ref().map(|term| fit.wording.coefficient(term)),
+                effect.term.as_ref().map(|term| fit.model.wording().coefficient(term)),
                 significant(effect.sd),
                 correlations
             ]
@@ -136,8 +141,8 @@ fn variance_components(results: &Results<LmmFit>, outcomes: &str) -> FormattedTa
 
 fn comparison(results: &Results<LmmFit>) -> FormattedTable {
     let row = |test: &LikelihoodRatio| {
-        let [own, other] = test.fits.map(|fit| Span::Number(fit.aic, 1));
-        [cells![own, other, Span::Number(test.statistic, 2), df(test.df)], p_cells(test.p_value, test.p_adjusted)]
+        let [aic, other_aic] = test.fits.map(|fit| Span::Number(fit.aic, 1));
+        [cells![aic, other_aic, Span::Number(test.statistic, 2), df(test.df)], p_cells(test.p_value, test.p_adjusted)]
             .concat()
     };
     let heads = [cells!["AIC", "AIC of the other model", "χ²", italic("df")], p_heads()].concat();

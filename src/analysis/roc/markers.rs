@@ -3,13 +3,12 @@
 use super::{Marker, MarkerComparison};
 use crate::prepare::pick;
 use crate::scored::RESAMPLES;
-use crate::{Alternative, Error, Result};
+use crate::{Alternative, Cause, Concern, Error, Note, Result};
 use biomark_datasets::listed;
 use biomark_models::bootstrap::Replicates;
 use biomark_models::design::Factor;
 use biomark_models::rank::{RankOptions, wilcoxon};
 use biomark_models::{Estimate, Hypothesis, Samples};
-use biomark_report::number::{count, counted};
 use biomark_validation::SubjectBootstrap;
 use biomark_validation::delong::Placements;
 use biomark_validation::roc::{self, Concordance};
@@ -53,7 +52,11 @@ impl Markers {
                 .len()
         };
         if units(false).min(units(true)) < 2 {
-            return Err(Error::input("it has values for fewer than 2 subjects of one class", "leave it out"));
+            return Err(Error::input(
+                Cause::Other,
+                "it has values for fewer than 2 subjects of one class",
+                "leave it out",
+            ));
         }
         Ok(Sample { scores: values.iter().map(|values| pick(values, &rows)).collect(), labels, subjects })
     }
@@ -114,7 +117,7 @@ impl Markers {
         })
     }
 
-    pub(super) fn markers(&self, warnings: &mut Vec<String>) -> Result<Vec<Marker>> {
+    pub(super) fn markers(&self, notes: &mut Vec<Note>) -> Result<Vec<Marker>> {
         let results: Vec<Result<Marker>> =
             (0..self.names.len()).into_par_iter().map(|index| self.marker(index)).collect();
         let mut failures = self
@@ -125,21 +128,24 @@ impl Markers {
         if let Some(error) = failures.clone().next().filter(|_| results.iter().all(Result::is_err)) {
             return Err(error);
         }
-        warnings.extend(failures.by_ref().map(|error| format!("not analysed: {}", error.on_one_line())));
+        notes.extend(failures.by_ref().map(|error| error.to_note()));
         let fewest = results.iter().flatten().map(|marker| marker.n).min().unwrap_or(0);
         if fewest < self.labels.len() {
-            warnings.push(format!(
-                "left out up to {} of {} for missing values, marker by marker",
-                count(self.labels.len() - fewest),
-                counted(self.labels.len(), "row")
-            ));
+            notes.push(Note::MissingRowsByUnit {
+                most_left_out: self.labels.len() - fewest,
+                total: self.labels.len(),
+                unit: crate::RowUnit::Marker,
+            });
         }
         let perfect: Vec<&String> =
             results.iter().flatten().filter(|marker| marker.std_error == 0.0).map(|marker| &marker.feature).collect();
         if !perfect.is_empty() {
-            warnings.push(format!(
-                "{} separates the classes perfectly, so its interval has no width and overstates the certainty",
-                listed(perfect)
+            notes.push(Note::caution(
+                Concern::SmallSample,
+                format!(
+                    "{} separates the classes perfectly, so its interval has no width and overstates the certainty",
+                    listed(perfect)
+                ),
             ));
         }
         let [auc, std_error, conf_low, conf_high, p_value] = [f64::NAN; 5];
@@ -161,10 +167,11 @@ impl Markers {
             .collect())
     }
 
-    pub(super) fn comparisons(&self, warnings: &mut Vec<String>) -> Vec<MarkerComparison> {
+    pub(super) fn comparisons(&self, notes: &mut Vec<Note>) -> Vec<MarkerComparison> {
         if self.names.len() > MAX_COMPARED {
-            warnings.push(format!(
-                "markers are compared only when there are at most {MAX_COMPARED}; name fewer with --features"
+            notes.push(Note::caution(
+                Concern::Other,
+                format!("markers are compared only when there are at most {MAX_COMPARED}; name fewer with --features"),
             ));
             return Vec::new();
         }

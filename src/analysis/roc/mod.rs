@@ -2,11 +2,11 @@
 
 mod markers;
 
-use crate::engine::{Job, Method, Tables, Tested, declare, level, one_or_many};
-use crate::prepare::{Classes, Required, columns, factor, feature_columns, warn_of_repeats};
-use crate::present::sources;
-use crate::present::{Results, figures, p_cells, p_clause, p_heads};
-use crate::{Error, Result, RocPoint, Section, Table};
+use crate::engine::{Method, Tested, declare, level, one_or_many};
+use crate::entry::Job;
+use crate::prepare::{Classes, Remedy, Required, columns, factor, feature_columns, warn_of_repeats};
+use crate::present::{Results, Tables, figures, p_cells, p_clause, p_heads, sources};
+use crate::{Cause, Error, Note, Progress, Result, RocPoint, Section, Table};
 use biomark_report::number::{count, percent, short};
 use biomark_report::text::{Interval, Span, italic};
 use biomark_report::{Row, cells, row, text};
@@ -116,22 +116,23 @@ impl Roc {
         Self { label: label.into(), ..Self::default() }
     }
 
-    fn gather(&self, table: &Table, warnings: &mut Vec<String>) -> Result<(Markers, String)> {
-        let classes = Classes::new(table, &self.label, self.positive.as_deref(), warnings)?;
-        let rows = Required::new(table, self.subject.as_slice())?.rows(Some(&classes.indicator()), warnings)?;
+    fn gather(&self, table: &Table, notes: &mut Vec<Note>) -> Result<(Markers, String)> {
+        let classes = Classes::new(table, &self.label, self.positive.as_deref(), notes)?;
+        let rows = Required::new(table, self.subject.as_slice())?.rows(Some(&classes.indicator()), notes)?;
         let by = columns(table, &self.common.by)?;
         let used: Vec<&str> = classes.columns.iter().chain(&by).chain(&self.subject).map(String::as_str).collect();
         let labels: Vec<bool> = rows.iter().map(|&row| classes.labels[row] == Some(true)).collect();
         if let Some(class) = [false, true].into_iter().find(|class| !labels.contains(class)) {
             return Err(Error::input(
+                Cause::Other,
                 format!("no row has {}", classes.names[usize::from(class)]),
                 "a curve needs both classes",
             ));
         }
         let subjects = self.subject.as_ref().map(|id| factor(table, id, &rows)).transpose()?;
         let table = table.take(&rows);
-        warnings.extend(subjects.is_none().then(|| warn_of_repeats(&table, &used, "add --subject {}")).flatten());
-        let names = feature_columns(&table, &self.features, &used, warnings)?;
+        notes.extend(subjects.is_none().then(|| warn_of_repeats(&table, &used, Remedy::Subject)).flatten());
+        let names = feature_columns(&table, &self.features, &used, notes)?;
         let markers = Markers {
             values: names.iter().map(|name| Ok(table.column(name)?.numbers()?)).collect(),
             names,
@@ -149,13 +150,13 @@ impl Method for Roc {
     type Fit = RocFit;
     const KIND: &str = "roc";
 
-    fn prepare(&self, table: &Table) -> Result<Vec<Job<Self::Input>>> {
-        Ok(vec![Job::new(None, |warnings| self.gather(table, warnings))])
+    fn jobs(&self, table: &Table) -> Result<Vec<Job<Self::Input>>> {
+        Ok(vec![Job::new(None, |notes| self.gather(table, notes))])
     }
 
-    fn compute(&self, (data, positive): Self::Input, warnings: &mut Vec<String>) -> Result<RocFit> {
-        let markers = data.markers(warnings)?;
-        Ok(RocFit { comparisons: data.comparisons(warnings), markers, positive, resampled: data.subjects.is_some() })
+    fn compute(&self, (data, positive): Self::Input, notes: &mut Vec<Note>, _: &Progress) -> Result<RocFit> {
+        let markers = data.markers(notes)?;
+        Ok(RocFit { comparisons: data.comparisons(notes), markers, positive, resampled: data.subjects.is_some() })
     }
 
     fn tested<'a>(&self, fit: &'a mut RocFit) -> Vec<Tested<'a>> {

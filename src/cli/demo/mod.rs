@@ -4,7 +4,7 @@ mod cohorts;
 
 use super::study::{Form, Run};
 use super::tell;
-use crate::{Error, Result};
+use crate::{Cause, Error, Result};
 use biomark_datasets::bundled;
 use biomark_report::files::{File, write_all};
 use clap::Args;
@@ -113,7 +113,10 @@ impl Demo {
         keep_edits(&files[0], &plan)?;
         match data {
             Data::Table(..) if self.subjects.is_some() || self.no_effect => {
-                return Err(Error::usage("the data of this study are real", "leave out --subjects and --no-effect"));
+                return Err(Error::invalid_option(
+                    "the data of this study are real",
+                    "leave out --subjects and --no-effect",
+                ));
             }
             Data::Table(name, contents) => files.push((self.out.join(name), contents.into())),
             Data::Simulated(recipe, cohort) => files.extend([
@@ -134,6 +137,7 @@ impl Demo {
 fn keep_edits((path, contents): &File, plan: &Path) -> Result<()> {
     match std::fs::read(path) {
         Ok(present) if present != *contents => Err(Error::input(
+            Cause::Other,
             format!("{} differs from the bundled study, and would be overwritten", path.display()),
             format!("run your version with: biomark run {}; or choose another folder with --out", plan.display()),
         )),

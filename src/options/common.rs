@@ -1,7 +1,8 @@
 //! The options that every analysis takes.
 
-use super::{one_or_many, pairs};
+use crate::engine::{one_or_many, pairs};
 use crate::{Adjust, Alternative, Error, Result};
+use biomark_common::{message, option};
 use biomark_models::Hypothesis;
 use serde::{Deserialize, Serialize};
 
@@ -41,10 +42,6 @@ pub(crate) struct Common {
     /// The seed of all random draws (default 1)
     #[cfg_attr(feature = "cli", arg(long))]
     pub seed: Option<u64>,
-    /// Whether the result goes out as JSON or CSV, which hold no tables for reading.
-    #[cfg_attr(feature = "cli", arg(skip))]
-    #[serde(skip)]
-    pub data_only: bool,
 }
 
 impl Common {
@@ -61,7 +58,10 @@ impl Common {
             mu if mu.is_finite() => {
                 Ok(Hypothesis { mu, alternative: alternative.unwrap_or_default(), conf_level: self.conf_level() })
             }
-            mu => Err(Error::usage(format!("the null value {mu} is not finite"), "give --mu a number")),
+            mu => Err(Error::invalid_option(
+                format!("the null value {mu} is not finite"),
+                message!["give ", option("mu"), " a number"],
+            )),
         }
     }
 
@@ -70,7 +70,7 @@ impl Common {
         if level > 0.0 && level < 1.0 {
             Ok(())
         } else {
-            Err(Error::usage(
+            Err(Error::invalid_option(
                 format!("the confidence level {level} is not between 0 and 1"),
                 "write 0.95 for 95% intervals",
             ))

@@ -1,0 +1,68 @@
+//! Finds the complete rows, and reports the others.
+
+use crate::{Cause, Error, Note, Result, Table};
+use biomark_datasets::listed;
+
+/// Columns without which a row cannot be used.
+pub(crate) struct Required {
+    complete: Vec<bool>,
+    /// Those of the columns that have missing values.
+    pub incomplete: Vec<String>,
+}
+
+impl Required {
+    pub fn new(table: &Table, names: &[impl AsRef<str>]) -> Result<Self> {
+        let mut required = Self { complete: vec![true; table.len()], incomplete: Vec::new() };
+        for name in names {
+            required.add(table, name.as_ref())?;
+        }
+        Ok(required)
+    }
+
+    fn add(&mut self, table: &Table, name: &str) -> Result<()> {
+        let column = table.column(name)?;
+        let mut has_gaps = false;
+        for row in (0..table.len()).filter(|&row| column.is_missing(row)) {
+            self.complete[row] = false;
+            has_gaps = true;
+        }
+        if has_gaps && !self.incomplete.iter().any(|known| known == name) {
+            self.incomplete.push(name.into());
+        }
+        Ok(())
+    }
+
+    /// The rows that have all the columns; there may be none.
+    pub fn complete_rows(&self) -> Vec<usize> {
+        (0..self.complete.len()).filter(|&row| self.complete[row]).collect()
+    }
+
+    /// The rows that are complete, in the outcome too. Those left out are reported.
+    pub fn rows(&self, outcome: Option<&[f64]>, notes: &mut Vec<Note>) -> Result<Vec<usize>> {
+        let total = self.complete.len();
+        let mut rows = self.complete_rows();
+        if let Some(outcome) = outcome {
+            rows.retain(|&row| !outcome[row].is_nan());
+        }
+        if rows.len() == total {
+            return Ok(rows);
+        }
+        let in_outcome = outcome.is_some_and(|outcome| outcome.iter().any(|value| value.is_nan()));
+        if rows.is_empty() {
+            let place = match (in_outcome, listed(&self.incomplete)) {
+                (true, columns) if columns.is_empty() => "the outcome".into(),
+                (true, columns) => format!("the outcome or in {columns}"),
+                (false, columns) => columns,
+            };
+            let message = format!("every row has a missing value in {place}");
+            return Err(Error::input(Cause::TooLittleData, message, "leave out the column that is empty"));
+        }
+        notes.push(Note::MissingRows {
+            left_out: total - rows.len(),
+            total,
+            in_outcome,
+            columns: self.incomplete.clone(),
+        });
+        Ok(rows)
+    }
+}

@@ -1,0 +1,148 @@
+//! A regression's coefficients for a reader: their table, and their forest plot.
+
+use super::figures::{self, MOST_ROWS};
+use super::{Results, p_cells, p_heads};
+use crate::{Coefficient, Entry, Likelihood, Regression, Section};
+use biomark_report::number::{count, df};
+use biomark_report::plot::{Axis, Figure};
+use biomark_report::text::{Interval, Span, italic, series};
+use biomark_report::{FormattedTable, ModelColumn, ModelTerm, Reference, Text, cells, side_by_side, text};
+
+/// The scale that coefficients are shown on.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Scale {
+    AsEstimated,
+    /// Exponentiated, and without the intercept.
+    OddsRatio,
+}
+
+impl Scale {
+    fn name(self) -> &'static str {
+        match self {
+            Self::AsEstimated => "Estimate",
+            Self::OddsRatio => "Odds ratio",
+        }
+    }
+
+    /// The estimate with its limits.
+    fn values(self, coefficient: &Coefficient) -> [f64; 3] {
+        let values = [coefficient.estimate, coefficient.conf_low, coefficient.conf_high];
+        if self == Self::OddsRatio { values.map(f64::exp) } else { values }
+    }
+
+    fn interval(self, coefficient: &Coefficient) -> Interval {
+        let [estimate, low, high] = self.values(coefficient);
+        if self == Self::OddsRatio { Interval::ratio(estimate, low, high) } else { Interval::new(estimate, low, high) }
+    }
+
+    fn shown(self, fit: &dyn Regression) -> impl Iterator<Item = &Coefficient> {
+        fit.coefficients().iter().filter(move |coefficient| self == Self::AsEstimated || !coefficient.is_intercept())
+    }
+}
+
+/// How a report shows a model's coefficients.
+pub(crate) struct Coefficients<'a, T> {
+    pub scale: Scale,
+    pub caption: String,
+    pub method: Text,
+    pub cited: &'a [Reference],
+    /// The named figures of the whole model, for when it stands beside others.
+    pub totals: fn(&T) -> Vec<(Text, Text)>,
+}
+
+impl<T: Regression> Coefficients<'_, T> {
+    /// Adds their table and their forest plot. A few models stand side by side.
+    pub fn present(self, results: &Results<T>, section: &mut Section) {
+        let references = references(results);
+        let column = |(entry, fit): (&Entry<T>, &T)| ModelColumn {
+            name: results.title(entry),
+            head: results.with_interval(self.scale.name()),
+            terms: column_terms(fit, self.scale),
+            totals: (self.totals)(fit),
+            notes: vec![
+                results.rows_used(),
+                references.clone(),
+                self.method.clone(),
+                results.adjustment.as_ref().into(),
+            ],
+        };
+        section.models = results.drawn().map(column).collect();
+        let table = if section.models.len() > 1 && section.models.len() == results.entries.len() {
+            side_by_side(self.caption, &section.models)
+        } else {
+            stacked_table(results, self.caption, self.scale).note(references)
+        };
+        results.add_tests(section, table, self.method, self.cited);
+        section.figure(forest(results, self.scale));
+    }
+}
+
+fn column_terms(fit: &dyn Regression, scale: Scale) -> Vec<ModelTerm> {
+    let term = |coefficient: &Coefficient| ModelTerm {
+        label: fit.model().wording().coefficient(&coefficient.term).into(),
+        estimate: scale.interval(coefficient).into(),
+        p_value: coefficient.p_value,
+        p_adjusted: coefficient.p_adjusted,
+    };
+    scale.shown(fit).map(term).collect()
+}
+
+fn stacked_table<T: Regression>(results: &Results<T>, caption: String, scale: Scale) -> FormattedTable {
+    let statistic = if scale == Scale::OddsRatio { "z" } else { "t" };
+    let heads = [cells![results.with_interval(scale.name()), italic(statistic), italic("df")], p_heads()].concat();
+    results.formatted_table(caption, cells!["Term"], heads, |fit| rows(fit, scale))
+}
+
+fn rows(fit: &dyn Regression, scale: Scale) -> Vec<Vec<Text>> {
+    let row = |coefficient: &Coefficient| {
+        let numbers = cells![
+            fit.model().wording().coefficient(&coefficient.term),
+            scale.interval(coefficient),
+            Span::Number(coefficient.statistic, 2),
+            (scale == Scale::AsEstimated).then(|| df(coefficient.df))
+        ];
+        [numbers, p_cells(coefficient.p_value, coefficient.p_adjusted)].concat()
+    };
+    scale.shown(fit).map(row).collect()
+}
+
+/// The coefficients but the intercept.
+fn forest<T: Regression>(results: &Results<T>, scale: Scale) -> Figure {
+    let level = results.level();
+    let mut panels = Vec::new();
+    for (entry, fit) in results.drawn() {
+        let mut rows = Vec::new();
+        for coefficient in fit.coefficients().iter().filter(|coefficient| !coefficient.is_intercept()) {
+            rows.push((fit.model().wording().coefficient(&coefficient.term).into(), scale.values(coefficient)));
+        }
+        // One coefficient needs no figure, and all panels must fit on a page.
+        if (2..=MOST_ROWS / results.entries.len()).contains(&rows.len()) {
+            let axis = Axis::new(format!("{} ({level} CI)", scale.name()));
+            let (axis, no_effect) = if scale == Scale::OddsRatio { (axis.log(), 1.0) } else { (axis, 0.0) };
+            panels.push(figures::forest(&results.title(entry), axis, no_effect, &rows));
+        }
+    }
+    let what = if scale == Scale::OddsRatio { "Odds ratios" } else { "Coefficients" };
+    let outcomes = results.outcomes();
+    let caption = format!("{what} for {outcomes}, with {level} confidence intervals. The dashed line marks no effect.");
+    Figure::new("forest", caption, panels)
+}
+
+/// The size of a model, and its AIC.
+pub(crate) fn likelihood_totals(likelihood: &Likelihood) -> Vec<(Text, Text)> {
+    vec![("Observations".into(), count(likelihood.n).into()), ("AIC".into(), Span::Number(likelihood.aic, 1).into())]
+}
+
+/// Names the reference levels, where all models have the same.
+fn references<T: Regression>(results: &Results<T>) -> Text {
+    let references = &results.first().model().wording().references;
+    if results.fits().any(|(_, fit)| fit.model().wording().references != *references) {
+        return "Each factor is compared with its first level that has data, which differs between the models.".into();
+    }
+    let pairs = references.iter().map(|(factor, level)| format!("{level} for {factor}"));
+    match references.len() {
+        0 => text![],
+        1 => text!["The reference level is ", series(pairs), "."],
+        _ => text!["The reference levels are ", series(pairs), "."],
+    }
+}

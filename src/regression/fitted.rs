@@ -1,0 +1,162 @@
+//! The model that a regression keeps.
+
+use super::KeptDesign;
+use crate::prepare::{MeanCurves, Pairwise, Visits, Wording};
+use crate::{MarginalMeans, Response, Result};
+use biomark_models::design::Layout;
+use biomark_models::diagnostics::ResidualPlots;
+use biomark_models::lmm::GroupModes;
+use biomark_models::{Estimates, Matrix};
+use std::fmt;
+use std::sync::Arc;
+
+/// The encoder, the estimates and the observations of a fit. [`Regression`](super::Regression) reads it.
+#[derive(Clone)]
+pub struct FittedModel {
+    pub(super) design: Arc<KeptDesign>,
+    estimates: Estimates,
+    response: Response,
+    fitted: Vec<f64>,
+    pub(super) random: Option<RandomPart>,
+}
+
+/// What a mixed model adds.
+#[derive(Clone)]
+pub(crate) struct RandomPart {
+    /// In the order of [`KeptDesign::groups`].
+    pub modes: Vec<GroupModes>,
+    /// The fitted values without them.
+    pub marginal_fitted: Vec<f64>,
+}
+
+/// One observation that a regression was fitted to.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Observation {
+    /// The row's number in the source, from 1. For a subject whose rows were averaged, it is the first.
+    pub row: usize,
+    /// That subject.
+    pub subject: Option<String>,
+    /// The response, with 1 and 0 for an event and none.
+    pub observed: f64,
+    /// The fitted value; in a mixed model, with the conditional modes.
+    pub fitted: f64,
+    /// The fitted value of the fixed effects alone.
+    pub fitted_marginal: f64,
+    /// The response less `fitted`.
+    pub residual: f64,
+}
+
+impl FittedModel {
+    pub(crate) fn new(design: &Arc<KeptDesign>, estimates: Estimates, response: Response, fitted: Vec<f64>) -> Self {
+        Self { design: Arc::clone(design), estimates, response, fitted, random: None }
+    }
+
+    pub(crate) fn with_random_part(self, random: RandomPart) -> Self {
+        Self { random: Some(random), ..self }
+    }
+
+    pub(super) fn estimates(&self) -> &Estimates {
+        &self.estimates
+    }
+
+    pub(super) fn response(&self) -> &Response {
+        &self.response
+    }
+
+    pub(super) fn fitted(&self) -> &[f64] {
+        &self.fitted
+    }
+
+    pub(super) fn residuals(&self) -> Vec<f64> {
+        self.response.to_numbers().iter().zip(&self.fitted).map(|(observed, fitted)| observed - fitted).collect()
+    }
+
+    pub(crate) fn observations(&self) -> Vec<Observation> {
+        let data = &self.design.data;
+        let marginal = self.random.as_ref().map_or(&self.fitted, |random| &random.marginal_fitted);
+        let observation = |(index, observed): (usize, f64)| Observation {
+            row: data.table.row_number(data.rows[index]),
+            subject: self.design.subjects.get(index).cloned(),
+            observed,
+            fitted: self.fitted[index],
+            fitted_marginal: marginal[index],
+            residual: observed - self.fitted[index],
+        };
+        self.response.to_numbers().into_iter().enumerate().map(observation).collect()
+    }
+
+    pub(super) fn means(&self, request: &str) -> Result<MarginalMeans> {
+        let pairwise = Pairwise { requests: &[request.into()], contrasts: self.design.contrasts };
+        let grids = pairwise.grids(self.estimates.encoder(), &Layout::default())?;
+        Ok(self.estimates.means(&grids[0], self.design.contrasts))
+    }
+
+    pub(crate) fn wording(&self) -> &Wording {
+        self.design.wording()
+    }
+
+    pub(crate) fn residual_plots(&self) -> ResidualPlots {
+        ResidualPlots::new(&self.response.to_numbers(), &self.residuals())
+    }
+
+    /// The means of a mixed model over its subjects' visits.
+    pub(crate) fn mean_curves(&self) -> Option<MeanCurves> {
+        let data = &self.design.data;
+        let visits = Visits {
+            table: &data.table,
+            rows: &data.rows,
+            formula: &data.formula,
+            encoder: self.estimates.encoder(),
+            outcome: &self.response.to_numbers(),
+        };
+        MeanCurves::of_visits(&visits, &|grid| self.estimates.means(grid, self.design.contrasts))
+    }
+}
+
+impl PartialEq for FittedModel {
+    fn eq(&self, other: &Self) -> bool {
+        self.estimates.encoder().names() == other.estimates.encoder().names()
+            && self.response == other.response
+            && self.fitted == other.fitted
+    }
+}
+
+impl fmt::Debug for FittedModel {
+    /// Leaves out the data.
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("FittedModel")
+            .field("columns", &self.estimates.encoder().names())
+            .field("observations", &self.fitted.len())
+            .finish_non_exhaustive()
+    }
+}
+
+/// The covariance of a model's coefficients.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct CovarianceMatrix {
+    /// The name of each row and column.
+    pub terms: Vec<String>,
+    /// The covariances, row by row.
+    pub values: Vec<Vec<f64>>,
+}
+
+impl CovarianceMatrix {
+    pub(super) fn new(terms: Vec<String>, matrix: &Matrix<f64>) -> Self {
+        Self { terms, values: matrix.row_iter().map(|row| row.iter().copied().collect()).collect() }
+    }
+
+    /// The covariance of two coefficients, or the variance of one.
+    ///
+    /// # Errors
+    /// If there is no such coefficient.
+    pub fn get(&self, term: &str, other: &str) -> Result<f64> {
+        let position = |name: &str| {
+            self.terms.iter().position(|known| known == name).ok_or_else(|| {
+                crate::Error::unknown_name(format!("the model has no term '{name}'"), name, &self.terms, "terms")
+            })
+        };
+        Ok(self.values[position(term)?][position(other)?])
+    }
+}

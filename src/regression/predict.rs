@@ -1,0 +1,251 @@
+//! The expected response in the rows of another table.
+
+use super::FittedModel;
+use crate::prepare::{Required, check_defined, crossed_factor, evaluate, factor};
+use crate::{Cause, Concern, Error, Note, Result, Table};
+use biomark_common::{counted, listed};
+use biomark_models::Matrix;
+use biomark_models::design::{Encoder, FactorLevels, Frame};
+use biomark_models::formula::{Expression, Terms};
+use biomark_models::lmm::{GroupEffects, GroupModes};
+use std::collections::HashMap;
+
+/// What a regression expects in each row of a table. It dereferences to those rows, in their order.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Predictions {
+    /// One for each row of the table.
+    pub rows: Vec<Predicted>,
+    /// Which rows have no prediction and why, and how many are of groups that a mixed model has not seen.
+    pub notes: Vec<Note>,
+}
+
+impl std::ops::Deref for Predictions {
+    type Target = [Predicted];
+
+    fn deref(&self) -> &[Predicted] {
+        &self.rows
+    }
+}
+
+impl Predictions {
+    /// The notes as text.
+    pub fn warnings(&self) -> Vec<String> {
+        self.notes.iter().map(|note| note.warning().to_string()).collect()
+    }
+}
+
+/// What a regression expects in one row. Its numbers are NaN if a predictor is missing, or if the
+/// data of the fit do not determine it.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Predicted {
+    /// The row's number in its source, from 1.
+    pub row: usize,
+    /// The expected response; in a logistic model, the probability of the positive class.
+    pub estimate: f64,
+    /// The same on the scale of the coefficients; in a logistic model, the log-odds.
+    pub linear_predictor: f64,
+    /// The standard error of `linear_predictor`.
+    pub std_error: f64,
+    /// Its degrees of freedom; infinite for a z statistic.
+    pub df: f64,
+    /// The lower confidence limit of `estimate`. The interval is for the mean of all who have these
+    /// predictors, and one person's value varies far more.
+    pub conf_low: f64,
+    /// The upper confidence limit.
+    pub conf_high: f64,
+    /// Whether it includes the conditional modes of a group that a mixed model has seen. The
+    /// standard error and the limits are then NaN, because they would leave out the modes' error.
+    pub conditional: bool,
+}
+
+impl Predicted {
+    fn undefined(row: usize) -> Self {
+        let nan = f64::NAN;
+        Self {
+            row,
+            estimate: nan,
+            linear_predictor: nan,
+            std_error: nan,
+            df: nan,
+            conf_low: nan,
+            conf_high: nan,
+            conditional: false,
+        }
+    }
+}
+
+/// What a mixed model makes of a row's groups.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Groups {
+    /// It adds the modes of those that it has seen.
+    Known,
+    Ignored,
+}
+
+/// The random effects of one grouping factor that the new table has.
+struct Grouping<'a> {
+    columns: &'a [String],
+    effects: &'a GroupEffects,
+    modes: &'a GroupModes,
+}
+
+impl FittedModel {
+    pub(super) fn predict(&self, table: &Table, groups: Groups) -> Result<Predictions> {
+        let groupings = if groups == Groups::Known { self.groupings_in(table) } else { Vec::new() };
+        let mut needed = columns_of(self.estimates().encoder().terms());
+        for encoder in groupings.iter().flat_map(|grouping| &grouping.effects.encoders) {
+            needed.extend(columns_of(encoder.terms()));
+        }
+        let required = Required::new(table, &needed)?;
+        let complete_rows = required.complete_rows();
+        let mut rows: Vec<Predicted> =
+            (0..table.len()).map(|row| Predicted::undefined(table.row_number(row))).collect();
+        let mut notes = Vec::new();
+        if complete_rows.len() < table.len() {
+            let left_out = table.len() - complete_rows.len();
+            notes.push(Note::MissingRows {
+                left_out,
+                total: table.len(),
+                in_outcome: false,
+                columns: required.incomplete,
+            });
+        }
+        if !complete_rows.is_empty() {
+            let predicted = self.predict_complete(&table.take(&complete_rows), &groupings, &mut notes)?;
+            for (row, predicted) in complete_rows.into_iter().zip(predicted) {
+                rows[row] = predicted;
+            }
+        }
+        Ok(Predictions { rows, notes })
+    }
+
+    fn groupings_in(&self, table: &Table) -> Vec<Grouping<'_>> {
+        let Some(random) = &self.random else { return Vec::new() };
+        let mut groupings = Vec::new();
+        for (effects, modes) in self.design.groups.iter().zip(&random.modes) {
+            let term = self.design.data.formula.random.iter().find(|term| term.group.join(":") == effects.group);
+            if let Some(term) = term.filter(|term| term.group.iter().all(|column| table.has(column))) {
+                groupings.push(Grouping { columns: &term.group, effects, modes });
+            }
+        }
+        groupings
+    }
+
+    fn predict_complete(&self, table: &Table, groupings: &[Grouping], notes: &mut Vec<Note>) -> Result<Vec<Predicted>> {
+        let design = encode(self.estimates().encoder(), table)?;
+        let mut shifts = vec![None; table.len()];
+        for grouping in groupings {
+            grouping.add_modes(table, &mut shifts, notes)?;
+        }
+        let mut predicted = Vec::new();
+        for (row, shift) in shifts.into_iter().enumerate() {
+            let weights: Vec<f64> = design.row(row).iter().copied().collect();
+            predicted.push(self.predict_row(table.row_number(row), &weights, shift));
+        }
+        let undetermined = predicted.iter().filter(|row| row.estimate.is_nan()).count();
+        if undetermined > 0 {
+            let rows = counted(undetermined, "row");
+            let message =
+                format!("there is no prediction for {rows}, in a cell or direction that the fit had no data on");
+            notes.push(Note::caution(Concern::NotEstimable, message));
+        }
+        Ok(predicted)
+    }
+
+    /// `shift` is what the conditional modes add, if the row has any.
+    fn predict_row(&self, row: usize, weights: &[f64], shift: Option<f64>) -> Predicted {
+        let Some(fixed) = self.estimates().combination(weights) else { return Predicted::undefined(row) };
+        let link = self.estimates().link();
+        let linear_predictor = fixed.estimate + shift.unwrap_or(0.0);
+        let estimate = link.inverse(linear_predictor);
+        if shift.is_some() {
+            return Predicted { estimate, linear_predictor, conditional: true, ..Predicted::undefined(row) };
+        }
+        let (low, high) = fixed.interval(self.design.contrasts.conf_level);
+        Predicted {
+            row,
+            estimate,
+            linear_predictor,
+            std_error: fixed.std_error,
+            df: fixed.df,
+            conf_low: link.inverse(low),
+            conf_high: link.inverse(high),
+            conditional: false,
+        }
+    }
+}
+
+impl Grouping<'_> {
+    /// Adds to the shift of each row whose group the model has seen, and reports the other rows.
+    fn add_modes(&self, table: &Table, shifts: &mut [Option<f64>], notes: &mut Vec<Note>) -> Result<()> {
+        let rows = Required::new(table, self.columns)?.complete_rows();
+        let groups = crossed_factor(table, self.columns, &rows)?;
+        let levels = positions(&groups.levels, &self.effects.levels);
+        let designs = self.effects.encoders.iter().map(|encoder| encode(encoder, table)).collect::<Result<Vec<_>>>()?;
+        let mut unseen = table.len();
+        for (&row, &code) in rows.iter().zip(&groups.codes) {
+            let Some(level) = levels[code] else { continue };
+            let values = designs.iter().flat_map(|design| (0..design.ncols()).map(move |column| design[(row, column)]));
+            let shift: f64 = values.zip(self.modes.of_level(level)).map(|(value, mode)| value * mode).sum();
+            *shifts[row].get_or_insert(0.0) += shift;
+            unseen -= 1;
+        }
+        if unseen > 0 {
+            let (rows, group) = (counted(unseen, "row"), &self.effects.group);
+            let message =
+                format!("took the random effects of '{group}' as zero in {rows}, whose level the model has not seen");
+            notes.push(Note::caution(Concern::Assumption, message));
+        }
+        Ok(())
+    }
+}
+
+fn columns_of(terms: &Terms) -> Vec<&str> {
+    terms.variables.iter().flat_map(Expression::columns).collect()
+}
+
+/// Where each of some levels stands among the `known` ones.
+fn positions(levels: &[String], known: &[String]) -> Vec<Option<usize>> {
+    let known: HashMap<&String, usize> = known.iter().zip(0..).collect();
+    levels.iter().map(|level| known.get(level).copied()).collect()
+}
+
+/// The design of a table whose rows are complete.
+fn encode(encoder: &Encoder, table: &Table) -> Result<Matrix<f64>> {
+    let rows: Vec<usize> = (0..table.len()).collect();
+    for (name, definition) in encoder.covariates() {
+        check_defined(table, name, &evaluate(table, definition)?, &rows)?;
+    }
+    encoder.encode(&NewRows { table, rows })
+}
+
+struct NewRows<'a> {
+    table: &'a Table,
+    rows: Vec<usize>,
+}
+
+impl Frame for NewRows<'_> {
+    type Error = Error;
+
+    fn rows(&self) -> usize {
+        self.rows.len()
+    }
+
+    fn numbers(&self, column: &str) -> Result<Vec<f64>> {
+        Ok(self.table.column(column)?.numbers()?)
+    }
+
+    fn codes(&self, fitted: &FactorLevels) -> Result<Vec<usize>> {
+        let found = factor(self.table, &fitted.name, &self.rows)?;
+        let positions = positions(&found.levels, &fitted.levels);
+        let unseen = |row: usize| {
+            let (name, level) = (&fitted.name, &found.levels[found.codes[row]]);
+            let row = self.table.row_number(row);
+            let message = format!("column '{name}' holds '{level}' in row {row}, a level that the model has not seen");
+            Error::input(Cause::UnknownLevel, message, format!("the model's levels are {}", listed(&fitted.levels)))
+        };
+        self.rows.iter().map(|&row| positions[found.codes[row]].ok_or_else(|| unseen(row))).collect()
+    }
+}
