@@ -160,6 +160,19 @@ impl Error {
     }
 }
 
+/// Collects results, and reports every failure at once so that all can be mended in one go.
+pub(crate) fn all<T>(results: impl Iterator<Item = Result<T>>) -> Result<Vec<T>> {
+    let mut values = Vec::new();
+    let mut errors = Vec::new();
+    for result in results {
+        match result {
+            Ok(value) => values.push(value),
+            Err(error) => errors.push(error),
+        }
+    }
+    errors.into_iter().reduce(Error::followed_by).map_or(Ok(values), Err)
+}
+
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self.hint() {

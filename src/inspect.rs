@@ -64,7 +64,8 @@ impl Summary {
     }
 }
 
-pub(crate) fn table(table: &Table) -> Section {
+/// What each column was read as.
+pub fn table(table: &Table) -> Section {
     let all: Vec<Column> = table.columns().collect();
     let summaries: Vec<Summary> = all.par_iter().map(|&column| Summary::of(table, column)).collect();
     let mut section = Section::default();

@@ -22,6 +22,8 @@ pub mod bundled;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+#[doc(hidden)]
+pub mod command;
 pub mod shaping;
 
 mod analysis;
@@ -30,14 +32,11 @@ mod entry;
 mod error;
 #[cfg(feature = "signals")]
 mod extract;
-#[cfg(feature = "cli")]
 mod inspect;
 mod options;
 mod plan;
 mod prepare;
 mod present;
-#[cfg_attr(not(feature = "cli"), path = "no_progress.rs")]
-mod progress;
 mod reading;
 mod regression;
 mod saved_model;
@@ -74,6 +73,7 @@ pub use entry::Entry;
 pub use error::{Error, ErrorKind, Result};
 #[cfg(feature = "signals")]
 pub use extract::{Extract, Extracted};
+pub use options::{AnalysisSchema, OptionSchema, ValueType};
 pub use plan::Plan;
 pub use present::Presentation;
 pub use regression::{CovarianceMatrix, FittedModel, Observation, Predicted, Predictions, Regression};

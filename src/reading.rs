@@ -1,95 +1,108 @@
 //! The flags and plan keys that say how a table is read.
 
-use crate::engine::{level, levels, one_or_many};
+use crate::options::{options, to_keys};
 use crate::{DateOrder, Decimal, Error, ReadOptions, Result, SimilarLevels, Table};
-use serde::{Deserialize, Serialize};
+use biomark_common::{message, option};
 use std::path::Path;
 
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(feature = "cli", derive(clap::Args))]
-#[cfg_attr(feature = "cli", command(next_help_heading = "Reading the table"))]
-#[serde(default)]
-pub(crate) struct Reading {
-    /// A further cell that means a missing value, such as -999 (repeatable)
-    #[cfg_attr(feature = "cli", arg(long, value_name = "TEXT", allow_hyphen_values = true))]
-    #[serde(deserialize_with = "levels")]
-    na: Vec<String>,
-    /// The sheet of a workbook, by name or number (default the first with a table)
-    #[cfg_attr(feature = "cli", arg(long, value_name = "NAME"))]
-    #[serde(deserialize_with = "level")]
-    sheet: Option<String>,
-    /// The encoding, such as windows-1251 (default UTF-8 or UTF-16, and else Windows-1252)
-    #[cfg_attr(feature = "cli", arg(long, value_name = "NAME"))]
-    encoding: Option<String>,
-    /// The character between cells, or tab, or space
-    #[cfg_attr(feature = "cli", arg(long, value_name = "CHAR"))]
-    delimiter: Option<String>,
-    /// The decimal mark: point or comma
-    #[cfg_attr(feature = "cli", arg(long, value_name = "MARK"))]
-    decimal: Option<String>,
-    /// The order of day and month: dmy or mdy
-    #[cfg_attr(feature = "cli", arg(long, value_name = "ORDER"))]
-    dates: Option<String>,
-    /// The row of the column names, from 1
-    #[cfg_attr(feature = "cli", arg(long, value_name = "N"))]
-    header_row: Option<usize>,
-    /// The row under the names holds units
-    #[cfg_attr(feature = "cli", arg(long))]
-    units_row: bool,
-    /// Read these columns as text, so that 1.1 and 1.10 stay apart
-    #[cfg_attr(feature = "cli", arg(long, value_name = "COLS", value_delimiter = ','))]
-    #[serde(deserialize_with = "one_or_many")]
-    text: Vec<String>,
-    /// What to do with levels such as Control and control: merge or keep
-    #[cfg_attr(feature = "cli", arg(long, value_name = "ACTION"))]
-    similar_levels: Option<String>,
+const HEADING: &str = "Reading the table";
+
+options! {
+    /// How a table is read, as flags and plan keys say it.
+    pub struct Reading {
+        /// A further cell that means a missing value, such as -999 (repeatable)
+        #[option(placeholder = "TEXT", level, heading = HEADING)]
+        na: Vec<String>,
+        /// The sheet of a workbook, by name or number (default the first with a table)
+        #[option(placeholder = "NAME", level, heading = HEADING)]
+        sheet: Option<String>,
+        /// The encoding, such as windows-1251 (default UTF-8 or UTF-16, and else Windows-1252)
+        #[option(placeholder = "NAME", heading = HEADING)]
+        encoding: Option<String>,
+        /// The character between cells, or tab, or space
+        #[option(placeholder = "CHAR", heading = HEADING)]
+        delimiter: Option<String>,
+        /// The decimal mark: point or comma
+        #[option(placeholder = "MARK", heading = HEADING)]
+        decimal: Option<String>,
+        /// The order of day and month: dmy or mdy
+        #[option(placeholder = "ORDER", heading = HEADING)]
+        dates: Option<String>,
+        /// The row of the column names, from 1
+        #[option(placeholder = "N", heading = HEADING)]
+        header_row: Option<usize>,
+        /// The row under the names holds units
+        #[option(heading = HEADING)]
+        units_row: bool,
+        /// Read these columns as text, so that 1.1 and 1.10 stay apart
+        #[option(placeholder = "COLS", split_at_commas, heading = HEADING)]
+        text: Vec<String>,
+        /// What to do with levels such as Control and control: merge or keep
+        #[option(placeholder = "ACTION", heading = HEADING)]
+        similar_levels: Option<String>,
+    }
 }
 
-fn chosen<T: Copy>(option: &str, value: &str, choices: &[(&str, T)]) -> Result<T> {
-    let names = || choices.iter().map(|(name, _)| *name).filter(|name| name.len() > 1).collect::<Vec<_>>().join(" or ");
-    let found = choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(value));
-    found
-        .map(|(_, choice)| *choice)
-        .ok_or_else(|| Error::invalid_option(format!("--{option} cannot be '{value}'"), format!("use {}", names())))
+/// The choice that a word stands for. Those of one character are not advertised.
+fn chosen<T: Copy>(key: &'static str, word: &str, choices: &[(&str, T)]) -> Result<T> {
+    if let Some((_, choice)) = choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(word)) {
+        return Ok(*choice);
+    }
+    let names: Vec<&str> = choices.iter().map(|(name, _)| *name).filter(|name| name.len() > 1).collect();
+    Err(Error::invalid_option(
+        message![option(key), format!(" cannot be '{word}'")],
+        format!("use {}", names.join(" or ")),
+    ))
 }
 
 impl Reading {
-    pub fn options(&self) -> Result<ReadOptions> {
-        let mut options = self.na.iter().fold(ReadOptions::default().units_row(self.units_row), ReadOptions::na);
-        options = self.text.iter().fold(options, ReadOptions::text);
-        options = self.sheet.iter().fold(options, ReadOptions::sheet);
-        options = self.encoding.iter().fold(options, ReadOptions::encoding);
-        options = self.header_row.into_iter().fold(options, ReadOptions::header_row);
-        if let Some(name) = &self.delimiter {
+    pub(crate) fn options(&self) -> Result<ReadOptions> {
+        let mut options = ReadOptions::default().units_row(self.units_row);
+        for cell in &self.na {
+            options = options.na(cell);
+        }
+        for column in &self.text {
+            options = options.text(column);
+        }
+        if let Some(sheet) = &self.sheet {
+            options = options.sheet(sheet);
+        }
+        if let Some(encoding) = &self.encoding {
+            options = options.encoding(encoding);
+        }
+        if let Some(row) = self.header_row {
+            options = options.header_row(row);
+        }
+        if let Some(word) = &self.delimiter {
             let named =
                 [("tab", '\t'), ("\\t", '\t'), ("space", ' '), ("comma", ','), ("semicolon", ';'), ("pipe", '|')];
-            options = options.delimiter(name.parse().or_else(|_| chosen("delimiter", name, &named))?);
+            options = options.delimiter(word.parse().or_else(|_| chosen("delimiter", word, &named))?);
         }
-        if let Some(name) = &self.decimal {
+        if let Some(word) = &self.decimal {
             let marks =
                 [("point", Decimal::Point), (".", Decimal::Point), ("comma", Decimal::Comma), (",", Decimal::Comma)];
-            options = options.decimal(chosen("decimal", name, &marks)?);
+            options = options.decimal(chosen("decimal", word, &marks)?);
         }
-        if let Some(name) = &self.dates {
-            options = options.dates(chosen("dates", name, &[("dmy", DateOrder::Dmy), ("mdy", DateOrder::Mdy)])?);
+        if let Some(word) = &self.dates {
+            options = options.dates(chosen("dates", word, &[("dmy", DateOrder::Dmy), ("mdy", DateOrder::Mdy)])?);
         }
-        if let Some(name) = &self.similar_levels {
-            options = options.similar_levels(chosen(
-                "similar-levels",
-                name,
-                &[("merge", SimilarLevels::Merge), ("keep", SimilarLevels::Keep)],
-            )?);
+        if let Some(word) = &self.similar_levels {
+            let actions = [("merge", SimilarLevels::Merge), ("keep", SimilarLevels::Keep)];
+            options = options.similar_levels(chosen("similar_levels", word, &actions)?);
         }
         Ok(options)
     }
 
+    /// Reads a table in this way.
+    ///
+    /// # Errors
+    /// If an option is wrong, or the file cannot be read as a table.
     pub fn read(&self, path: &Path) -> Result<Table> {
         Ok(Table::read_with(path, &self.options()?)?)
     }
 
     /// The keys of a plan that reads the table in the same way.
-    #[cfg(feature = "cli")]
     pub fn keys(&self, path: &Path) -> String {
-        format!("data = {}\n{}", toml::Value::from(path.to_string_lossy().as_ref()), crate::plan::write_options(self))
+        format!("data = {}\n{}", toml::Value::from(path.to_string_lossy().as_ref()), to_keys(self))
     }
 }

@@ -1,6 +1,6 @@
 //! `bayes-ttest`
 
-use crate::engine::{Method, declare, one_or_many};
+use crate::engine::{Method, declare};
 use crate::entry::Job;
 use crate::prepare::{Comparison, Pairing, comparisons};
 use crate::present::groups::{Centre, Compared, sidedness};
@@ -27,30 +27,16 @@ declare! {
     /// assert!((test.bf10 - 17.26).abs() < 0.01);
     /// # Ok::<(), biomark::Error>(())
     /// ```
-    pub struct BayesTtest -> BayesTtestFit {
+    pub struct BayesTtest -> BayesTtestFit, with location {
         /// "y ~ group", or "y ~ 1" for one sample
+        #[option(positional)]
         formula: Option<String>,
-        /// Match the two conditions by this identifier
-        #[arg(long, value_name = "ID")]
-        paired: Option<String>,
-        /// Average the rows of each subject first
-        #[arg(long, value_name = "ID")]
-        subject: Option<String>,
-        /// The mean or difference under the null hypothesis (default 0)
-        #[arg(long, allow_negative_numbers = true)]
-        mu: Option<f64>,
-        /// The direction of the test (default two-sided)
-        #[arg(long, value_parser = crate::cli::choice::<Alternative>(&["two-sided", "less", "greater"]))]
-        alternative: Option<Alternative>,
         /// The scale of the Cauchy prior on the effect size (default 0.707)
-        #[arg(long, value_name = "SCALE")]
+        #[option(placeholder = "SCALE", default = FRAC_1_SQRT_2)]
         prior_scale: Option<f64>,
         /// A published t, in place of a table and a formula
-        #[arg(long, allow_negative_numbers = true)]
         t: Option<f64>,
         /// Its sample size, or the sizes of its two groups
-        #[arg(long, value_delimiter = ',')]
-        #[serde(deserialize_with = "one_or_many")]
         n: Vec<usize>,
     }
 }
@@ -140,7 +126,6 @@ impl Method for BayesTtest {
     type Input = (Comparison, Option<Evidence>);
     type Fit = BayesTtestFit;
     const KIND: &str = "bayes-ttest";
-    #[cfg(feature = "cli")]
     const NEEDS_TABLE: bool = false;
 
     fn jobs(&self, table: &Table) -> Result<Vec<Job<Self::Input>>> {

@@ -24,12 +24,13 @@ declare! {
     /// ```
     pub struct Crosstab -> CrosstabFit {
         /// "a ~ group", or "a + b ~ group" for several tables
+        #[option(positional)]
         formula: String,
         /// Count each subject once; neither variable may change within one
-        #[arg(long, value_name = "ID")]
+        #[option(placeholder = "ID")]
         subject: Option<String>,
         /// The test that is reported (default auto: Fisher's if an expected count is below 5)
-        #[arg(long, value_parser = crate::cli::choice::<CountTest>(&["auto", "chi-squared", "fisher"]))]
+        #[option(default = "auto")]
         test: Option<CountTest>,
     }
 }

@@ -23,9 +23,10 @@ declare! {
     /// ```
     pub struct Friedman -> RankFit {
         /// "y ~ condition"
+        #[option(positional)]
         formula: String,
         /// The subject; repeats within a condition are averaged
-        #[arg(long, value_name = "ID")]
+        #[option(placeholder = "ID")]
         subject: String,
     }
 }

@@ -26,14 +26,13 @@ declare! {
     /// ```
     pub struct Icc -> IccFit {
         /// The columns of ratings
-        #[arg(value_name = "COLS")]
-        #[serde(deserialize_with = "crate::engine::joined")]
+        #[option(positional, placeholder = "COLS", level)]
         columns: String,
         /// What was rated
-        #[arg(long, value_name = "ID")]
+        #[option(placeholder = "ID")]
         subject: String,
         /// The rater, run or session
-        #[arg(long, value_name = "COL")]
+        #[option(placeholder = "COL")]
         rater: String,
     }
 }

@@ -23,12 +23,13 @@ declare! {
     /// ```
     pub struct Kruskal -> RankFit {
         /// "y ~ group"
+        #[option(positional)]
         formula: String,
         /// Average the rows of each subject first
-        #[arg(long, value_name = "ID")]
+        #[option(placeholder = "ID")]
         subject: Option<String>,
-        /// The adjustment of Dunn's tests (default that of --adjust, or else holm)
-        #[arg(long, value_name = "METHOD", value_parser = crate::cli::choice::<Adjust>(&["holm", "bonferroni", "bh", "by", "none"]))]
+        /// The adjustment of Dunn's tests (default that of `adjust`, or else holm)
+        #[option(placeholder = "METHOD")]
         pairwise_adjust: Option<Adjust>,
     }
 }

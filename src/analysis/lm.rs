@@ -1,8 +1,8 @@
 //! `lm`
 
-use crate::engine::{Method, Tested, declare, dereference, one_or_many};
+use crate::engine::{Method, Tested, declare, dereference};
 use crate::entry::Job;
-use crate::prepare::{ModelInput, Pairwise, fixed_only, model_jobs};
+use crate::prepare::{ModelInput, fixed_only, model_jobs};
 use crate::present::coefficients::{Coefficients, Scale, likelihood_totals};
 use crate::present::model::{coefficient_row, f_clause, likelihood_row};
 use crate::present::{Results, Tables, means, model_figures};
@@ -26,19 +26,13 @@ declare! {
     /// assert!(fit.coefficient("log(bili)")?.conf_high < 0.0);
     /// # Ok::<(), biomark::Error>(())
     /// ```
-    pub struct Lm -> LmFit {
+    pub struct Lm -> LmFit, with means {
         /// Such as "y ~ group + age"
+        #[option(positional)]
         formula: String,
         /// Average the rows of each subject first
-        #[arg(long, value_name = "ID")]
+        #[option(placeholder = "ID")]
         subject: Option<String>,
-        /// Compare marginal means: "group", "group:sex", or "group | sex" (repeatable)
-        #[arg(long, value_name = "FACTORS")]
-        #[serde(deserialize_with = "one_or_many")]
-        pairwise: Vec<String>,
-        /// The adjustment of those contrasts (default that of --adjust, or else tukey)
-        #[arg(long, value_name = "METHOD", value_parser = crate::cli::choice::<PairwiseAdjust>(crate::cli::PAIRWISE_ADJUSTMENTS))]
-        pairwise_adjust: Option<PairwiseAdjust>,
     }
 }
 
@@ -72,10 +66,6 @@ impl Lm {
     /// A regression of this formula.
     pub fn new(formula: impl Into<String>) -> Self {
         Self { formula: formula.into(), ..Self::default() }
-    }
-
-    fn requests(&self) -> Pairwise<'_> {
-        Pairwise::new(&self.pairwise, self.pairwise_adjust, &self.common)
     }
 }
 

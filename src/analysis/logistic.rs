@@ -1,6 +1,6 @@
 //! `logistic`
 
-use crate::engine::{Method, Tested, declare, dereference, level};
+use crate::engine::{Method, Tested, declare, dereference};
 use crate::entry::Job;
 use crate::prepare::{Events, ModelInput, Pairwise, binary_jobs, fixed_only};
 use crate::present::coefficients::{Coefficients, Scale, likelihood_totals};
@@ -28,13 +28,13 @@ declare! {
     /// ```
     pub struct Logistic -> LogisticFit {
         /// Such as "outcome ~ marker + age"
+        #[option(positional)]
         formula: String,
         /// The level of the outcome that is modelled (default the second of two)
-        #[arg(long, value_name = "LEVEL", allow_hyphen_values = true)]
-        #[serde(deserialize_with = "level")]
+        #[option(placeholder = "LEVEL", level)]
         positive: Option<String>,
         /// Average the rows of each subject first; the outcome must not change within one
-        #[arg(long, value_name = "ID")]
+        #[option(placeholder = "ID")]
         subject: Option<String>,
     }
 }

@@ -1,9 +1,9 @@
 //! `manova`
 
 use super::anova::{Model, effect_size_note, term_cells, term_heads, term_row};
-use crate::engine::{Method, Tested, declare, one_or_many};
+use crate::engine::{Method, Tested, declare};
 use crate::entry::{Job, Named};
-use crate::prepare::{Joint, Pairwise, fixed_only, joint_job};
+use crate::prepare::{Joint, fixed_only, joint_job};
 use crate::present::model::{effects, f_cells, f_clause, f_heads};
 use crate::present::{Results, Tables, means, sources};
 use crate::{AnovaFit, Correction, Error, ManovaTest, Note, PairwiseAdjust, Progress, Result, Section, Table};
@@ -25,19 +25,13 @@ declare! {
     /// assert!(fit.tests.iter().all(|test| test.p_value < 0.001));
     /// # Ok::<(), biomark::Error>(())
     /// ```
-    pub struct Manova -> ManovaFit {
+    pub struct Manova -> ManovaFit, with means {
         /// Such as "a + b + c ~ group + age"; the outcomes are one response
+        #[option(positional)]
         formula: String,
         /// Average the rows of each subject first
-        #[arg(long, value_name = "ID")]
+        #[option(placeholder = "ID")]
         subject: Option<String>,
-        /// Compare each outcome's marginal means: "group", or "group | sex" (repeatable)
-        #[arg(long, value_name = "FACTORS")]
-        #[serde(deserialize_with = "one_or_many")]
-        pairwise: Vec<String>,
-        /// The adjustment of those contrasts (default that of --adjust, or else tukey)
-        #[arg(long, value_name = "METHOD", value_parser = crate::cli::choice::<PairwiseAdjust>(crate::cli::PAIRWISE_ADJUSTMENTS))]
-        pairwise_adjust: Option<PairwiseAdjust>,
     }
 }
 
@@ -55,10 +49,6 @@ impl Manova {
     /// An analysis of the outcomes on the left of this formula.
     pub fn new(formula: impl Into<String>) -> Self {
         Self { formula: formula.into(), ..Self::default() }
-    }
-
-    fn requests(&self) -> Pairwise<'_> {
-        Pairwise::new(&self.pairwise, self.pairwise_adjust, &self.common)
     }
 }
 

@@ -1,6 +1,7 @@
 //! The analyses: one file each, and one line in the list below.
 
 mod anova;
+mod any;
 mod bayes_ttest;
 mod classify;
 mod cluster_test;
@@ -39,126 +40,46 @@ pub use ttest::{Ttest, TtestFit};
 pub use wilcoxon::{Wilcoxon, WilcoxonFit};
 
 use crate::engine::{Declared, Method};
-use crate::options::Common;
-use crate::{Result, Section, Table};
+use crate::options::{Common, Options};
+use crate::{AnalysisSchema, DataTable, Error, Fits, Presentation, Progress, Result, ScopedNote, Section, Table};
 
-macro_rules! analyses {
-    ($($(#[doc = $about:literal])+ $name:ident: $example:literal,)*) => {
-        /// Any analysis, as a plan holds it.
-        #[derive(Debug, Clone, PartialEq)]
-        #[non_exhaustive]
-        pub enum Analysis {
-            $($(#[doc = $about])+ $name($name),)*
-        }
-
-        $(impl From<$name> for Analysis {
-            fn from(analysis: $name) -> Self {
-                Self::$name(analysis)
-            }
-        })*
-
-        impl Analysis {
-            pub(crate) const KINDS: &[&str] = &[$($name::KIND),*];
-
-            /// Runs it, for every outcome and stratum.
-            pub fn run(&self, table: &Table) -> Result<Section> {
-                match self {
-                    $(Self::$name(analysis) => Ok(analysis.fit_each(table)?.into_section()),)*
-                }
-            }
-
-            /// Finds every fault that shows without computing.
-            pub(crate) fn check(&self, table: &Table) -> Result<()> {
-                match self {
-                    $(Self::$name(analysis) => analysis.prepare(table).map(drop),)*
-                }
-            }
-
-            /// The feature sets whose scores it gives; none unless it is a classifier.
-            pub(crate) fn score_sets(&self) -> Result<Vec<String>> {
-                match self {
-                    $(Self::$name(analysis) => analysis.score_sets(),)*
-                }
-            }
-
-            /// The further files that it reads or writes.
-            pub(crate) fn files(&mut self) -> Vec<&mut std::path::PathBuf> {
-                match self {
-                    $(Self::$name(analysis) => analysis.files(),)*
-                }
-            }
-
-            pub(crate) fn common_mut(&mut self) -> &mut Common {
-                match self {
-                    $(Self::$name(analysis) => analysis.common_mut(),)*
-                }
-            }
-
-            /// Reads the keys of a plan's `[[analysis]]`. None for an unknown kind.
-            pub(crate) fn from_keys(kind: &str, keys: toml::Table) -> Option<Result<Self>> {
-                match kind {
-                    $($name::KIND => Some(crate::plan::read_options(keys).map(Self::$name)),)*
-                    _ => None,
-                }
-            }
-        }
-
-        #[cfg(feature = "cli")]
-        #[derive(Debug, clap::Subcommand)]
-        pub(crate) enum AnalysisCommand {
-            $(
-                $(#[doc = $about])+
-                #[command(name = $name::KIND, long_about = None, after_help = crate::cli::example!($example))]
-                $name(crate::cli::Invocation<$name>),
-            )*
-        }
-
-        #[cfg(feature = "cli")]
-        impl AnalysisCommand {
-            pub(crate) fn execute(self) -> Result<()> {
-                match self {
-                    $(Self::$name(invocation) => invocation.execute(),)*
-                }
-            }
-        }
-    };
-}
+use any::analyses;
 
 analyses! {
     /// Summarise columns, overall or by group
-    Describe: r#"describe pbc.csv --where "day == 0" --group arm --columns age,sex,bili"#,
+    Describe -> Description: r#"describe pbc.csv --where "day == 0" --group arm --columns age,sex,bili"#,
     /// Compare means: one sample, pairs, or two groups
-    Ttest: r#"ttest pbc.csv "albumin ~ arm" --subject id"#,
+    Ttest -> TtestFit: r#"ttest pbc.csv "albumin ~ arm" --subject id"#,
     /// Compare ranks: the rank-sum and signed-rank tests
-    Wilcoxon: r#"wilcoxon pbc.csv "bili ~ ascites" --where "day == 0""#,
+    Wilcoxon -> WilcoxonFit: r#"wilcoxon pbc.csv "bili ~ ascites" --where "day == 0""#,
     /// Weigh the evidence for a difference with a Bayes factor
-    BayesTtest: r#"bayes-ttest pbc.csv "albumin ~ arm" --subject id"#,
+    BayesTtest -> BayesTtestFit: r#"bayes-ttest pbc.csv "albumin ~ arm" --subject id"#,
     /// Compare the ranks of several groups
-    Kruskal: r#"kruskal pbc.csv "bili ~ edema" --where "day == 0""#,
+    Kruskal -> RankFit: r#"kruskal pbc.csv "bili ~ edema" --where "day == 0""#,
     /// Compare the ranks of several conditions in the same subjects
-    Friedman: r#"friedman sleep.csv "extra ~ group" --subject ID"#,
+    Friedman -> RankFit: r#"friedman sleep.csv "extra ~ group" --subject ID"#,
     /// Test a table of counts
-    Crosstab: r#"crosstab pbc.csv "sex ~ arm" --subject id"#,
+    Crosstab -> CrosstabFit: r#"crosstab pbc.csv "sex ~ arm" --subject id"#,
     /// Correlate columns, with bootstrap intervals
-    Correlate: "correlate pbc.csv --x bili --y albumin --subject id --bootstrap 2000",
+    Correlate -> CorrelateFit: "correlate pbc.csv --x bili --y albumin --subject id --bootstrap 2000",
     /// Analyse variance: factorial, with covariates, or with repeated measures
-    Anova: r#"anova pbc.csv "albumin ~ edema + age" --where "day == 0" --pairwise edema"#,
+    Anova -> AnovaFit: r#"anova pbc.csv "albumin ~ edema + age" --where "day == 0" --pairwise edema"#,
     /// Analyse the variance of several outcomes together
-    Manova: r#"manova pbc.csv "log(bili) + albumin ~ edema" --where "day == 0""#,
+    Manova -> ManovaFit: r#"manova pbc.csv "log(bili) + albumin ~ edema" --where "day == 0""#,
     /// Fit a linear regression
-    Lm: r#"lm pbc.csv "albumin ~ age + sex" --where "day == 0""#,
+    Lm -> LmFit: r#"lm pbc.csv "albumin ~ age + sex" --where "day == 0""#,
     /// Fit a logistic regression
-    Logistic: r#"logistic pbc.csv "ascites ~ albumin" --where "day == 0" --positive Yes"#,
+    Logistic -> LogisticFit: r#"logistic pbc.csv "ascites ~ albumin" --where "day == 0" --positive Yes"#,
     /// Fit a linear mixed model
-    Lmm: r#"lmm pbc.csv "log(bili) ~ years * arm + (years | id)""#,
+    Lmm -> LmmFit: r#"lmm pbc.csv "log(bili) ~ years * arm + (years | id)""#,
     /// Measure reliability with intraclass correlations
-    Icc: "icc sleep.csv extra --subject ID --rater group",
+    Icc -> IccFit: "icc sleep.csv extra --subject ID --rater group",
     /// Find where curves differ, with a cluster-based permutation test
-    ClusterTest: r#"cluster-test erp.csv "value ~ 1" --subject id --over time"#,
+    ClusterTest -> ClusterTestFit: r#"cluster-test erp.csv "value ~ 1" --subject id --over time"#,
     /// Draw the ROC curves of single markers, and compare them
-    Roc: r#"roc pbc.csv --label "stage == 4" --features bili,albumin --subject id"#,
+    Roc -> RocFit: r#"roc pbc.csv --label "stage == 4" --features bili,albumin --subject id"#,
     /// Estimate a classifier's AUC, leaving out one subject at a time
-    Classify: r#"classify pbc.csv --label "stage == 4" --subject id --features bili --save fit.json"#,
+    Classify -> ClassifyFit: r#"classify pbc.csv --label "stage == 4" --subject id --features bili --save fit.json"#,
     /// Apply a saved classifier to new data
-    Predict: "predict fit.json pbc.csv --subject id",
+    Predict -> PredictFit: "predict fit.json pbc.csv --subject id",
 }

@@ -1,6 +1,6 @@
 //! `predict`
 
-use crate::engine::{Method, declare, level};
+use crate::engine::{Method, declare};
 use crate::entry::Job;
 use crate::prepare::{Classes, Remedy, Required, factor, pick, warn_of_repeats};
 use crate::present::{Results, Tables, figures};
@@ -40,18 +40,17 @@ declare! {
     /// # Ok::<(), biomark::Error>(())
     /// ```
     pub struct Predict -> PredictFit {
-        /// The file that classify --save wrote
-        #[arg(value_name = "MODEL.json")]
+        /// The file of the model that classify saved
+        #[option(positional, placeholder = "MODEL.json")]
         model: PathBuf,
         /// The subject, so that the interval resamples whole subjects
-        #[arg(long, value_name = "ID")]
+        #[option(placeholder = "ID")]
         subject: Option<String>,
         /// The column or condition of the true class (default that of the model, if it is there)
-        #[arg(long, value_name = "COL")]
+        #[option(placeholder = "COL")]
         label: Option<String>,
         /// Its positive level (default that of the model)
-        #[arg(long, value_name = "LEVEL", allow_hyphen_values = true)]
-        #[serde(deserialize_with = "level")]
+        #[option(placeholder = "LEVEL", level)]
         positive: Option<String>,
     }
 }
@@ -213,15 +212,10 @@ impl Method for Predict {
     type Input = Input;
     type Fit = PredictFit;
     const KIND: &str = "predict";
-    #[cfg(feature = "cli")]
     const TABLE_COMES_SECOND: bool = true;
 
     fn reads(&self) -> Option<&std::path::Path> {
         Some(&self.model)
-    }
-
-    fn files(&mut self) -> Vec<&mut PathBuf> {
-        vec![&mut self.model]
     }
 
     fn score_sets(&self) -> Result<Vec<String>> {

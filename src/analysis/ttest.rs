@@ -23,23 +23,11 @@ declare! {
     /// assert!(test.conf_high < 0.0);
     /// # Ok::<(), biomark::Error>(())
     /// ```
-    pub struct Ttest -> TtestFit {
+    pub struct Ttest -> TtestFit, with location {
         /// "y ~ group", or "y ~ 1" for one sample
+        #[option(positional)]
         formula: String,
-        /// Match the two conditions by this identifier
-        #[arg(long, value_name = "ID")]
-        paired: Option<String>,
-        /// Average the rows of each subject first
-        #[arg(long, value_name = "ID")]
-        subject: Option<String>,
-        /// The mean or difference under the null hypothesis (default 0)
-        #[arg(long, allow_negative_numbers = true)]
-        mu: Option<f64>,
-        /// The direction of the test (default two-sided)
-        #[arg(long, value_parser = crate::cli::choice::<Alternative>(&["two-sided", "less", "greater"]))]
-        alternative: Option<Alternative>,
         /// Use Student's test in place of Welch's
-        #[arg(long)]
         equal_variance: bool,
     }
 }

@@ -22,26 +22,14 @@ declare! {
     /// assert!(tests.get("bili")?.p_adjusted < Some(0.001));
     /// # Ok::<(), biomark::Error>(())
     /// ```
-    pub struct Wilcoxon -> WilcoxonFit {
+    pub struct Wilcoxon -> WilcoxonFit, with location {
         /// "y ~ group", or "y ~ 1" for one sample
+        #[option(positional)]
         formula: String,
-        /// Match the two conditions by this identifier
-        #[arg(long, value_name = "ID")]
-        paired: Option<String>,
-        /// Average the rows of each subject first
-        #[arg(long, value_name = "ID")]
-        subject: Option<String>,
-        /// The centre or shift under the null hypothesis (default 0)
-        #[arg(long, allow_negative_numbers = true)]
-        mu: Option<f64>,
-        /// The direction of the test (default two-sided)
-        #[arg(long, value_parser = crate::cli::choice::<Alternative>(&["two-sided", "less", "greater"]))]
-        alternative: Option<Alternative>,
         /// Use the normal approximation even where the exact test is in reach
-        #[arg(long)]
         approximate: bool,
         /// Drop zero differences before ranking (the default), or rank them as Pratt does
-        #[arg(long, value_parser = crate::cli::choice::<Zeros>(&["drop", "pratt"]))]
+        #[option(default = "drop")]
         zeros: Option<Zeros>,
     }
 }

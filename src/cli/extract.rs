@@ -1,8 +1,8 @@
 //! `extract` and `beats`.
 
 use super::writing::Writing;
-use crate::extract::{CACHE, inspect, written};
-use crate::{Result, Section};
+use crate::Result;
+use crate::command::{CACHE, beats};
 use clap::Args;
 use std::path::PathBuf;
 
@@ -49,31 +49,45 @@ pub(super) struct Extract {
 }
 
 impl Extract {
-    pub fn execute(self) -> Result<()> {
-        let Self { recipe, recordings, manifest, wide, group, rate, seed, memory, row, writing, .. } = self;
-        let cache = self.cache.or((manifest.is_some() && !self.no_cache).then(|| CACHE.into()));
-        let pages = writing.shows_figures()?;
-        let extract = crate::Extract {
-            recordings,
-            manifest,
-            row,
-            wide,
-            group,
-            cache,
-            memory,
-            seed,
-            rate,
-            pages,
-            ..crate::Extract::new(recipe)
-        };
-        if self.list {
-            let (mut section, cohort) = (Section::default(), extract.cohort()?);
-            (section.kind, section.title) = ("extract".into(), "Recordings".into());
-            section.tables.push(written("recordings", &cohort.table));
-            cohort.names.into_iter().for_each(|name| section.paragraph(name));
-            return writing.write(section, None, extract.manifest.as_slice());
+    fn to_extraction(&self) -> Result<crate::Extract> {
+        let mut extract = crate::Extract::new(&self.recipe)
+            .recordings(&self.recordings)
+            .wide(self.wide)
+            .pages(self.writing.shows_figures()?);
+        if let Some(manifest) = &self.manifest {
+            extract = extract.manifest(manifest);
+            if !self.no_cache {
+                extract = extract.cache(CACHE);
+            }
         }
-        let found = extract.run()?;
+        if let Some(folder) = &self.cache {
+            extract = extract.cache(folder);
+        }
+        if let Some(group) = &self.group {
+            extract = extract.group(group);
+        }
+        if let Some(rate) = self.rate {
+            extract = extract.rate(rate);
+        }
+        if let Some(seed) = self.seed {
+            extract = extract.seed(seed);
+        }
+        if let Some(gigabytes) = self.memory {
+            extract = extract.memory(gigabytes);
+        }
+        if let Some(row) = self.row {
+            extract = extract.row(row);
+        }
+        Ok(extract)
+    }
+
+    pub fn execute(self) -> Result<()> {
+        let extract = self.to_extraction()?;
+        let writing = self.writing;
+        if self.list {
+            return writing.write(extract.list()?, None, self.manifest.as_slice());
+        }
+        let found = extract.run_with(&super::bars::progress())?;
         let (inputs, failed) = (found.inputs().to_vec(), found.failures().len());
         let section = match writing.only().filter(|name| found.table(name).is_ok()) {
             Some(only) => found.section_with(|name| name == only),
@@ -102,6 +116,6 @@ pub(super) struct Beats {
 impl Beats {
     pub fn execute(self) -> Result<()> {
         self.writing.format()?;
-        self.writing.write(inspect::beats(&self.input, self.channel, self.rate)?, None, &[self.input])
+        self.writing.write(beats(&self.input, self.channel, self.rate)?, None, &[self.input])
     }
 }

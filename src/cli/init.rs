@@ -1,7 +1,7 @@
 //! `init`
 
-use super::{print, tell};
-use crate::reading::Reading;
+use super::{cannot_write, print, tell};
+use crate::command::Reading;
 use crate::{Cause, Error, Plan, Result};
 use clap::Args;
 use std::path::{Path, PathBuf};
@@ -29,7 +29,8 @@ impl Init {
                 "choose another name with --out",
             ));
         }
-        biomark_report::files::write_all(&[(self.out.clone(), plan.clone().into())], &[self.input])?;
+        biomark_report::files::write_all(&[(self.out.clone(), plan.clone().into())], &[self.input])
+            .map_err(cannot_write)?;
         print(plan.as_bytes())?;
         tell(&format!("wrote {0}; edit it, then: biomark run {0}", self.out.display()));
         Ok(())

@@ -2,7 +2,7 @@
 
 use super::writing::Writing;
 use crate::Result;
-use crate::reading::Reading;
+use crate::command::{Reading, inspect_recording, inspect_table};
 use clap::Args;
 use std::path::PathBuf;
 
@@ -24,9 +24,9 @@ impl Inspect {
     pub fn execute(self) -> Result<()> {
         self.writing.format()?;
         let section = if self.rate.is_some() || biomark_signals::io::is_recording(&self.input) {
-            crate::extract::inspect::recording(&self.input, self.rate)?
+            inspect_recording(&self.input, self.rate)?
         } else {
-            crate::inspect::table(&self.reading.read(&self.input)?)
+            inspect_table(&self.reading.read(&self.input)?)
         };
         self.writing.write(section, None, &[self.input])
     }

@@ -1,37 +1,89 @@
 //! One analysis on the command line: its table, its options, and where the result goes.
+//! Its subcommand is made from its schema, so a new analysis needs no code here.
 
 use super::writing::Writing;
-use crate::engine::{Method, no_table};
-use crate::reading::Reading;
-use crate::{Analysis, Result};
-use clap::Args;
+use crate::command::{Reading, no_table};
+use crate::{Analysis, AnalysisSchema, Format, Presentation, Result, Spelling};
+use clap::{Arg, ArgMatches, Args, Command, FromArgMatches, Subcommand, value_parser};
 use std::path::PathBuf;
 
-#[derive(Debug, Args)]
-#[command(mut_args = |arg| if A::TABLE_COMES_SECOND && arg.get_id() == "input" { arg.index(2) } else { arg })]
-pub(crate) struct Invocation<A: Args + Method> {
-    /// The table: CSV or other text, a workbook, Parquet, Arrow, SPSS, Stata or SAS; - is standard input
-    #[arg(value_name = "TABLE", required = A::NEEDS_TABLE)]
-    input: Option<PathBuf>,
-    #[command(flatten)]
-    analysis: A,
-    #[command(flatten)]
+const TABLE: &str = "input";
+const TABLE_HELP: &str =
+    "The table: CSV or other text, a workbook, Parquet, Arrow, SPSS, Stata or SAS; - is standard input";
+
+#[derive(Debug)]
+pub(super) struct Invocation {
+    table: Option<PathBuf>,
+    analysis: Analysis,
     reading: Reading,
-    #[command(flatten)]
     writing: Writing,
 }
 
-impl<A: Args + Method + Default + serde::Serialize + Into<Analysis>> Invocation<A> {
+impl Invocation {
     pub fn execute(mut self) -> Result<()> {
-        self.writing.format()?;
-        let table = self.input.as_ref().map_or_else(|| Ok(no_table()), |path| self.reading.read(path))?;
-        let options = crate::plan::write_options(&self.analysis);
-        let name = self.input.as_ref().and_then(|path| path.file_name());
-        let plan = name.map(|name| {
-            format!("{}\n[[analysis]]\nkind = \"{}\"\n{options}", self.reading.keys(name.as_ref()), A::KIND)
-        });
-        let inputs: Vec<PathBuf> =
-            self.analysis.files().into_iter().map(|path| path.clone()).chain(self.input).collect();
-        self.writing.write(self.analysis.into().run(&table)?, plan, &inputs)
+        let mut presentation = Presentation::from(Spelling::Flag);
+        presentation.data_only = matches!(self.writing.format()?, Format::Json | Format::Csv);
+        let table = match &self.table {
+            Some(path) => self.reading.read(path)?,
+            None => no_table(),
+        };
+        let table_name = self.table.as_ref().and_then(|path| path.file_name());
+        let plan = table_name.map(|name| format!("{}\n{}", self.reading.keys(name.as_ref()), self.analysis.to_plan()));
+        let fits = self.analysis.compute(&table, &super::bars::progress())?;
+        fits.save()?;
+        let section = fits.section_with(presentation);
+        // The process is about to end, which frees thousands of fits far sooner.
+        std::mem::forget(fits);
+        let mut inputs: Vec<PathBuf> = self.analysis.files().into_iter().map(|path| path.clone()).collect();
+        inputs.extend(self.table);
+        self.writing.write(section, plan, &inputs)
+    }
+}
+
+fn subcommand(schema: &AnalysisSchema) -> Command {
+    let table = Arg::new(TABLE)
+        .value_name("TABLE")
+        .help(TABLE_HELP)
+        .value_parser(value_parser!(PathBuf))
+        .required(schema.needs_table);
+    let command = Command::new(schema.name);
+    let command = if schema.table_comes_second {
+        Analysis::add_flags(schema.name, command).arg(table)
+    } else {
+        Analysis::add_flags(schema.name, command.arg(table))
+    };
+    let example = format!("Example:\n  biomark {}", schema.example);
+    Writing::augment_args(Reading::augment_args(command)).about(schema.summary).long_about(None).after_help(example)
+}
+
+impl Subcommand for Invocation {
+    fn augment_subcommands(command: Command) -> Command {
+        command.subcommands(Analysis::schemas().iter().map(subcommand))
+    }
+
+    fn augment_subcommands_for_update(command: Command) -> Command {
+        Self::augment_subcommands(command)
+    }
+
+    fn has_subcommand(name: &str) -> bool {
+        Analysis::KINDS.contains(&name)
+    }
+}
+
+impl FromArgMatches for Invocation {
+    fn from_arg_matches(matches: &ArgMatches) -> std::result::Result<Self, clap::Error> {
+        let (name, matches) =
+            matches.subcommand().ok_or(clap::Error::new(clap::error::ErrorKind::MissingSubcommand))?;
+        Ok(Self {
+            table: matches.get_one(TABLE).cloned(),
+            analysis: Analysis::from_flags(name, matches)?,
+            reading: Reading::from_arg_matches(matches)?,
+            writing: Writing::from_arg_matches(matches)?,
+        })
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> std::result::Result<(), clap::Error> {
+        *self = Self::from_arg_matches(matches)?;
+        Ok(())
     }
 }

@@ -1,5 +1,6 @@
 //! The `biomark` command.
 
+mod bars;
 mod demo;
 mod extract;
 mod init;
@@ -8,10 +9,8 @@ mod invocation;
 mod study;
 mod writing;
 
-pub(crate) use invocation::Invocation;
-
-use crate::analysis::AnalysisCommand;
-use crate::{Cause, Error, ErrorKind, Report, Result};
+use crate::{Cause, Error, ErrorKind, Report, Result, Spelling};
+use biomark_common::{message, option};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{CommandFactory, Parser, Subcommand};
 use serde::de::{DeserializeOwned, IntoDeserializer};
@@ -19,10 +18,8 @@ use std::io::Write;
 use std::num::NonZeroU16;
 use std::process::ExitCode;
 
-pub(crate) const PAIRWISE_ADJUSTMENTS: &[&str] = &["tukey", "bonferroni", "holm", "bh", "by", "none"];
-
 /// Parses a flag's value by the names that a plan uses.
-pub(crate) fn choice<T: DeserializeOwned + Clone + Send + Sync + 'static>(
+fn choice<T: DeserializeOwned + Clone + Send + Sync + 'static>(
     names: &'static [&'static str],
 ) -> impl TypedValueParser<Value = T> {
     PossibleValuesParser::new(names)
@@ -35,7 +32,6 @@ macro_rules! example {
         concat!("Example:\n  biomark ", $arguments)
     };
 }
-pub(crate) use example;
 
 #[derive(Debug, Parser)]
 #[command(name = "biomark", version, about, max_term_width = 110, after_help = example!("demo --out ."))]
@@ -68,7 +64,7 @@ enum Command {
     #[command(after_help = example!("beats ecg.edf --out beats.csv"))]
     Beats(extract::Beats),
     #[command(flatten)]
-    Analysis(Box<AnalysisCommand>),
+    Analysis(Box<invocation::Invocation>),
     /// Print completions for a shell
     #[command(after_help = example!("completions bash"))]
     Completions {
@@ -79,24 +75,38 @@ enum Command {
 
 /// Runs the command on this process's arguments.
 pub fn main() -> ExitCode {
+    quieten_damaged_files();
     match execute(Cli::parse()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
-            let error = error.spelled(crate::Spelling::Flag);
+            let error = error.spelled(Spelling::Flag);
             tell(&format!("error: {error}"));
             ExitCode::from(if error.kind() == ErrorKind::Usage { 2 } else { 1 })
         }
     }
 }
 
+/// Other crates' readers panic on some damaged files. The library reports those as errors, and the
+/// command keeps the panics' own messages off the terminal.
+fn quieten_damaged_files() {
+    let usual = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !biomark_datasets::is_guarding_reader() {
+            usual(panic);
+        }
+    }));
+}
+
 fn execute(cli: Cli) -> Result<()> {
     if let Some(threads) = cli.threads {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.get().into()).build_global();
         pool.map_err(|error| {
-            Error::invalid_option(format!("cannot start {threads} threads: {error}"), "ask for fewer with --threads")
+            Error::invalid_option(
+                format!("cannot start {threads} threads: {error}"),
+                message!["ask for fewer with ", option("threads")],
+            )
         })?;
     }
-    crate::progress::enable();
     match cli.command {
         Command::Completions { shell } => {
             let mut script = Vec::new();
@@ -113,13 +123,18 @@ fn execute(cli: Cli) -> Result<()> {
     }
 }
 
+/// A failure to write where `--out` points.
+fn cannot_write(error: std::io::Error) -> Error {
+    Error::from(error).with_hint(message!["choose another place with ", option("out")])
+}
+
 /// Results that lack recordings are written, but are no success.
 fn incomplete(failed: usize) -> Result<()> {
     if failed == 0 {
         return Ok(());
     }
     Err(Error::input(
-        Cause::Other,
+        Cause::TooLittleData,
         format!("the results lack {} that failed", biomark_report::number::counted(failed, "recording")),
         "the warnings give the causes; mend those, or take the recordings off the list",
     ))

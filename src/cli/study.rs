@@ -2,7 +2,7 @@
 
 use super::choice;
 use super::writing::{FORMATS, STYLES, printable};
-use super::{print, tell, warn};
+use super::{cannot_write, print, tell, warn};
 use crate::{Format, Plan, Result, Style};
 use biomark_report::files::write_all;
 use clap::Args;
@@ -34,13 +34,13 @@ impl Run {
     pub fn execute(self) -> Result<()> {
         let format = self.form.format.map(printable).transpose()?;
         let plan = Plan::read(&self.plan)?;
-        let mut report = plan.run()?;
+        let mut report = plan.run_with(&super::bars::progress())?;
         report.style = self.form.style.unwrap_or(report.style);
         let out = self.out.unwrap_or_else(|| self.plan.with_file_name("report"));
         let single = Format::of(&out).filter(|_| !out.is_dir());
         match single {
-            Some(format) => write_all(&report.to_file(&out, format), &plan.inputs())?,
-            None => report.replace_folder(&out, &plan.inputs())?,
+            Some(format) => write_all(&report.to_file(&out, format), &plan.inputs()).map_err(cannot_write)?,
+            None => report.replace_folder(&out, &plan.inputs()).map_err(cannot_write)?,
         }
         format.map_or(Ok(()), |format| print(&report.render(format)))?;
         warn(&report);

@@ -1,7 +1,7 @@
 //! The options that say where a result goes, and in what form.
 
 use super::choice;
-use super::{print, tell, warn};
+use super::{cannot_write, print, tell, warn};
 use crate::{Error, Format, Report, Result, Section, Style};
 use clap::Args;
 use std::io::IsTerminal;
@@ -80,7 +80,7 @@ impl Writing {
         (report.style, report.plan) = (self.style.unwrap_or_default(), plan);
         let document = self.out.iter().flat_map(|path| report.to_file(path, format));
         let files: Vec<_> = document.chain(self.figures.iter().flat_map(|folder| report.to_figures(folder))).collect();
-        biomark_report::files::write_all(&files, inputs)?;
+        biomark_report::files::write_all(&files, inputs).map_err(cannot_write)?;
         if self.out.is_none() {
             print(&report.render(format))?;
         }

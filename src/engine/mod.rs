@@ -12,14 +12,14 @@ mod multiplicity;
 mod prepared;
 mod strata;
 
-pub(crate) use declare::{declare, dereference, joined, level, levels, one_or_many, pairs, setter};
+pub(crate) use declare::{declare, dereference};
 pub use fits::{Fit, Fits};
 pub(crate) use multiplicity::Tested;
 pub use prepared::Prepared;
 pub(crate) use strata::ordered;
 
 use crate::entry::Job;
-use crate::options::Common;
+use crate::options::{Common, Options};
 use crate::present::{Results, Tables};
 use crate::{Note, Progress, Result, Section, Table};
 use biomark_report::files::File;
@@ -33,18 +33,16 @@ pub(crate) trait Declared {
 }
 
 /// What one analysis has to say for itself.
-pub(crate) trait Method: Declared + Clone + Send + Sync + RefUnwindSafe + 'static {
+pub(crate) trait Method: Declared + Options + Clone + Send + Sync + RefUnwindSafe + 'static {
     /// The data of one outcome in one stratum.
     type Input: Send + 'static;
     type Fit: Send + Sync + 'static;
     /// The name of its command.
     const KIND: &str;
     /// Whether the command needs a table.
-    #[cfg(feature = "cli")]
     const NEEDS_TABLE: bool = true;
 
     /// Whether another argument comes before the table.
-    #[cfg(feature = "cli")]
     const TABLE_COMES_SECOND: bool = false;
 
     /// Checks the options against a stratum and gathers each outcome's data, without computing.
@@ -78,14 +76,9 @@ pub(crate) trait Method: Declared + Clone + Send + Sync + RefUnwindSafe + 'stati
     fn reads(&self) -> Option<&Path> {
         None
     }
-
-    /// The further files that it reads or writes.
-    fn files(&mut self) -> Vec<&mut std::path::PathBuf> {
-        Vec::new()
-    }
 }
 
 /// What stands in for the table of an analysis that reads none.
-pub(crate) fn no_table() -> Table {
+pub fn no_table() -> Table {
     Table::new("the empty table", 1)
 }

@@ -29,7 +29,11 @@ fn open(kind: &str, title: &str, path: &Path, rate: Option<f64>) -> Result<(Reco
     Ok((recording, section))
 }
 
-pub(crate) fn recording(path: &Path, rate: Option<f64>) -> Result<Section> {
+/// The channels and events of a recording.
+///
+/// # Errors
+/// If it cannot be read.
+pub fn recording(path: &Path, rate: Option<f64>) -> Result<Section> {
     let (recording, mut section) = open("inspect", "The recording", path, rate)?;
     let (mut channels, mut events) = (DataTable::new("channels"), DataTable::new("events"));
     let mut formatted = FormattedTable::new(
@@ -99,7 +103,11 @@ pub(crate) fn recording(path: &Path, rate: Option<f64>) -> Result<Section> {
     Ok(section)
 }
 
-pub(crate) fn beats(path: &Path, channel: Option<String>, rate: Option<f64>) -> Result<Section> {
+/// The heartbeats in an ECG.
+///
+/// # Errors
+/// If it cannot be read, or has no such channel.
+pub fn beats(path: &Path, channel: Option<String>, rate: Option<f64>) -> Result<Section> {
     let (recording, mut section) = open("beats", "Heartbeats in", path, rate)?;
     let channel = leads(&recording, channel.as_slice())?[0];
     let lead = Lead::new(channel, WINDOW)?;

@@ -9,12 +9,9 @@ mod stamps;
 mod tables;
 mod tabular;
 
-#[cfg(feature = "cli")]
 pub(crate) mod inspect;
-#[cfg(feature = "cli")]
-pub(crate) use tables::written;
 
-use crate::{Cause, Error, Result, Section, Table};
+use crate::{Cause, Error, Progress, Result, Section, Table};
 use biomark_signals::io::{self, Files};
 use biomark_signals::{Extraction, Input, Recipe, Recording};
 use cache::Cache;
@@ -22,7 +19,7 @@ use manifest::Manifest;
 use std::path::{Path, PathBuf};
 
 /// The folder of the cache, where none is named.
-pub(crate) const CACHE: &str = ".biomark-cache";
+pub const CACHE: &str = ".biomark-cache";
 
 /// Runs a recipe on recordings. One that fails does not stop the others.
 ///
@@ -98,45 +95,66 @@ impl Extract {
         Self { recipe: recipe.into(), ..Self::default() }
     }
 
-    crate::engine::setter! {
+    crate::options::setter! {
         /// Names the recordings.
         recordings: Vec<PathBuf> => recordings
     }
-    crate::engine::setter! {
+    crate::options::setter! {
         /// Takes the recordings from a BIDS folder, or from the `recording` column of a table, whose
         /// other columns carry over.
         manifest: Option<PathBuf> => manifest
     }
-    crate::engine::setter! {
+    crate::options::setter! {
         /// Gives `features` one row for each recording, as classifiers need.
         wide: bool => wide
     }
-    crate::engine::setter! {
+    crate::options::setter! {
         /// Names the manifest's column by which curves are averaged; `group` by default.
         group: Option<String> => group
     }
-    crate::engine::setter! {
+    crate::options::setter! {
         /// Keeps each finished recording in this folder, so that a later run need not repeat it.
         cache: Option<PathBuf> => cache
     }
-    crate::engine::setter! {
+    crate::options::setter! {
         /// Sets the gigabytes that recordings in parallel may take together; 3 by default.
         memory: Option<f64> => memory
     }
-    crate::engine::setter! {
+    crate::options::setter! {
         /// Sets the seed of all random draws, in place of the recipe's.
         seed: Option<u64> => seed
     }
-    crate::engine::setter! {
+    crate::options::setter! {
         /// States the sampling rate of recordings that are tables, in place of the recipe's.
         rate: Option<f64> => rate
     }
-    crate::engine::setter! {
+    crate::options::setter! {
         /// Adds each recording's page of quality control to the report.
         pages: bool => pages
     }
 
-    pub(crate) fn cohort(&self) -> Result<Manifest> {
+    crate::options::setter! {
+        /// Runs only this row of the manifest, from 1.
+        row: Option<usize> => row
+    }
+
+    /// The recordings that it would run, and the table `recordings`.
+    ///
+    /// # Errors
+    /// If the manifest cannot be read.
+    pub fn list(&self) -> Result<Section> {
+        let cohort = self.cohort()?;
+        let mut section = Section::default();
+        section.kind = "extract".into();
+        section.title = "Recordings".into();
+        section.tables.push(tables::written("recordings", &cohort.table));
+        for name in cohort.names {
+            section.paragraph(name);
+        }
+        Ok(section)
+    }
+
+    fn cohort(&self) -> Result<Manifest> {
         let all = match (&self.manifest, self.recordings.is_empty()) {
             (Some(path), true) => Manifest::read(path)?,
             (None, false) => Manifest::of(&self.recordings)?,
@@ -163,8 +181,19 @@ impl Extract {
         (result, files)
     }
 
-    /// Runs it. It is an error only if no recording can be used.
+    /// Runs it.
+    ///
+    /// # Errors
+    /// If the recipe or the manifest is wrong, or no recording can be used.
     pub fn run(&self) -> Result<Extracted> {
+        self.run_with(&Progress::default())
+    }
+
+    /// The same, with a handle that watches the work and can cancel it between recordings.
+    ///
+    /// # Errors
+    /// As for [`Self::run`], or if the work is cancelled.
+    pub fn run_with(&self, progress: &Progress) -> Result<Extracted> {
         let mut own = Files::default();
         let text = String::from_utf8(own.read(&self.recipe)?).map_err(|_| {
             Error::invalid_option(
@@ -177,7 +206,7 @@ impl Extract {
         tabular::reading(&recipe.input).map_err(|error| error.within(&self.recipe.display().to_string()))?;
         let manifest = self.cohort()?;
         let cache = self.cache.as_deref().map(|folder| Cache::new(folder, &recipe));
-        let results = schedule::run(&manifest.paths, self.memory.unwrap_or(3.0), |paths| {
+        let results = schedule::run(&manifest.paths, self.memory.unwrap_or(3.0), progress, |paths| {
             // A fault in one reader must not cost the cohort.
             let attempt = std::panic::AssertUnwindSafe(|| self.visit(&recipe, cache.as_ref(), paths));
             std::panic::catch_unwind(attempt).unwrap_or_else(|_| {
@@ -187,6 +216,7 @@ impl Extract {
                 )
             })
         });
+        progress.check()?;
         let visits: Vec<Visit> = (manifest.names.iter().cloned().zip(results))
             .map(|(name, (result, files))| Visit { name, result, files })
             .collect();
@@ -250,7 +280,9 @@ impl Extracted {
         self.into_section()
     }
 
-    pub(crate) fn section_with(&self, wanted: impl Fn(&str) -> bool) -> Section {
+    /// Its report, with the tables that are `wanted`.
+    #[doc(hidden)]
+    pub fn section_with(&self, wanted: impl Fn(&str) -> bool) -> Section {
         let mut section = self.section.clone();
         let own = self.tables.iter().filter(|own| wanted(&own.0));
         section.tables.splice(0..0, own.map(|(name, table)| tables::written(name, table)));

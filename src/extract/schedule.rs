@@ -13,13 +13,18 @@ fn size(path: &Path) -> u64 {
 }
 
 /// The results in order. A recording that is larger than `gigabytes` runs alone.
-pub(super) fn run<T: Send>(visits: &[Vec<PathBuf>], gigabytes: f64, work: impl Fn(&[PathBuf]) -> T + Sync) -> Vec<T> {
+pub(super) fn run<T: Send>(
+    visits: &[Vec<PathBuf>],
+    gigabytes: f64,
+    progress: &crate::Progress,
+    work: impl Fn(&[PathBuf]) -> T + Sync,
+) -> Vec<T> {
     let needs: Vec<u64> = visits.iter().map(|paths| paths.iter().map(|path| size(path)).sum()).collect();
     let room = (1e9 * gigabytes / GROWTH) as u64;
     // The next recording, and the bytes of those under way.
     let (state, freed) = (Mutex::new((0, 0)), Condvar::new());
     let lock = || state.lock().unwrap_or_else(PoisonError::into_inner);
-    let bar = crate::progress::bar("recordings", visits.len());
+    let task = progress.task("recordings", visits.len());
     let worker = || {
         let next = || {
             let full =
@@ -31,7 +36,7 @@ pub(super) fn run<T: Send>(visits: &[Vec<PathBuf>], gigabytes: f64, work: impl F
             let result = work(&visits[index]);
             lock().1 -= needs[index];
             freed.notify_all();
-            bar.inc(1);
+            task.advance().ok()?;
             Some((index, result))
         };
         std::iter::from_fn(next).collect::<Vec<_>>()

@@ -207,7 +207,7 @@ fn recording(table: &Table, input: &Input) -> Result<Recording> {
 
 /// The recipe's `[table]`.
 pub(super) fn reading(input: &Input) -> Result<Reading> {
-    crate::plan::read_options(input.table.parse().unwrap_or_default()).map_err(|error| error.within("[table]"))
+    crate::options::read_options(input.table.parse().unwrap_or_default()).map_err(|error| error.within("[table]"))
 }
 
 pub(super) fn read(path: &Path, input: &Input, files: &mut Files) -> Result<Recording> {

@@ -1,52 +1,46 @@
 //! The options that every analysis takes.
 
-use crate::engine::{one_or_many, pairs};
+use super::options;
 use crate::{Adjust, Alternative, Error, Result};
 use biomark_common::{message, option};
 use biomark_models::Hypothesis;
-use serde::{Deserialize, Serialize};
 
+const HEADING: &str = "Options of every analysis";
+const DEFAULT_CONF_LEVEL: f64 = 0.95;
 const DEFAULT_SEED: u64 = 1;
 
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(feature = "cli", derive(clap::Args))]
-#[cfg_attr(feature = "cli", command(next_help_heading = "Options of every analysis"))]
-#[serde(default)]
-pub(crate) struct Common {
-    /// Keep the rows where this holds, such as "site == 'Cz' and age >= 6"
-    #[cfg_attr(feature = "cli", arg(long = "where", value_name = "EXPR"))]
-    #[serde(rename = "where", deserialize_with = "one_or_many")]
-    pub filter: Vec<String>,
-    /// Repeat the analysis for each level of these columns
-    #[cfg_attr(feature = "cli", arg(long, value_name = "COLS"))]
-    #[serde(deserialize_with = "one_or_many")]
-    pub by: Vec<String>,
-    /// Treat these numeric columns as categories
-    #[cfg_attr(feature = "cli", arg(long, value_name = "COLS"))]
-    #[serde(deserialize_with = "one_or_many")]
-    pub factor: Vec<String>,
-    /// The level that the others are compared with
-    #[cfg_attr(feature = "cli", arg(long, value_name = "COL=LEVEL"))]
-    #[serde(deserialize_with = "pairs")]
-    pub reference: Vec<String>,
-    /// The order of a column's levels, such as visit=pre,post
-    #[cfg_attr(feature = "cli", arg(long, value_name = "COL=LEVELS"))]
-    #[serde(deserialize_with = "pairs")]
-    pub levels: Vec<String>,
-    /// Adjust the p-values for multiplicity
-    #[cfg_attr(feature = "cli", arg(long, value_name = "METHOD", value_parser = crate::cli::choice::<Adjust>(&["holm", "bonferroni", "bh", "by", "none"])))]
-    pub adjust: Option<Adjust>,
-    /// The level of confidence intervals (default 0.95)
-    #[cfg_attr(feature = "cli", arg(long, value_name = "LEVEL"))]
-    pub conf_level: Option<f64>,
-    /// The seed of all random draws (default 1)
-    #[cfg_attr(feature = "cli", arg(long))]
-    pub seed: Option<u64>,
+options! {
+    pub(crate) struct Common {
+        /// Keep the rows where this holds, such as "site == 'Cz' and age >= 6"
+        #[option(key = "where", placeholder = "EXPR", heading = HEADING)]
+        pub filter: Vec<String>,
+        /// Repeat the analysis for each level of these columns
+        #[option(placeholder = "COLS", heading = HEADING)]
+        pub by: Vec<String>,
+        /// Treat these numeric columns as categories
+        #[option(placeholder = "COLS", heading = HEADING)]
+        pub factor: Vec<String>,
+        /// The level that the others are compared with
+        #[option(placeholder = "COL=LEVEL", pairs, heading = HEADING)]
+        pub reference: Vec<String>,
+        /// The order of a column's levels, such as visit=pre,post
+        #[option(placeholder = "COL=LEVELS", pairs, heading = HEADING)]
+        pub levels: Vec<String>,
+        /// Adjust the p-values for multiplicity
+        #[option(placeholder = "METHOD", heading = HEADING)]
+        pub adjust: Option<Adjust>,
+        /// The level of confidence intervals (default 0.95)
+        #[option(placeholder = "LEVEL", default = DEFAULT_CONF_LEVEL, heading = HEADING)]
+        pub conf_level: Option<f64>,
+        /// The seed of all random draws (default 1)
+        #[option(default = DEFAULT_SEED as usize, heading = HEADING)]
+        pub seed: Option<u64>,
+    }
 }
 
 impl Common {
     pub fn conf_level(&self) -> f64 {
-        self.conf_level.unwrap_or(0.95)
+        self.conf_level.unwrap_or(DEFAULT_CONF_LEVEL)
     }
 
     pub fn seed(&self) -> u64 {
@@ -102,24 +96,24 @@ macro_rules! common_setters {
             self
         }
 
-        $crate::engine::setter! {
+        $crate::options::setter! {
             /// Repeats the analysis for each level of these columns.
             by: Vec<String> => common.by
         }
-        $crate::engine::setter! {
+        $crate::options::setter! {
             /// Treats these numeric columns as categories.
             factor: Vec<String> => common.factor
         }
-        $crate::engine::setter! {
+        $crate::options::setter! {
             @method
             /// Adjusts the p-values for multiplicity.
             adjust(method: $crate::Adjust) common.adjust = Some(method)
         }
-        $crate::engine::setter! {
+        $crate::options::setter! {
             /// Sets the level of confidence intervals; 0.95 by default.
             conf_level: Option<f64> => common.conf_level
         }
-        $crate::engine::setter! {
+        $crate::options::setter! {
             /// Sets the seed of all random draws; 1 by default.
             seed: Option<u64> => common.seed
         }

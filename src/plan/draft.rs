@@ -167,7 +167,11 @@ fn one_line(text: &str) -> String {
 impl Plan {
     /// A commented plan for this table that runs as it is. `reading` holds the keys that say where
     /// the table is and how it is read.
-    pub(crate) fn draft(table: &Table, reading: &str) -> crate::Result<String> {
+    ///
+    /// # Errors
+    /// If no analysis suits the table.
+    #[doc(hidden)]
+    pub fn draft(table: &Table, reading: &str) -> crate::Result<String> {
         let roles = Roles::of(table);
         let guesses =
             [("subjects", roles.subject), ("groups", roles.group.as_ref().map(|own| own.0)), ("time", roles.time)];

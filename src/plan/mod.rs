@@ -1,20 +1,16 @@
 //! Study plans: a table and a list of analyses, in TOML.
 
 mod beside;
-#[cfg(feature = "cli")]
 mod draft;
 mod keys;
 mod recordings;
 mod scores;
 mod shape;
 
-pub(crate) use keys::read_options;
-#[cfg(feature = "cli")]
-pub(crate) use keys::write_options;
-
-use crate::engine::pairs;
+use crate::error::all;
+use crate::options::{pairs, read_options};
 use crate::reading::Reading;
-use crate::{Analysis, Cause, Error, Report, Result, Section, Style, Table};
+use crate::{Analysis, Cause, Error, Progress, Report, Result, Section, Spelling, Style, Table};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -208,12 +204,28 @@ impl Plan {
 
     /// Reads the plan's table or extracts its features, and runs every analysis. A recording that
     /// fails is left out, and has the status `failed` in the report's table `extract_quality`.
+    ///
+    /// # Errors
+    /// If its data cannot be read, or one of its analyses fails.
     pub fn run(&self) -> Result<Report> {
+        self.run_with(&Progress::default())
+    }
+
+    /// The same, with a handle that watches the work and can cancel it.
+    ///
+    /// # Errors
+    /// As for [`Self::run`], or if the work is cancelled.
+    pub fn run_with(&self, progress: &Progress) -> Result<Report> {
+        self.read_and_report(progress).map_err(|error| error.spelled(Spelling::Key))
+    }
+
+    fn read_and_report(&self, progress: &Progress) -> Result<Report> {
         let Some(recordings) = &self.recordings else {
-            return self.run_on(&self.study.reading.read(&self.data().unwrap_or_default())?);
+            let table = self.study.reading.read(&self.data().unwrap_or_default())?;
+            return self.report(vec![("features".into(), table)], progress);
         };
-        let (tables, section) = recordings.run(self.folder(), self.study.levels.clone())?;
-        let mut report = self.report(tables).map_err(|error| {
+        let (tables, section) = recordings.run(self.folder(), self.study.levels.clone(), progress)?;
+        let mut report = self.report(tables, progress).map_err(|error| {
             let lost = section.warnings.iter().filter(|own| own.contains(": failed, ") || own.contains(": excluded: "));
             lost.take(5)
                 .fold(error, |error, warning| error.followed_by(Error::input(Cause::Other, warning, "mend that first")))
@@ -224,10 +236,11 @@ impl Plan {
 
     /// Shapes this table and runs every analysis on it. Nothing is computed until all have been checked against it.
     pub fn run_on(&self, table: &Table) -> Result<Report> {
-        self.report(vec![("features".into(), table.clone())])
+        self.report(vec![("features".into(), table.clone())], &Progress::default())
+            .map_err(|error| error.spelled(Spelling::Key))
     }
 
-    fn report(&self, tables: Tables) -> Result<Report> {
+    fn report(&self, tables: Tables, progress: &Progress) -> Result<Report> {
         let within = |error: Error| error.within(&self.source.display().to_string());
         let mut tables = self.shaped(tables).map_err(within)?;
         self.check(tables.clone()).map_err(within)?;
@@ -238,7 +251,9 @@ impl Plan {
         for step in &self.steps {
             let index = step.table(&tables)?;
             let table = self.labelled(tables[index].1.clone())?;
-            let mut section = step.analysis.run(&table).map_err(|error| within(error.within(&step.context)))?;
+            let fits = step.analysis.compute(&table, progress).and_then(|fits| fits.save().map(|()| fits));
+            let mut section =
+                fits.map_err(|error| within(error.within(&step.context)))?.section_with(Spelling::Key.into());
             // What was done to the whole table is said once.
             tables[index].1 = step.extend(table, Some(&section))?.with_warnings(Vec::new());
             section.title = step.title.clone().unwrap_or(section.title);
@@ -304,13 +319,4 @@ fn paragraphs(text: &str) -> impl Iterator<Item = String> {
     let paragraphs: Vec<String> =
         text.split("\n\n").map(|part| part.split_whitespace().collect::<Vec<_>>().join(" ")).collect();
     paragraphs.into_iter().filter(|paragraph| !paragraph.is_empty())
-}
-
-/// Collects results, and reports every failure at once so that a plan can be mended in one go.
-fn all<T>(results: impl Iterator<Item = Result<T>>) -> Result<Vec<T>> {
-    let (values, errors): (Vec<_>, Vec<_>) = results.partition(Result::is_ok);
-    match errors.into_iter().filter_map(Result::err).reduce(Error::followed_by) {
-        Some(error) => Err(error),
-        None => values.into_iter().collect(),
-    }
 }

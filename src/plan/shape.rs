@@ -1,7 +1,6 @@
 //! The `[[shape]]` steps of a plan.
 
-use super::keys::read_options;
-use crate::engine::one_or_many;
+use crate::options::{one_or_many, read_options};
 use crate::reading::Reading;
 use crate::shaping::{Average, Derive, Join, Long, Wide};
 use crate::{Cause, Error, Note, Result, Table};

@@ -16,12 +16,10 @@ mod wording;
 pub(crate) use classes::Classes;
 pub(crate) use columns::{columns, columns_except, crossed_factor, every_two, factor, patterns, pick, split_list};
 pub(crate) use features::{Feature, feature_columns};
-#[cfg(feature = "cli")]
 pub(crate) use mean_curves::names_time;
 pub(crate) use mean_curves::{MeanCurves, Trace, Visits};
 pub(crate) use model::{Events, Joint, ModelInput, ModelRows, binary_jobs, fixed_effects, joint_job, model_jobs};
 pub(crate) use pairwise::Pairwise;
-#[cfg(feature = "cli")]
 pub(crate) use repeats::names_subjects;
 pub(crate) use repeats::{Remedy, warn_of_repeats};
 pub(crate) use required::Required;

@@ -1,7 +1,7 @@
 //! One row for each subject.
 
 use super::{constant, groups, names, warned};
-use crate::engine::one_or_many;
+use crate::options::one_or_many;
 use crate::prepare::{columns, pick};
 use crate::{Concern, Note, Result, Table};
 use biomark_datasets::Kind;

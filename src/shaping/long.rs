@@ -1,7 +1,7 @@
 //! From a column for each visit to a row for each.
 
 use super::names;
-use crate::engine::one_or_many;
+use crate::options::one_or_many;
 use crate::{Concern, Error, Note, Result, Table};
 use biomark_datasets::listed;
 use serde::{Deserialize, Serialize};

@@ -1,7 +1,7 @@
 //! From a row for each visit to a column for each.
 
 use super::{constant, groups, names, warned};
-use crate::engine::one_or_many;
+use crate::options::one_or_many;
 use crate::prepare::{Required, columns, columns_except};
 use crate::{Cause, Error, Note, Result, Table};
 use biomark_datasets::listed;

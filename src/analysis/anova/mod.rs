@@ -4,7 +4,7 @@ mod present;
 
 pub(super) use present::{effect_size_note, term_cells, term_heads, term_row};
 
-use crate::engine::{Method, Tested, declare, one_or_many};
+use crate::engine::{Method, Tested, declare};
 use crate::entry::Job;
 use crate::prepare::{MeanCurves, ModelInput, ModelRows, Pairwise, Subjects, Wording, columns, fixed_only, model_jobs};
 use crate::present::model::f_row;
@@ -35,33 +35,25 @@ declare! {
     /// assert_eq!(fit.means[0].contrasts.len(), 3);
     /// # Ok::<(), biomark::Error>(())
     /// ```
-    pub struct Anova -> AnovaFit {
+    pub struct Anova -> AnovaFit, with means {
         /// The between-subject model, such as "y ~ group * sex + age", or "y ~ 1"
+        #[option(positional)]
         formula: String,
         /// The type of sums of squares, 2 or 3 (default 3)
-        #[arg(long, value_name = "TYPE")]
+        #[option(placeholder = "TYPE", default = 3_usize)]
         ss: Option<u8>,
         /// The subject; repeats within a cell are averaged
-        #[arg(long, value_name = "ID")]
+        #[option(placeholder = "ID")]
         subject: Option<String>,
         /// The within-subject factors, which are crossed with every between term
-        #[arg(long, value_name = "COLS")]
-        #[serde(deserialize_with = "one_or_many")]
+        #[option(placeholder = "COLS")]
         within: Vec<String>,
         /// The sphericity correction that is reported and adjusted (default gg)
-        #[arg(long, value_parser = crate::cli::choice::<Correction>(&["gg", "hf", "none"]))]
+        #[option(default = "gg")]
         correction: Option<Correction>,
         /// The variables that were measured and not assigned, for generalised eta squared
-        #[arg(long, value_name = "COLS")]
-        #[serde(deserialize_with = "one_or_many")]
+        #[option(placeholder = "COLS")]
         observed: Vec<String>,
-        /// Compare marginal means: "group", "group:sex", or "group | time" (repeatable)
-        #[arg(long, value_name = "FACTORS")]
-        #[serde(deserialize_with = "one_or_many")]
-        pairwise: Vec<String>,
-        /// The adjustment of those contrasts (default that of --adjust, or else tukey)
-        #[arg(long, value_name = "METHOD", value_parser = crate::cli::choice::<PairwiseAdjust>(crate::cli::PAIRWISE_ADJUSTMENTS))]
-        pairwise_adjust: Option<PairwiseAdjust>,
     }
 }
 
@@ -213,10 +205,6 @@ impl Anova {
                 "use --ss 2 or --ss 3",
             )),
         }
-    }
-
-    fn requests(&self) -> Pairwise<'_> {
-        Pairwise::new(&self.pairwise, self.pairwise_adjust, &self.common)
     }
 }
 

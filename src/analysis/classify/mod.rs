@@ -8,7 +8,7 @@ mod result;
 pub use options::{Kernel, Model, Scheme};
 pub use result::{ClassifyFit, FeaturePopularity, FeatureSet};
 
-use crate::engine::{Method, declare, level, one_or_many, pairs};
+use crate::engine::{Method, declare};
 use crate::entry::Job;
 use crate::present::{Results, Tables};
 use crate::{ClassWeight, Error, Note, Progress, Result, Search, Section, Table, TuningCriterion};
@@ -31,79 +31,65 @@ declare! {
     /// ```
     pub struct Classify -> ClassifyFit {
         /// The column to predict, or a condition such as "cgi_s > 4"
-        #[arg(long, value_name = "COL")]
+        #[option(placeholder = "COL")]
         label: String,
         /// The level that counts as positive (default the second of two)
-        #[arg(long, value_name = "LEVEL", allow_hyphen_values = true)]
-        #[serde(deserialize_with = "level")]
+        #[option(placeholder = "LEVEL", level)]
         positive: Option<String>,
         /// The column whose rows are held out together (default each row alone)
-        #[arg(long, value_name = "ID")]
+        #[option(placeholder = "ID")]
         subject: Option<String>,
         /// The features (default every other numeric column); with sets, features that all share
-        #[arg(long, value_name = "COLS")]
-        #[serde(deserialize_with = "one_or_many")]
+        #[option(placeholder = "COLS")]
         features: Vec<String>,
         /// A named set of features to evaluate, such as "hrv=hrv_*" (repeatable)
-        #[arg(long, value_name = "NAME=COLS")]
-        #[serde(deserialize_with = "pairs")]
+        #[option(placeholder = "NAME=COLS", pairs)]
         set: Vec<String>,
         /// Evaluate every combination of the sets
-        #[arg(long)]
         combinations: bool,
         /// The classifier (default lasso)
-        #[arg(long, value_parser = crate::cli::choice::<Model>(&["lasso", "ridge", "svm"]))]
+        #[option(default = "lasso")]
         model: Option<Model>,
         /// The penalty of a lasso or ridge, or a list to tune over (default a path)
-        #[arg(long, value_delimiter = ',')]
-        #[serde(deserialize_with = "one_or_many")]
         lambda: Vec<f64>,
         /// The share of the lasso's penalty that is L1; below 1 it is an elastic net (default 1)
-        #[arg(long)]
         mix: Option<f64>,
-        /// The kernel of an SVM (default linear, or rbf with --gamma)
-        #[arg(long, value_parser = crate::cli::choice::<Kernel>(&["linear", "rbf"]))]
+        /// The kernel of an SVM (default linear, or rbf with `gamma`)
         kernel: Option<Kernel>,
         /// The cost of an SVM, or a list to tune over
-        #[arg(long, value_delimiter = ',')]
-        #[serde(deserialize_with = "one_or_many")]
         cost: Vec<f64>,
         /// The gamma of an RBF kernel, or a list to tune over
-        #[arg(long, value_delimiter = ',')]
-        #[serde(deserialize_with = "one_or_many")]
         gamma: Vec<f64>,
         /// Weigh every row the same (the default), or each class
-        #[arg(long, value_parser = crate::cli::choice::<ClassWeight>(&["none", "balanced"]))]
+        #[option(default = "none")]
         class_weight: Option<ClassWeight>,
-        /// What is left out in turn (default subject; kfold with --folds; site with --site)
-        #[arg(long, value_parser = crate::cli::choice::<Scheme>(&["subject", "kfold", "pair", "site"]))]
+        /// What is left out in turn (default subject; kfold with `folds`; site with `site`)
         resampling: Option<Scheme>,
         /// The number of outer folds of subjects, for kfold (default 10)
-        #[arg(long, value_name = "N")]
+        #[option(placeholder = "N")]
         folds: Option<usize>,
         /// The column of sites, to leave one site out
-        #[arg(long, value_name = "COL")]
+        #[option(placeholder = "COL")]
         site: Option<String>,
         /// The number of subject-grouped folds for tuning (default 5)
-        #[arg(long, value_name = "N")]
+        #[option(placeholder = "N", default = 5_usize)]
         inner_folds: Option<usize>,
         /// Tune on a grid (the default), or by Bayesian optimisation between its ends
-        #[arg(long, value_parser = crate::cli::choice::<Search>(&["grid", "bayes"]))]
+        #[option(default = "grid")]
         search: Option<Search>,
         /// Tune for the deviance or hinge loss (the default), or for the AUC
-        #[arg(long, value_parser = crate::cli::choice::<TuningCriterion>(&["loss", "auc"]))]
+        #[option(default = "loss")]
         criterion: Option<TuningCriterion>,
         /// Repeat with new folds, and take each row's median score (default 1)
-        #[arg(long, value_name = "N")]
+        #[option(placeholder = "N", default = 1_usize)]
         repeats: Option<usize>,
         /// Call a score above this positive (default the training prevalence, or 0 for an SVM)
-        #[arg(long, allow_negative_numbers = true)]
         threshold: Option<f64>,
         /// Rerun everything this often with labels exchanged between subjects, for p-values
-        #[arg(long, value_name = "N")]
+        #[option(placeholder = "N")]
         permutations: Option<usize>,
         /// Save the best set's model, fitted to all rows, for the predict command
-        #[arg(long, value_name = "MODEL.json")]
+        #[option(placeholder = "MODEL.json")]
         save: Option<PathBuf>,
     }
 }
@@ -119,10 +105,6 @@ impl Method for Classify {
     type Input = Input;
     type Fit = ClassifyFit;
     const KIND: &str = "classify";
-
-    fn files(&mut self) -> Vec<&mut PathBuf> {
-        self.save.iter_mut().collect()
-    }
 
     fn score_sets(&self) -> Result<Vec<String>> {
         Ok(self.sets()?.into_iter().map(|(name, _)| name).collect())
@@ -143,8 +125,8 @@ impl Method for Classify {
         Ok(vec![Job::new(None, |notes| self.gather(table, notes))])
     }
 
-    fn compute(&self, input: Input, notes: &mut Vec<Note>, _: &Progress) -> Result<ClassifyFit> {
-        ClassifyFit::new(self, input, notes)
+    fn compute(&self, input: Input, notes: &mut Vec<Note>, progress: &Progress) -> Result<ClassifyFit> {
+        ClassifyFit::new(self, input, notes, progress)
     }
 
     fn attachments(&self, fit: &ClassifyFit) -> Vec<biomark_report::files::File> {

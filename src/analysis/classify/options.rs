@@ -1,6 +1,7 @@
 //! Checks the options of `classify` against one another. None is ever silently ignored.
 
 use super::Classify;
+use crate::options::choices;
 use crate::{Error, Result};
 use biomark_validation::{Family, Learner};
 use serde::{Deserialize, Serialize};
@@ -46,6 +47,12 @@ pub enum Scheme {
     Pair,
     /// One site.
     Site,
+}
+
+choices! {
+    Model: ["lasso", "ridge", "svm"],
+    Kernel: ["linear", "rbf"],
+    Scheme: ["subject", "kfold", "pair", "site"],
 }
 
 fn require(holds: bool, message: &str, hint: &str) -> Result<()> {

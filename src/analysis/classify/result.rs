@@ -5,7 +5,7 @@ use super::{Classify, Model};
 use crate::engine::dereference;
 use crate::present::Tables;
 use crate::scored::{Prediction, Scored, SubjectScore};
-use crate::{Calibration, Concern, Confusion, Note, Result, SavedModel, progress};
+use crate::{Calibration, Concern, Confusion, Note, Progress, Result, SavedModel};
 use biomark_models::classifier::Setting;
 use biomark_models::summary::median;
 use biomark_report::row;
@@ -131,11 +131,11 @@ impl ClassifyFit {
         &self.sets[0]
     }
 
-    pub(super) fn new(options: &Classify, input: Input, notes: &mut Vec<Note>) -> Result<Self> {
+    pub(super) fn new(options: &Classify, input: Input, notes: &mut Vec<Note>, progress: &Progress) -> Result<Self> {
         let Input { cohort, validation, .. } = &input;
         let lasso = options.model.unwrap_or_default() == Model::Lasso;
         let run = |(name, features): &'_ (String, Vec<usize>)| {
-            Ok((name.clone(), features.clone(), validation.run(cohort, features, !lasso)?))
+            Ok((name.clone(), features.clone(), validation.run_with(cohort, features, !lasso, progress)?))
         };
         let mut runs = input.sets.par_iter().map(run).collect::<Result<Vec<_>>>()?;
         // The sort is stable, so of two equal sets the smaller comes first.
@@ -155,9 +155,8 @@ impl ClassifyFit {
         }
         let mut null = Vec::new();
         if let Some(count) = options.permutations.filter(|count| *count > 0) {
-            let (bar, features) =
-                (progress::bar("permutations", count), runs.iter().map(|run| run.1.clone()).collect::<Vec<_>>());
-            let permutations = Permutations::run(validation, cohort, &features, count, || bar.inc(1))?;
+            let features = runs.iter().map(|run| run.1.clone()).collect::<Vec<_>>();
+            let permutations = Permutations::run_with(validation, cohort, &features, count, progress)?;
             for (index, set) in sets.iter_mut().enumerate() {
                 (set.p_value, set.p_adjusted) =
                     (Some(permutations.p_value(index, set.auc)), Some(permutations.p_adjusted(set.auc)));
@@ -186,7 +185,7 @@ impl ClassifyFit {
             &input.classes,
             options.threshold,
             features,
-            validation.lock(cohort, &runs[0].1)?,
+            validation.lock_with(cohort, &runs[0].1, progress)?,
         );
         let subjects = input.subjects.as_ref().map_or(cohort.labels().len(), Vec::len);
         Ok(Self { sets, model, subjects, class_names: input.classes.names, null })

@@ -32,30 +32,31 @@ declare! {
     /// ```
     pub struct ClusterTest -> ClusterTestFit {
         /// "value ~ group", or "value ~ 1" against zero
+        #[option(positional)]
         formula: String,
         /// The numeric column along which points are adjacent, such as time
-        #[arg(long, value_name = "COL")]
+        #[option(placeholder = "COL")]
         over: String,
         /// The subject. If every subject is in both groups, the test is paired
-        #[arg(long, value_name = "ID")]
+        #[option(placeholder = "ID")]
         subject: Option<String>,
         /// The subject of a paired test, which drops subjects that lack a condition
-        #[arg(long, value_name = "ID")]
+        #[option(placeholder = "ID")]
         paired: Option<String>,
         /// The column of channels
-        #[arg(long, value_name = "COL")]
+        #[option(placeholder = "COL")]
         channel: Option<String>,
         /// A table whose first two columns list the pairs of adjacent channels
-        #[arg(long, value_name = "TABLE")]
+        #[option(placeholder = "TABLE")]
         neighbours: Option<PathBuf>,
         /// The fewest channels that a cluster must span (default 1)
-        #[arg(long, value_name = "N")]
+        #[option(placeholder = "N", default = 1_usize)]
         min_channels: Option<usize>,
         /// The two-sided level at which a point joins a cluster (default 0.05)
-        #[arg(long, value_name = "P")]
+        #[option(placeholder = "P", default = 0.05)]
         threshold: Option<f64>,
         /// The number of permutations (default 5000)
-        #[arg(long, value_name = "N")]
+        #[option(placeholder = "N", default = 5000_usize)]
         permutations: Option<usize>,
     }
 }
@@ -130,10 +131,6 @@ impl Method for ClusterTest {
 
     fn reads(&self) -> Option<&std::path::Path> {
         self.neighbours.as_deref()
-    }
-
-    fn files(&mut self) -> Vec<&mut PathBuf> {
-        self.neighbours.iter_mut().collect()
     }
 
     fn jobs(&self, table: &Table) -> Result<Vec<Job<Curves>>> {

@@ -4,7 +4,7 @@ mod figures;
 mod pairs;
 mod present;
 
-use crate::engine::{Method, Tested, declare, one_or_many};
+use crate::engine::{Method, Tested, declare};
 use crate::entry::Job;
 use crate::prepare::{Remedy, Required, columns, design, warn_of_repeats};
 use crate::present::{Results, Tables};
@@ -30,31 +30,26 @@ declare! {
     /// ```
     pub struct Correlate -> CorrelateFit {
         /// The columns to correlate
-        #[arg(long, value_name = "COLS", required = true)]
-        #[serde(deserialize_with = "one_or_many")]
+        #[option(placeholder = "COLS", required)]
         x: Vec<String>,
         /// The columns to correlate them with (default one another)
-        #[arg(long, value_name = "COLS")]
-        #[serde(deserialize_with = "one_or_many")]
+        #[option(placeholder = "COLS")]
         y: Vec<String>,
         /// The kind of correlation (default pearson)
-        #[arg(long, value_parser = crate::cli::choice::<CorrelationMethod>(&["pearson", "spearman", "kendall"]))]
+        #[option(default = "pearson")]
         method: Option<CorrelationMethod>,
         /// Remove these columns from both variables, for partial correlations
-        #[arg(long, value_name = "COLS")]
-        #[serde(deserialize_with = "one_or_many")]
+        #[option(placeholder = "COLS")]
         covariates: Vec<String>,
         /// The number of bootstrap resamples
-        #[arg(long, value_name = "N")]
+        #[option(placeholder = "N")]
         bootstrap: Option<usize>,
         /// Resample whole subjects; without a bootstrap, average each subject's rows
-        #[arg(long, value_name = "ID")]
+        #[option(placeholder = "ID")]
         subject: Option<String>,
         /// Bootstrap the difference of every two correlations
-        #[arg(long)]
         differences: bool,
         /// Give Bonferroni's level, eased for the correlation among the columns of a list
-        #[arg(long)]
         eased_bonferroni: bool,
     }
 }

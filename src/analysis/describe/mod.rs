@@ -5,7 +5,7 @@ mod present;
 
 pub use compare::GroupTest;
 
-use crate::engine::{Method, Tested, declare, dereference, one_or_many};
+use crate::engine::{Method, Tested, declare, dereference};
 use crate::entry::Job;
 use crate::prepare::{Remedy, Required, Subjects, columns, factor, pick, warn_of_repeats};
 use crate::present::{Results, Tables};
@@ -31,30 +31,24 @@ declare! {
     /// ```
     pub struct Describe -> Description {
         /// The columns to describe (default all)
-        #[arg(long, value_name = "COLS")]
-        #[serde(deserialize_with = "one_or_many")]
+        #[option(placeholder = "COLS")]
         columns: Vec<String>,
         /// Give each level of this column its own summaries
-        #[arg(long, value_name = "COL")]
+        #[option(placeholder = "COL")]
         group: Option<String>,
         /// Show these columns by their median and quartiles, and not their mean and SD
-        #[arg(long, value_name = "COLS")]
-        #[serde(deserialize_with = "one_or_many")]
+        #[option(placeholder = "COLS")]
         median: Vec<String>,
         /// Count each subject once, averaging their rows
-        #[arg(long, value_name = "ID")]
+        #[option(placeholder = "ID")]
         subject: Option<String>,
         /// Also show the shape, the interval of the mean and the reference range
-        #[arg(long)]
         detail: bool,
         /// Add a column for all groups together
-        #[arg(long)]
         overall: bool,
         /// Test each column between the groups
-        #[arg(long)]
         tests: bool,
         /// Give each column's standardised mean difference between the groups
-        #[arg(long)]
         smd: bool,
     }
 }

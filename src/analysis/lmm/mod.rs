@@ -3,9 +3,9 @@
 mod design;
 mod present;
 
-use crate::engine::{Method, Tested, declare, dereference, one_or_many};
+use crate::engine::{Method, Tested, declare, dereference};
 use crate::entry::Job;
-use crate::prepare::{ModelInput, Pairwise, model_jobs, parse};
+use crate::prepare::{ModelInput, model_jobs, parse};
 use crate::present::model::{coefficient_row, f_row, likelihood_row};
 use crate::present::{Results, Tables, means};
 use crate::regression::{RandomPart, regression};
@@ -30,27 +30,19 @@ declare! {
     /// assert!(fit.coefficient("years")?.conf_low > 0.0);
     /// # Ok::<(), biomark::Error>(())
     /// ```
-    pub struct Lmm -> LmmFit {
+    pub struct Lmm -> LmmFit, with means {
         /// Such as "y ~ group * time + (time | id)"
+        #[option(positional)]
         formula: String,
         /// Maximise the full likelihood, and not the restricted one
-        #[arg(long)]
         ml: bool,
         /// The denominator degrees of freedom (default satterthwaite)
-        #[arg(long, value_parser = crate::cli::choice::<Ddf>(&["satterthwaite", "kenward-roger", "residual"]))]
+        #[option(default = "satterthwaite")]
         ddf: Option<Ddf>,
-        /// Compare marginal means: "group", "group:sex", or "group | time" (repeatable)
-        #[arg(long, value_name = "FACTORS")]
-        #[serde(deserialize_with = "one_or_many")]
-        pairwise: Vec<String>,
-        /// The adjustment of those contrasts (default that of --adjust, or else tukey)
-        #[arg(long, value_name = "METHOD", value_parser = crate::cli::choice::<PairwiseAdjust>(crate::cli::PAIRWISE_ADJUSTMENTS))]
-        pairwise_adjust: Option<PairwiseAdjust>,
         /// Test against a nested model by likelihood ratio, such as "~ time + (1 | id)"
-        #[arg(long, value_name = "FORMULA")]
+        #[option(placeholder = "FORMULA")]
         compare: Option<String>,
         /// Add the conditional modes, and each row's fitted value and residual
-        #[arg(long)]
         residuals: bool,
     }
 }
@@ -98,10 +90,6 @@ impl Lmm {
     /// A model of this formula.
     pub fn new(formula: impl Into<String>) -> Self {
         Self { formula: formula.into(), ..Self::default() }
-    }
-
-    fn requests(&self) -> Pairwise<'_> {
-        Pairwise::new(&self.pairwise, self.pairwise_adjust, &self.common)
     }
 
     /// The formula of `compare`, whose left side may be empty, a dot, or that of the model's `formula`.

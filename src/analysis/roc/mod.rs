@@ -2,7 +2,7 @@
 
 mod markers;
 
-use crate::engine::{Method, Tested, declare, level, one_or_many};
+use crate::engine::{Method, Tested, declare};
 use crate::entry::Job;
 use crate::prepare::{Classes, Remedy, Required, columns, factor, feature_columns, warn_of_repeats};
 use crate::present::{Results, Tables, figures, p_cells, p_clause, p_heads, sources};
@@ -26,21 +26,18 @@ declare! {
     /// ```
     pub struct Roc -> RocFit {
         /// The column of classes, or a condition such as "cgi_s > 4"
-        #[arg(long, value_name = "COL")]
+        #[option(placeholder = "COL")]
         label: String,
         /// The level that counts as positive (default the second of two)
-        #[arg(long, value_name = "LEVEL", allow_hyphen_values = true)]
-        #[serde(deserialize_with = "level")]
+        #[option(placeholder = "LEVEL", level)]
         positive: Option<String>,
         /// The markers (default every other numeric column)
-        #[arg(long, value_name = "COLS")]
-        #[serde(deserialize_with = "one_or_many")]
+        #[option(placeholder = "COLS")]
         features: Vec<String>,
         /// Resample whole subjects where their rows repeat
-        #[arg(long, value_name = "ID")]
+        #[option(placeholder = "ID")]
         subject: Option<String>,
         /// Add the points of each curve
-        #[arg(long)]
         curves: bool,
     }
 }

@@ -3,7 +3,7 @@
 mod cohorts;
 
 use super::study::{Form, Run};
-use super::tell;
+use super::{cannot_write, tell};
 use crate::{Cause, Error, Result};
 use biomark_datasets::bundled;
 use biomark_report::files::{File, write_all};
@@ -90,13 +90,13 @@ impl Demo {
     /// Writes the recordings, and returns their manifest.
     fn simulate(&self, cohort: &Cohort) -> Result<String> {
         let subjects = self.subjects.map_or(cohort.subjects, usize::from);
-        let bar = crate::progress::bar("simulating", subjects);
+        let task = super::bars::progress().task("simulating", subjects);
         let person = |number: usize| {
             let (rows, files) = (cohort.person)(&mut Person::new(number, subjects, !self.no_effect))?;
             let files: Vec<File> = files.into_iter().map(|(name, bytes)| (self.out.join(name), bytes)).collect();
             files.iter().try_for_each(|file| keep_edits(file, &self.out.join("study.toml")))?;
-            write_all(&files, &[])?;
-            bar.inc(1);
+            write_all(&files, &[]).map_err(cannot_write)?;
+            task.advance()?;
             Ok(rows)
         };
         Ok(format!("{}\n{}", cohort.columns, (0..subjects).into_par_iter().map(person).collect::<Result<String>>()?))
@@ -125,7 +125,7 @@ impl Demo {
             ]),
         }
         files.iter().try_for_each(|file| keep_edits(file, &plan))?;
-        write_all(&files, &[])?;
+        write_all(&files, &[]).map_err(cannot_write)?;
         if !self.no_run {
             Run { plan: plan.clone(), out: Some(self.out.clone()), form: self.form }.execute()?;
         }
