@@ -1,0 +1,74 @@
+//! The analyses of the crate `biomark`, which re-exports all of this crate.
+//!
+//! Depend on this one to have the statistics without the heavy dependencies. It reads delimited text
+//! and SPSS files, and writes text, JSON, CSV, Markdown and HTML with SVG figures. Features add the rest:
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `polars` | Data frames, Parquet and Arrow |
+//! | `binary-formats` | Workbooks, Stata and SAS |
+//! | `png` | Figures as PNG, which Word and LaTeX need |
+//! | `signals` | `Extract` and the module `signals` |
+//! | `clap` | Analyses as command-line arguments |
+//!
+//! The examples call it `biomark`, as `biomark = { package = "biomark-core", version = "0.1" }` does.
+
+pub mod bundled;
+#[doc(hidden)]
+pub mod command;
+pub mod shaping;
+
+mod analysis;
+mod engine;
+mod entry;
+mod error;
+#[cfg(feature = "signals")]
+mod extract;
+mod inspect;
+mod options;
+mod plan;
+mod prepare;
+mod present;
+mod reading;
+mod regression;
+mod saved_model;
+mod scored;
+
+pub use analysis::*;
+pub use biomark_common::{
+    Cancelled, Cause, ColumnFault, Concern, Mention, Message, Note, Progress, RowUnit, Spelling, Task, TaskState,
+};
+#[cfg(feature = "polars")]
+pub use biomark_datasets::polars;
+pub use biomark_datasets::{
+    Categories, Column, DateOrder, Decimal, Error as TableError, Kind as ColumnKind, ReadOptions, SimilarLevels, Table,
+};
+pub use biomark_models::anova::{AnovaTerm, Correction, ManovaTest, Sphericity};
+pub use biomark_models::bootstrap::BootstrapInterval;
+pub use biomark_models::contingency::{CountStatistics, CountTest};
+pub use biomark_models::correlation::CorrelationMethod;
+pub use biomark_models::icc::IccForm;
+pub use biomark_models::lmm::{ConditionalMode, Ddf, LikelihoodRatio, RandomCorrelation, RandomEffect};
+pub use biomark_models::means::{Contrast, MarginalMean, MarginalMeans, PairwiseAdjust};
+pub use biomark_models::rank::{RankStatistics, WilcoxonStatistics, Zeros};
+pub use biomark_models::summary::{Shape, Summary};
+pub use biomark_models::ttest::TStatistics;
+pub use biomark_models::{Adjust, Alternative, Coefficient, FTest, Likelihood, Link, Response};
+pub use biomark_report::{DataTable, Format, Outcome, Report, ScopedNote, Section, Style, Value};
+#[cfg(feature = "signals")]
+pub use biomark_signals as signals;
+pub use biomark_validation::roc::RocPoint;
+pub use biomark_validation::{
+    Calibration, CalibrationBin, ClassWeight, Confusion, Popularity, Search, TuningCriterion,
+};
+pub use engine::{Fit, Fits, Prepared};
+pub use entry::Entry;
+pub use error::{Error, ErrorKind, Result};
+#[cfg(feature = "signals")]
+pub use extract::{Extract, Extracted};
+pub use options::{AnalysisSchema, OptionSchema, ValueType};
+pub use plan::Plan;
+pub use present::Presentation;
+pub use regression::{CovarianceMatrix, FittedModel, Observation, Predicted, Predictions, Regression};
+pub use saved_model::SavedModel;
+pub use scored::{Prediction, SubjectScore};
