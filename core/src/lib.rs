@@ -71,4 +71,4 @@ pub use plan::Plan;
 pub use present::Presentation;
 pub use regression::{CovarianceMatrix, FittedModel, Observation, Predicted, Predictions, Regression};
 pub use saved_model::SavedModel;
-pub use scored::{Prediction, SubjectScore};
+pub use scored::{Prediction, Scores, SubjectScore};

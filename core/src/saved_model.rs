@@ -1,7 +1,12 @@
-//! A locked classifier as a versioned JSON file.
+//! A locked classifier: its versioned JSON file, and its scores on new rows.
 
 use crate::prepare::{Classes, Feature};
-use crate::{Cause, Error, Result};
+use crate::scored::Scored;
+use crate::{Cause, Concern, Error, Note, Prediction, Result, Scores, Table};
+use biomark_common::listed;
+use biomark_models::Matrix;
+use biomark_models::design::Factor;
+use biomark_models::summary::median;
 use biomark_validation::Locked;
 use serde::{Deserialize, Serialize};
 use std::path::Path;
@@ -9,6 +14,8 @@ use std::path::Path;
 const FORMAT: &str = "biomark-model";
 /// The newest format that this release reads.
 const FORMAT_VERSION: u64 = 1;
+/// A median this many training SDs from the training mean suggests other units.
+const SUSPECT_SHIFT: f64 = 4.0;
 
 /// A classifier with its preprocessing, as [`Classify`](crate::Classify) fitted it to a whole
 /// cohort. An RBF model holds the scaled features of its support vectors, which are patients' data.
@@ -91,5 +98,92 @@ impl SavedModel {
     /// The text of its file. Every number reads back to the same bits.
     pub fn to_json(&self) -> String {
         serde_json::to_string_pretty(self).expect("every key is a string") + "\n"
+    }
+
+    /// Scores each row of a table, matching columns by name. A missing value takes the median of the
+    /// training rows. No label or subject is read: [`Predict`](crate::Predict) measures the performance.
+    ///
+    /// ```
+    /// # use biomark_core as biomark;
+    /// # let baseline = biomark::bundled::pbc().filter("day == 0")?;
+    /// # let fit = biomark::Classify::new("stage == 4").features(["albumin"]).folds(5).fit(&baseline)?;
+    /// # let json = fit.model.to_json();
+    /// let model = biomark::SavedModel::from_json(&json)?; // or SavedModel::read("model.json")?
+    /// let patients = biomark::Table::new("new patients", 2).with_numbers("albumin", [2.8, f64::NAN])?;
+    /// let scores = model.predict(&patients)?;
+    /// assert!(scores[0].predicted);
+    /// assert_eq!(scores.warnings(), ["imputed 1 missing value of 'albumin' with the median of the training rows"]);
+    /// # Ok::<(), biomark::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If a feature that the model uses is absent, is not a number where it was one, or holds a level
+    /// that the model has not seen.
+    pub fn predict(&self, table: &Table) -> Result<Scores> {
+        let mut notes = Vec::new();
+        let scores = self.locked.scores(&self.standardise(table, &mut notes)?);
+        Ok(Scores { rows: self.predictions(table, &scores, &vec![None; table.len()], None), notes })
+    }
+
+    /// The features of a table, imputed and scaled as those of the training rows were.
+    pub(crate) fn standardise(&self, table: &Table, notes: &mut Vec<Note>) -> Result<Matrix<f64>> {
+        let mut cells = Vec::new();
+        let mut imputed = 0;
+        let mut incomplete = Vec::new();
+        for (index, feature) in self.features.iter().enumerate() {
+            // A feature whose coefficient is zero need not be measured again.
+            let values = if self.locked.uses(index) { feature.values(table)? } else { vec![0.0; table.len()] };
+            let missing = values.iter().filter(|value| value.is_nan()).count();
+            if missing > 0 {
+                imputed += missing;
+                incomplete.push(feature.name());
+            }
+            cells.extend(values);
+        }
+        if imputed > 0 {
+            notes.push(Note::Imputed { values: imputed, features: incomplete });
+        }
+        let standardised = self.locked.standardise(Matrix::from_vec(table.len(), self.features.len(), cells));
+        self.warn_of_other_units(&standardised, notes);
+        Ok(standardised)
+    }
+
+    fn warn_of_other_units(&self, standardised: &Matrix<f64>, notes: &mut Vec<Note>) {
+        let mut shifted = Vec::new();
+        for (index, feature) in self.features.iter().enumerate() {
+            let has_units = self.locked.uses(index) && feature.indicator.is_none();
+            if has_units && median(standardised.column(index).as_slice()).abs() > SUSPECT_SHIFT {
+                shifted.push(feature.name());
+            }
+        }
+        if !shifted.is_empty() {
+            let names = listed(shifted);
+            let message =
+                format!("the median of {names} lies over {SUSPECT_SHIFT} SDs from the training mean; check the units");
+            notes.push(Note::caution(Concern::SuspectValues, message));
+        }
+    }
+
+    /// The rows of a table as they are reported, from their log-odds or decision values.
+    pub(crate) fn predictions(
+        &self,
+        table: &Table,
+        scores: &[f64],
+        labels: &[Option<bool>],
+        subjects: Option<&Factor>,
+    ) -> Vec<Prediction> {
+        let called: Vec<bool> = scores.iter().map(|score| self.locked.calls_positive(*score)).collect();
+        let corrected: Vec<f64> = scores.iter().map(|score| score - self.locked.baseline).collect();
+        let scored = Scored {
+            table,
+            scores,
+            corrected: &corrected,
+            called: &called,
+            labels,
+            subjects,
+            logistic: self.locked.setting.is_logistic(),
+            threshold: self.threshold,
+        };
+        scored.predictions()
     }
 }

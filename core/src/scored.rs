@@ -1,7 +1,8 @@
 //! A classifier's scores on rows of a table, as `classify` and `predict` both report them.
 
-use crate::{Calibration, Confusion, Table};
+use crate::{Calibration, Confusion, Note, Table};
 use biomark_models::classifier::logistic;
+use biomark_models::design::Factor;
 use biomark_models::summary::mean;
 use biomark_report::number::percent;
 use biomark_report::text::Span;
@@ -9,6 +10,31 @@ use biomark_report::{Row, Text, cells, row};
 
 /// The bootstrap resamples behind the interval of an AUC.
 pub(crate) const RESAMPLES: usize = 2000;
+
+/// What a classifier makes of each row of a table. It dereferences to those rows, in their order.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Scores {
+    /// One for each row of the table.
+    pub rows: Vec<Prediction>,
+    /// Which missing values were imputed, and which features seem to be in other units.
+    pub notes: Vec<Note>,
+}
+
+impl std::ops::Deref for Scores {
+    type Target = [Prediction];
+
+    fn deref(&self) -> &[Prediction] {
+        &self.rows
+    }
+}
+
+impl Scores {
+    /// The notes as text.
+    pub fn warnings(&self) -> Vec<String> {
+        self.notes.iter().map(|note| note.warning().to_string()).collect()
+    }
+}
 
 /// The score of one row.
 #[derive(Debug, Clone, PartialEq)]
@@ -53,6 +79,31 @@ pub struct SubjectScore {
 }
 
 impl SubjectScore {
+    /// The summary of each subject; there are none unless a column names them.
+    pub(crate) fn of_each(subjects: Option<&Factor>, predictions: &[Prediction]) -> Vec<Self> {
+        let Some(subjects) = subjects else { return Vec::new() };
+        let mut by_subject = vec![Vec::new(); subjects.levels.len()];
+        for (&code, prediction) in subjects.codes.iter().zip(predictions) {
+            by_subject[code].push(prediction);
+        }
+        subjects.levels.iter().zip(&by_subject).map(|(subject, rows)| Self::new(subject, rows)).collect()
+    }
+
+    fn new(subject: &str, rows: &[&Prediction]) -> Self {
+        let average = |value_of: fn(&Prediction) -> Option<f64>| {
+            let values: Vec<f64> = rows.iter().filter_map(|row| value_of(row)).collect();
+            mean(&values)
+        };
+        Self {
+            subject: subject.into(),
+            n: rows.len(),
+            positive: average(|row| row.positive.map(f64::from)),
+            score: average(|row| Some(row.score)),
+            corrected: average(|row| Some(row.corrected)),
+            accuracy: average(|row| row.positive.map(|positive| f64::from(positive == row.predicted))),
+        }
+    }
+
     pub(crate) fn row(&self) -> Row {
         row![self => [subject, n, positive, score, corrected, accuracy]]
     }
@@ -74,8 +125,7 @@ pub(crate) struct Scored<'a> {
     /// The calls at the default threshold.
     pub called: &'a [bool],
     pub labels: &'a [Option<bool>],
-    /// Each row's subject, and the names of the subjects.
-    pub subjects: Option<(&'a [usize], &'a [String])>,
+    pub subjects: Option<&'a Factor>,
     pub logistic: bool,
     pub threshold: Option<f64>,
 }
@@ -86,7 +136,7 @@ impl Scored<'_> {
             let score = if self.logistic { logistic(self.scores[row]) } else { self.scores[row] };
             Prediction {
                 row: self.table.row_number(row),
-                subject: self.subjects.map(|(codes, names)| names[codes[row]].clone()),
+                subject: self.subjects.map(|subjects| subjects.levels[subjects.codes[row]].clone()),
                 positive: self.labels[row],
                 score,
                 corrected: self.corrected[row],
@@ -94,26 +144,6 @@ impl Scored<'_> {
             }
         };
         (0..self.scores.len()).map(prediction).collect()
-    }
-
-    pub fn by_subject(&self, predictions: &[Prediction]) -> Vec<SubjectScore> {
-        let Some((codes, names)) = self.subjects else { return Vec::new() };
-        let mut own = vec![Vec::new(); names.len()];
-        codes.iter().zip(predictions).for_each(|(&code, prediction)| own[code].push(prediction));
-        let summary = |(subject, rows): (&String, Vec<&Prediction>)| {
-            let average = |value: fn(&Prediction) -> Option<f64>| {
-                mean(&rows.iter().filter_map(|row| value(row)).collect::<Vec<_>>())
-            };
-            SubjectScore {
-                subject: subject.clone(),
-                n: rows.len(),
-                positive: average(|row| row.positive.map(f64::from)),
-                score: average(|row| Some(row.score)),
-                corrected: average(|row| Some(row.corrected)),
-                accuracy: average(|row| row.positive.map(|positive| f64::from(positive == row.predicted))),
-            }
-        };
-        names.iter().zip(own).map(summary).collect()
     }
 }
 

@@ -6,6 +6,7 @@ use crate::{Cause, Concern, Error, Note, Result, Table};
 use biomark_datasets::{Kind, listed};
 use biomark_models::Matrix;
 use biomark_models::classifier::MAX_SVM_ROWS;
+use biomark_models::design::Factor;
 use biomark_models::summary::is_constant;
 use biomark_report::number::count;
 use biomark_validation::{Cohort, CrossValidation, Resampling};
@@ -16,8 +17,8 @@ pub(crate) struct Input {
     pub(super) table: Table,
     pub(super) classes: Classes,
     pub(super) cohort: Cohort,
-    /// The name of each subject, if a column names them.
-    pub(super) subjects: Option<Vec<String>>,
+    /// Each row's subject, if a column names them.
+    pub(super) subjects: Option<Factor>,
     pub(super) features: Vec<Feature>,
     /// Each set's name, and its features as columns of the cohort.
     pub(super) sets: Vec<(String, Vec<usize>)>,
@@ -50,7 +51,7 @@ impl Classify {
             let cure = Remedy::HoldOutSubjects;
             notes.extend(warn_of_repeats(&table, &used, cure).or_else(|| unnamed_subjects(&table, &used, &labels)));
         }
-        let (codes, subjects) = subjects.map_or((every_row, None), |subjects| (subjects.codes, Some(subjects.levels)));
+        let codes = subjects.as_ref().map_or(every_row, |subjects| subjects.codes.clone());
         let matrix = Matrix::from_vec(table.len(), features.len(), values.concat());
         let cohort = Cohort::new(matrix, labels, codes, [&classes.names[0], &classes.names[1]])?;
         let validation = CrossValidation {

@@ -5,7 +5,7 @@ use super::{Classify, Model};
 use crate::engine::dereference;
 use crate::present::Tables;
 use crate::scored::{Prediction, Scored, SubjectScore};
-use crate::{Calibration, Concern, Confusion, Note, Progress, Result, SavedModel};
+use crate::{Calibration, Concern, Confusion, Note, Progress, Result, SavedModel, Scores, Table};
 use biomark_models::classifier::Setting;
 use biomark_models::summary::median;
 use biomark_report::row;
@@ -86,12 +86,12 @@ impl FeatureSet {
             corrected: &held_out.corrected,
             called: &held_out.called,
             labels: &labels.iter().copied().map(Some).collect::<Vec<_>>(),
-            subjects: input.subjects.as_deref().map(|names| (input.cohort.subjects(), names)),
+            subjects: input.subjects.as_ref(),
             logistic,
             threshold: options.threshold,
         };
         let predictions = scored.predictions();
-        let subjects = scored.by_subject(&predictions);
+        let subjects = SubjectScore::of_each(input.subjects.as_ref(), &predictions);
         let named = |record: &Popularity| {
             let feature = &input.features[record.column];
             FeaturePopularity { feature: feature.name(), label: feature.label(&input.table), record: record.clone() }
@@ -129,6 +129,24 @@ impl ClassifyFit {
     /// The set with the highest AUC.
     pub fn best(&self) -> &FeatureSet {
         &self.sets[0]
+    }
+
+    /// Scores each row of another table with the [`model`](Self::model), as [`SavedModel::predict`] does.
+    /// On the rows of the fit these scores are optimistic; [`FeatureSet::predictions`] has the held-out ones.
+    ///
+    /// ```
+    /// # use biomark_core as biomark;
+    /// let baseline = biomark::bundled::pbc().filter("day == 0")?;
+    /// let fit = biomark::Classify::new("stage == 4").features(["albumin"]).folds(5).fit(&baseline)?;
+    /// let scores = fit.predict(&biomark::Table::new("new patients", 2).with_numbers("albumin", [2.8, 4.1])?)?;
+    /// assert!(scores[0].score > scores[1].score);
+    /// # Ok::<(), biomark::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`SavedModel::predict`].
+    pub fn predict(&self, table: &Table) -> Result<Scores> {
+        self.model.predict(table)
     }
 
     pub(super) fn new(options: &Classify, input: Input, notes: &mut Vec<Note>, progress: &Progress) -> Result<Self> {
@@ -187,7 +205,7 @@ impl ClassifyFit {
             features,
             validation.lock_with(cohort, &runs[0].1, progress)?,
         );
-        let subjects = input.subjects.as_ref().map_or(cohort.labels().len(), Vec::len);
+        let subjects = input.subjects.as_ref().map_or(cohort.labels().len(), |subjects| subjects.levels.len());
         Ok(Self { sets, model, subjects, class_names: input.classes.names, null })
     }
 

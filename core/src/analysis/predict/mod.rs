@@ -1,10 +1,12 @@
 //! `predict`
 
+mod in_memory;
+
 use crate::engine::{Method, declare};
 use crate::entry::Job;
 use crate::prepare::{Classes, Remedy, Required, factor, pick, warn_of_repeats};
 use crate::present::{Results, Tables, figures};
-use crate::scored::{self, RESAMPLES, Scored};
+use crate::scored::{self, RESAMPLES};
 use crate::{
     Calibration, Cause, Concern, Confusion, Error, Note, Prediction, Progress, Result, SavedModel, Section,
     SubjectScore, Table,
@@ -12,7 +14,6 @@ use crate::{
 use biomark_datasets::{Filter, listed};
 use biomark_models::Matrix;
 use biomark_models::design::Factor;
-use biomark_models::summary::median;
 use biomark_report::number::{count, counted};
 use biomark_report::plot::Figure;
 use biomark_report::text::{Interval, significant};
@@ -21,8 +22,6 @@ use biomark_validation::SubjectBootstrap;
 use biomark_validation::roc::{self, Concordance, RocPoint};
 use std::path::PathBuf;
 
-/// A median this many training SDs from the training mean suggests other units.
-const FAR: f64 = 4.0;
 /// The most rows that are listed for reading.
 const SHOWN: usize = 50;
 
@@ -89,7 +88,7 @@ pub struct ExternalPerformance {
 pub(crate) struct Input {
     model: SavedModel,
     table: Table,
-    x: Matrix<f64>,
+    standardised: Matrix<f64>,
     labels: Vec<Option<bool>>,
     subjects: Option<Factor>,
 }
@@ -140,34 +139,7 @@ impl Predict {
 
     fn gather(&self, model: SavedModel, table: &Table, notes: &mut Vec<Note>) -> Result<Input> {
         let table = table.take(&Required::new(table, self.subject.as_slice())?.rows(None, notes)?);
-        let (mut cells, mut gaps, mut incomplete) = (Vec::new(), 0, Vec::new());
-        for (index, feature) in model.features.iter().enumerate() {
-            // A feature whose coefficient is zero need not be measured again.
-            let values = if model.locked.uses(index) { feature.values(&table)? } else { vec![0.0; table.len()] };
-            let missing = values.iter().filter(|value| value.is_nan()).count();
-            gaps += missing;
-            incomplete.extend((missing > 0).then(|| feature.name()));
-            cells.extend(values);
-        }
-        if gaps > 0 {
-            notes.push(Note::Imputed { values: gaps, features: incomplete });
-        }
-        let x = model.locked.standardise(Matrix::from_vec(table.len(), model.features.len(), cells));
-        let shifted = |&index: &usize| {
-            model.locked.uses(index)
-                && model.features[index].indicator.is_none()
-                && median(x.column(index).as_slice()).abs() > FAR
-        };
-        let shifted: Vec<String> = (0..x.ncols()).filter(shifted).map(|index| model.features[index].name()).collect();
-        if !shifted.is_empty() {
-            notes.push(Note::caution(
-                Concern::SuspectValues,
-                format!(
-                    "the median of {} lies over {FAR} SDs from the training mean; check the units",
-                    listed(shifted)
-                ),
-            ));
-        }
+        let standardised = model.standardise(&table, notes)?;
         let labels = self.labels(&model, &table, notes)?;
         match labels.iter().filter(|label| label.is_none()).count() {
             unknown if unknown == labels.len() => {}
@@ -183,19 +155,19 @@ impl Predict {
         }
         let subjects =
             self.subject.as_ref().map(|id| factor(&table, id, &(0..table.len()).collect::<Vec<_>>())).transpose()?;
-        Ok(Input { model, table, x, labels, subjects })
+        Ok(Input { model, table, standardised, labels, subjects })
     }
 
-    fn performance(&self, scored: &Scored, predictions: &[Prediction]) -> Option<ExternalPerformance> {
-        let rows: Vec<usize> = (0..predictions.len()).filter(|&row| scored.labels[row].is_some()).collect();
-        let (scores, labels) =
-            (pick(scored.scores, &rows), scored.labels.iter().flatten().copied().collect::<Vec<_>>());
-        let subjects = scored.subjects.map_or_else(|| rows.clone(), |(codes, _)| pick(codes, &rows));
+    fn performance(&self, input: &Input, scores: &[f64], predictions: &[Prediction]) -> Option<ExternalPerformance> {
+        let rows: Vec<usize> = (0..input.labels.len()).filter(|&row| input.labels[row].is_some()).collect();
+        if rows.is_empty() {
+            return None;
+        }
+        let scores = pick(scores, &rows);
+        let labels: Vec<bool> = input.labels.iter().flatten().copied().collect();
+        let subjects = input.subjects.as_ref().map_or_else(|| rows.clone(), |subjects| pick(&subjects.codes, &rows));
         let bootstrap = SubjectBootstrap::new(&labels, &subjects, RESAMPLES, self.common.seed());
-        let replicates = bootstrap
-            .replicates(&[&Concordance::pooled(&scores, &labels, &subjects)])
-            .pop()
-            .filter(|_| !rows.is_empty())?;
+        let replicates = bootstrap.replicates(&[&Concordance::pooled(&scores, &labels, &subjects)]).pop()?;
         let (auc, interval) = (replicates.estimate, replicates.interval(self.common.conf_level()));
         Some(ExternalPerformance {
             n: rows.len(),
@@ -203,7 +175,7 @@ impl Predict {
             conf_low: interval.boot_low,
             conf_high: interval.boot_high,
             confusion: Confusion::new(&rows.iter().map(|&row| predictions[row].predicted).collect::<Vec<_>>(), &labels),
-            calibration: scored.logistic.then(|| Calibration::new(&scores, &labels)),
+            calibration: input.model.locked.setting.is_logistic().then(|| Calibration::new(&scores, &labels)),
             curve: roc::curve(&scores, &labels),
         })
     }
@@ -228,27 +200,13 @@ impl Method for Predict {
         Ok(vec![Job::new(None, |notes| self.gather(model, table, notes))])
     }
 
-    fn compute(
-        &self,
-        Input { model, table, x, labels, subjects }: Input,
-        _: &mut Vec<Note>,
-        _: &Progress,
-    ) -> Result<PredictFit> {
-        let scores = model.locked.scores(&x);
-        let scored = Scored {
-            table: &table,
-            scores: &scores,
-            called: &scores.iter().map(|score| model.locked.calls_positive(*score)).collect::<Vec<_>>(),
-            corrected: &scores.iter().map(|score| score - model.locked.baseline).collect::<Vec<_>>(),
-            labels: &labels,
-            subjects: subjects.as_ref().map(|subjects| (subjects.codes.as_slice(), subjects.levels.as_slice())),
-            logistic: model.locked.setting.is_logistic(),
-            threshold: model.threshold,
-        };
-        let predictions = scored.predictions();
+    fn compute(&self, input: Input, _: &mut Vec<Note>, _: &Progress) -> Result<PredictFit> {
+        let Input { model, table, standardised, labels, subjects } = &input;
+        let scores = model.locked.scores(standardised);
+        let predictions = model.predictions(table, &scores, labels, subjects.as_ref());
         Ok(PredictFit {
-            subjects: scored.by_subject(&predictions),
-            performance: self.performance(&scored, &predictions),
+            subjects: SubjectScore::of_each(subjects.as_ref(), &predictions),
+            performance: self.performance(&input, &scores, &predictions),
             predictions,
         })
     }
