@@ -40,11 +40,13 @@ fn combinations_are_ranked_and_each_equals_its_own_run() {
     let aucs = numbers(&result, "performance", "auc");
     assert!(aucs.len() == 7 && aucs.is_sorted_by(|a, b| a >= b));
     for row in &rows(&result, "performance")[1..] {
-        assert_close(row["difference"].as_f64().unwrap(), row["auc"].as_f64().unwrap() - aucs[0], 1e-9);
-        assert!(row["p_adjusted"].as_f64() >= row["p_value"].as_f64());
+        assert_close(number(row, "difference"), number(row, "auc") - aucs[0], 1e-9);
+    }
+    for row in rows(&result, "performance") {
+        assert!(number(row, "p_adjusted") >= number(row, "p_value"));
     }
     let pair = rows(&result, "performance").iter().find(|row| row["set"] == "liver+age").unwrap();
-    assert_eq!(pair["auc"], rows(&visits(&["--features", "bili,albumin,age"]), "performance")[0]["auc"]);
+    assert_eq!(numbers(&visits(&["--features", "bili,albumin,age"]), "performance", "auc"), [number(pair, "auc")]);
 }
 
 #[test]
@@ -63,10 +65,10 @@ fn a_saved_model_scores_a_subject_as_the_fold_without_it_did() {
         let validated = json_in(folder.path(), &[&classify[..], &["--where", "id <= 15"]].concat());
         json_in(folder.path(), &[&classify[..], &["--where", "id <= 15 and id != 2", "--save", "m.json"]].concat());
         let predicted = json_in(folder.path(), &["predict", "m.json", table, "--where", "id == 2"]);
-        let own = rows(&validated, "predictions").iter().filter(|row| row["subject"] == "2");
-        assert_eq!(own.clone().count(), 9);
-        own.zip(numbers(&predicted, "predictions", "score"))
-            .for_each(|(want, got)| assert_close(got, want["score"].as_f64().unwrap(), 1e-12));
+        let held_out = rows(&validated, "predictions").iter().filter(|row| row["subject"] == "2");
+        let held_out: Vec<f64> = held_out.map(|row| number(row, "score")).collect();
+        assert_eq!(held_out.len(), 9);
+        assert_all_close(&numbers(&predicted, "predictions", "score"), &held_out, 1e-12);
     }
 }
 
@@ -145,9 +147,11 @@ fn a_later_analysis_of_a_plan_can_use_the_held_out_scores() {
         kind = 'describe'\nname = 'second'\ncolumns = 'distance'\nby = 'n'";
     let folder = folder_with(&[("t.csv", &small_cohort()), ("study.toml", plan)]);
     let result = json_in(folder.path(), &["run", "study.toml"]);
-    let by_row = numbers(&result, "second_numeric", "mean");
-    assert!(by_row[0].is_nan() && by_row[1].is_nan());
-    assert_eq!(by_row[2..], numbers(&result, "first_predictions", "corrected"));
+    let by_row = rows(&result, "second_numeric");
+    assert_null(&by_row[0], "mean");
+    assert_null(&by_row[1], "mean");
+    let scores: Vec<f64> = by_row[2..].iter().map(|row| number(row, "mean")).collect();
+    assert_eq!(scores, numbers(&result, "first_predictions", "corrected"));
 }
 
 #[test]

@@ -35,7 +35,8 @@ fn the_manifest_carries_over_long_and_wide() {
         (json_in(folder.path(), &EXTRACT), json_in(folder.path(), &[&EXTRACT[..], &["--wide"]].concat()));
     let row = &rows(&long, "features")[2];
     assert_eq!([&row["subject"], &row["group"], &row["roi"]], ["001", "closed", "back"]);
-    assert_eq!(rows(&wide, "features")[1]["power_alpha_back"], row["power_alpha"]);
+    assert_eq!(number(&rows(&wide, "features")[1], "power_alpha_back"), number(row, "power_alpha"));
+    assert!(row.get("trials").is_some());
     assert!(rows(&wide, "features")[1].get("trials_back").is_none());
 }
 
@@ -55,7 +56,7 @@ fn curves_go_into_the_cluster_test_as_they_are() {
         "roi == 'back'",
     ];
     let cluster = json_in(folder.path(), &test)["tables"]["clusters"][0].clone();
-    assert!(cluster["start"].as_f64() < Some(10.0) && cluster["end"].as_f64() > Some(10.0));
+    assert!(number(&cluster, "start") < 10.0 && number(&cluster, "end") > 10.0);
     assert_close(cluster["p_value"].as_f64().unwrap(), 2.0 / 70.0, 1e-9);
 }
 

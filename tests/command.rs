@@ -11,7 +11,7 @@ fn a_stratum_equals_the_filtered_table() {
     for row in rows(&strata, "tests") {
         let condition = format!("dose == {}", row["dose"].as_str().unwrap());
         let filtered = json(&["ttest", "toothgrowth.csv", "len ~ supp", "--where", &condition]);
-        assert_eq!(row["p_value"], rows(&filtered, "tests")[0]["p_value"]);
+        assert_eq!(numbers(&filtered, "tests", "p_value"), [number(row, "p_value")]);
     }
 }
 
@@ -35,7 +35,7 @@ fn one_unusable_outcome_gets_a_row_and_the_others_go_on() {
     let folder = folder_with(&[("t.csv", "g,a,flat,crp\nx,1,3,1\nx,2,3,<0.5\ny,4,3,2\ny,6,3,3\n")]);
     let result = json_in(folder.path(), &["ttest", "t.csv", "* ~ g", "--adjust", "bonferroni"]);
     let [a, flat, crp] = rows(&result, "tests") else { panic!("{result}") };
-    assert_eq!(a["p_value"], a["p_adjusted"]);
+    assert_eq!(number(a, "p_value"), number(a, "p_adjusted"));
     assert_mentions(flat["note"].as_str().unwrap(), &["constant"]);
     assert_mentions(crp["note"].as_str().unwrap(), &["row 2", "<0.5"]);
     assert_mentions(&warnings(&result), &["'flat': not analysed"]);
@@ -44,7 +44,9 @@ fn one_unusable_outcome_gets_a_row_and_the_others_go_on() {
 #[test]
 fn a_model_term_is_adjusted_across_outcomes() {
     let result = json(&["lmm", "pbc_visits.csv", "albumin + protime ~ age + sex + (1 | id)", "--adjust", "bonferroni"]);
-    for row in rows(&result, "fixed").iter().filter(|row| row["term"] != "(Intercept)") {
+    let slopes: Vec<_> = rows(&result, "fixed").iter().filter(|row| row["term"] != "(Intercept)").collect();
+    assert_eq!(slopes.len(), 4, "two terms for each of two outcomes");
+    for row in slopes {
         assert_close(row["p_adjusted"].as_f64().unwrap(), (2.0 * row["p_value"].as_f64().unwrap()).min(1.0), 1e-12);
     }
 }

@@ -14,7 +14,12 @@ fn results(study: &str, subjects: &str, edits: &[[&str; 2]]) -> [Value; 2] {
                 .status
                 .success()
         );
-        for path in ["recipe.toml", "study.toml"].map(|name| folder.path().join(name)) {
+        let paths = ["recipe.toml", "study.toml"].map(|name| folder.path().join(name));
+        let written = paths.each_ref().map(|path| std::fs::read_to_string(path).unwrap()).concat();
+        for [old, _] in edits {
+            assert_mentions(&written, &[old]);
+        }
+        for path in paths {
             let text =
                 edits.iter().fold(std::fs::read_to_string(&path).unwrap(), |text, [old, new]| text.replace(old, new));
             std::fs::write(path, text).unwrap();

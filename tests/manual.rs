@@ -51,11 +51,10 @@ fn each_help_has_an_example_that_runs() {
     let help = |args: &[&str]| String::from_utf8(run_in(folder.path(), args).stdout).unwrap();
     let listed = help(&["--help"]);
     let commands = listed.lines().skip_while(|line| *line != "Commands:").skip(1).take_while(|line| !line.is_empty());
-    for command in commands
-        .filter_map(|line| line[2..].split(' ').next())
-        .filter(|own| !own.is_empty())
-        .filter(|own| *own != "help")
-    {
+    let commands: Vec<&str> =
+        commands.filter_map(|line| line[2..].split(' ').next()).filter(|name| !["", "help"].contains(name)).collect();
+    assert!(commands.len() > 20, "{commands:?}");
+    for command in commands {
         assert_eq!(run_commands(folder.path(), &help(&[command, "--help"])), 1, "{command}");
     }
 }

@@ -35,6 +35,7 @@ fn evidence(result: &Value) -> Vec<f64> {
         .filter(|(name, _)| name.starts_with("p_") || *name == "bf10")
         .filter_map(|(_, value)| value.as_f64())
         .collect();
+    assert!(!values.is_empty(), "no evidence in {result}");
     values.sort_by(f64::total_cmp);
     values
 }
@@ -44,7 +45,9 @@ fn assert_unchanged(change: impl Fn(&mut Vec<Vec<String>>)) {
         std::fs::read_to_string(reference_folder().join("tables/simulated_visits.csv")).unwrap().replace('"', "");
     let (header, body) = text.split_once('\n').unwrap();
     let mut rows: Vec<Vec<String>> = body.lines().map(|line| line.split(',').map(String::from).collect()).collect();
+    let original = rows.clone();
     change(&mut rows);
+    assert_ne!(rows, original, "the change left the table as it was");
     let changed = rows.iter().fold(header.to_string(), |text, row| text + "\n" + &row.join(","));
     let folder = folder_with(&[("before.csv", &text), ("after.csv", &changed)]);
     for command in COMMANDS {
@@ -108,7 +111,7 @@ fn repeating_each_row_adds_no_evidence_once_the_subject_is_named() {
         let words: Vec<&str> = command.split("; ").collect();
         let run = |file: &str, more: &[&str]| json_in(folder.path(), &[&[words[0], file], &words[1..], more].concat());
         let (once, named) = (run("once.csv", &[]), run("thrice.csv", &["--subject", "id"]));
-        evidence(&once).iter().zip(evidence(&named)).for_each(|(want, got)| assert_close(got, *want, 1e-9));
+        assert_all_close(&evidence(&named), &evidence(&once), 1e-9);
         assert_mentions(&warnings(&named), &["96 rows", "32"]);
         assert_mentions(&warnings(&run("thrice.csv", &[])), &["'id' looks like a subject identifier"]);
     }
@@ -117,7 +120,7 @@ fn repeating_each_row_adds_no_evidence_once_the_subject_is_named() {
     };
     let [once, thrice] = ["once.csv", "thrice.csv"].map(bootstrap);
     assert_close(numbers(&thrice, "correlations", "boot_low")[0], numbers(&once, "correlations", "boot_low")[0], 1e-9);
-    assert!(rows(&thrice, "correlations")[0]["conf_low"].is_null());
+    assert_null(&rows(&thrice, "correlations")[0], "conf_low");
 }
 
 #[test]
@@ -161,12 +164,10 @@ fn a_random_cluster_test_approaches_the_exact_one() {
     ];
     let [exact, random] = ["512", "511"].map(|count| json(&[&test[..], &[count]].concat()));
     assert_eq!([&exact, &random].map(|result| rows(result, "fit")[0]["exact"].as_bool()), [Some(true), Some(false)]);
-    let pairs = numbers(&exact, "clusters", "p_value").into_iter().zip(numbers(&random, "clusters", "p_value"));
-    assert!(
-        pairs
-            .map(|(exact, random)| (exact - random).abs() / (exact * (1.0 - exact) / 511.0).sqrt())
-            .reduce(f64::max)
-            .unwrap()
-            < 3.5
-    );
+    let [exact, random] = [exact, random].map(|result| numbers(&result, "clusters", "p_value"));
+    assert_eq!(exact.len(), random.len());
+    for (exact, random) in exact.into_iter().zip(random) {
+        let std_error = (exact * (1.0 - exact) / 511.0).sqrt();
+        assert!((exact - random).abs() < 3.5 * std_error, "{random} is far from {exact}");
+    }
 }

@@ -40,21 +40,52 @@ pub fn folder_with(files: &[(&str, &str)]) -> tempfile::TempDir {
     folder
 }
 
+/// The rows of a result table, which must have some: a loop over none would check nothing.
+#[track_caller]
 pub fn rows<'a>(result: &'a Value, table: &str) -> &'a [Value] {
-    result["tables"][table].as_array().unwrap_or_else(|| panic!("no table '{table}'"))
+    let Some(rows) = result["tables"][table].as_array() else { panic!("no table '{table}'") };
+    assert!(!rows.is_empty(), "the table '{table}' has no rows");
+    rows
 }
 
+/// A cell that must be a number. Compared as JSON, two missing cells would be equal.
+#[track_caller]
+pub fn number(row: &Value, column: &str) -> f64 {
+    let Some(number) = row[column].as_f64() else { panic!("no number '{column}' in {row}") };
+    number
+}
+
+/// A column that must hold a number in every row.
+#[track_caller]
 pub fn numbers(result: &Value, table: &str, column: &str) -> Vec<f64> {
-    rows(result, table).iter().map(|row| row[column].as_f64().unwrap_or(f64::NAN)).collect()
+    rows(result, table).iter().map(|row| number(row, column)).collect()
 }
 
+/// The warnings of a result, one on each line.
 pub fn warnings(result: &Value) -> String {
-    result["warnings"].as_array().unwrap().iter().filter_map(Value::as_str).collect::<Vec<_>>().join("\n")
+    let warnings: Vec<String> = serde_json::from_value(result["warnings"].clone()).unwrap();
+    warnings.join("\n")
 }
 
 #[track_caller]
 pub fn assert_close(got: f64, want: f64, relative: f64) {
-    assert!((got - want).abs() <= relative * want.abs(), "{got} is not {want}");
+    assert!(want.is_finite() && (got - want).abs() <= relative * want.abs(), "{got} is not {want}");
+}
+
+/// Two lists have the same length, are not empty, and are close throughout.
+#[track_caller]
+pub fn assert_all_close(got: &[f64], want: &[f64], relative: f64) {
+    assert!(!want.is_empty(), "there is nothing to compare");
+    assert_eq!(got.len(), want.len(), "{got:?} is not {want:?}");
+    for (&got, &want) in got.iter().zip(want) {
+        assert_close(got, want, relative);
+    }
+}
+
+/// The cell is there, and is null. Indexing would also give null for a misspelt column.
+#[track_caller]
+pub fn assert_null(row: &Value, column: &str) {
+    assert_eq!(row.get(column), Some(&Value::Null), "'{column}' in {row}");
 }
 
 #[track_caller]
