@@ -4,38 +4,38 @@ mod common;
 
 use common::*;
 
+const TOOTH_GROWTH: &str = r#"ttest toothgrowth.csv "len ~ supp""#;
+
 #[test]
 fn a_stratum_equals_the_filtered_table() {
-    let strata = json(&["ttest", "toothgrowth.csv", "len ~ supp", "--by", "dose"]);
+    let strata = json(&format!("{TOOTH_GROWTH} --by dose"));
     assert_eq!(rows(&strata, "tests").len(), 3);
     for row in rows(&strata, "tests") {
-        let condition = format!("dose == {}", row["dose"].as_str().unwrap());
-        let filtered = json(&["ttest", "toothgrowth.csv", "len ~ supp", "--where", &condition]);
+        let dose = row["dose"].as_str().unwrap();
+        let filtered = json(&format!(r#"{TOOTH_GROWTH} --where "dose == {dose}""#));
         assert_eq!(numbers(&filtered, "tests", "p_value"), [number(row, "p_value")]);
     }
 }
 
 #[test]
 fn a_stratum_column_never_hides_a_result_column() {
-    let result = json(&["describe", "sleep.csv", "--columns", "extra", "--by", "group"]);
+    let result = json("describe sleep.csv --columns extra --by group");
     assert_eq!(rows(&result, "numeric")[1]["by_group"], "2");
 }
 
 #[test]
 fn another_reference_turns_the_difference_round() {
-    let estimate = |more: &[&str]| {
-        numbers(&json(&[&["ttest", "toothgrowth.csv", "len ~ supp"], more].concat()), "tests", "estimate")[0]
-    };
-    assert_close(estimate(&[]), -3.7, 1e-12);
-    assert_close(estimate(&["--reference", "supp=VC"]), 3.7, 1e-12);
+    let turned = json(&format!("{TOOTH_GROWTH} --reference supp=VC"));
+    assert_all_close(&numbers(&json(TOOTH_GROWTH), "tests", "estimate"), &[-3.7], 1e-12);
+    assert_all_close(&numbers(&turned, "tests", "estimate"), &[3.7], 1e-12);
 }
 
 #[test]
 fn one_unusable_outcome_gets_a_row_and_the_others_go_on() {
     let folder = folder_with(&[("t.csv", "g,a,flat,crp\nx,1,3,1\nx,2,3,<0.5\ny,4,3,2\ny,6,3,3\n")]);
-    let result = json_in(folder.path(), &["ttest", "t.csv", "* ~ g", "--adjust", "bonferroni"]);
-    let [a, flat, crp] = rows(&result, "tests") else { panic!("{result}") };
-    assert_eq!(number(a, "p_value"), number(a, "p_adjusted"));
+    let result = json_in(&folder, r#"ttest t.csv "* ~ g" --adjust bonferroni"#);
+    let [usable, flat, crp] = rows(&result, "tests") else { panic!("{result}") };
+    assert_eq!(number(usable, "p_value"), number(usable, "p_adjusted"), "the family is one test");
     assert_mentions(flat["note"].as_str().unwrap(), &["constant"]);
     assert_mentions(crp["note"].as_str().unwrap(), &["row 2", "<0.5"]);
     assert_mentions(&warnings(&result), &["'flat': not analysed"]);
@@ -43,42 +43,38 @@ fn one_unusable_outcome_gets_a_row_and_the_others_go_on() {
 
 #[test]
 fn a_model_term_is_adjusted_across_outcomes() {
-    let result = json(&["lmm", "pbc_visits.csv", "albumin + protime ~ age + sex + (1 | id)", "--adjust", "bonferroni"]);
+    let result = json(r#"lmm pbc_visits.csv "albumin + protime ~ age + sex + (1 | id)" --adjust bonferroni"#);
     let slopes: Vec<_> = rows(&result, "fixed").iter().filter(|row| row["term"] != "(Intercept)").collect();
     assert_eq!(slopes.len(), 4, "two terms for each of two outcomes");
     for row in slopes {
-        assert_close(row["p_adjusted"].as_f64().unwrap(), (2.0 * row["p_value"].as_f64().unwrap()).min(1.0), 1e-12);
+        assert_close(number(row, "p_adjusted"), (2.0 * number(row, "p_value")).min(1.0), 1e-12);
     }
 }
 
 #[test]
 fn an_undefined_transformation_names_its_row() {
-    let message =
-        refusal_in(&reference_folder(), 1, &["lmm", "tables/sleepstudy.csv", "Reaction ~ log(Days) + (1 | Subject)"]);
-    assert_mentions(&message, &["log(Days)", "row 1", "Days = 0"]);
+    let command = r#"lmm sleepstudy.csv "Reaction ~ log(Days) + (1 | Subject)""#;
+    assert_mentions(&refusal_in(tables_folder(), BAD_INPUT, command), &["log(Days)", "row 1", "Days = 0"]);
 }
 
 #[test]
 fn bad_usage_exits_with_two_and_bad_input_with_one() {
-    let tables = reference_folder().join("tables");
-    assert_mentions(&refusal_in(&tables, 2, &["ttest", "sleep.csv", "extra ~ group", "--conf-level", "95"]), &["0.95"]);
-    assert_mentions(
-        &refusal_in(&tables, 2, &["ttest", "sleep.csv", "extra ~ group", "--where", "ID >"]),
-        &["condition"],
-    );
-    assert_mentions(&refusal_in(&tables, 1, &["ttest", "absent.csv", "extra ~ group"]), &["absent.csv"]);
+    let refusal = |status, command| refusal_in(tables_folder(), status, command);
+    assert_mentions(&refusal(2, r#"ttest sleep.csv "extra ~ group" --conf-level 95"#), &["0.95"]);
+    assert_mentions(&refusal(2, r#"ttest sleep.csv "extra ~ group" --where "ID >""#), &["condition"]);
+    assert_mentions(&refusal(1, r#"ttest absent.csv "extra ~ group""#), &["absent.csv"]);
 }
 
 #[test]
 fn the_number_of_threads_changes_nothing() {
-    let args =
-        ["classify", "pbc_visits.csv", "--label", "stage == 4", "--subject", "id", "--features", "bili,albumin,chol"];
-    assert_eq!(json(&[&args[..], &["--threads", "1"]].concat()), json(&[&args[..], &["--threads", "3"]].concat()));
+    let classify = r#"classify pbc_visits.csv --label "stage == 4" --subject id --features bili,albumin,chol"#;
+    assert_eq!(json(&format!("{classify} --threads 1")), json(&format!("{classify} --threads 3")));
 }
 
 #[test]
 fn the_input_is_never_overwritten() {
-    let folder = folder_with(&[("t.csv", "y\n1\n2\n")]);
-    assert_mentions(&refusal_in(folder.path(), 1, &["describe", "t.csv", "--out", "./t.csv"]), &["never overwritten"]);
-    assert_eq!(std::fs::read_to_string(folder.path().join("t.csv")).unwrap(), "y\n1\n2\n");
+    let table = "y\n1\n2\n";
+    let folder = folder_with(&[("t.csv", table)]);
+    assert_mentions(&refusal_in(&folder, BAD_INPUT, "describe t.csv --out ./t.csv"), &["never overwritten"]);
+    assert_eq!(read_file(&folder, "t.csv"), table);
 }

@@ -5,74 +5,86 @@ mod common;
 use common::*;
 use serde_json::Value;
 
-/// The results with the effect and without it. `edits` lighten the recipe and the plan.
-fn results(study: &str, subjects: &str, edits: &[[&str; 2]]) -> [Value; 2] {
-    [&[][..], &["--no-effect"]].map(|flag| {
-        let folder = folder_with(&[]);
-        assert!(
-            run_in(folder.path(), &[&["demo", study, "--out", ".", "--no-run", "--subjects", subjects], flag].concat())
-                .status
-                .success()
-        );
-        let paths = ["recipe.toml", "study.toml"].map(|name| folder.path().join(name));
-        let written = paths.each_ref().map(|path| std::fs::read_to_string(path).unwrap()).concat();
-        for [old, _] in edits {
-            assert_mentions(&written, &[old]);
-        }
-        for path in paths {
-            let text =
-                edits.iter().fold(std::fs::read_to_string(&path).unwrap(), |text, [old, new]| text.replace(old, new));
-            std::fs::write(path, text).unwrap();
-        }
-        let result = json_in(folder.path(), &["run", "study.toml", "--out", "report.md"]);
-        let report = std::fs::read_to_string(folder.path().join("report.md")).unwrap();
-        assert_mentions(
-            &report,
-            &["These data are simulated", if flag.is_empty() { "Planted:" } else { "No effect is planted" }],
-        );
-        result
-    })
+/// A change to the text of a study's recipe or plan, which makes it quicker.
+struct Edit {
+    old: &'static str,
+    new: &'static str,
 }
 
-#[track_caller]
-fn assert_found_only_if_planted(results: &[Value; 2], table: &str, [key, value]: [&str; 2]) {
-    let p = results
-        .each_ref()
-        .map(|own| rows(own, table).iter().find(|row| row[key] == value).unwrap()["p_value"].as_f64().unwrap());
-    assert!(p[0] < 0.05 && p[1] > 0.05, "{table}: {p:?}");
+/// Runs `demo` with these arguments, and checks what its report says of the simulation.
+fn run_study(arguments: &str, edits: &[Edit], disclosure: &str) -> Value {
+    const FILES: [&str; 2] = ["recipe.toml", "study.toml"];
+    let folder = folder_with(&[]);
+    output_in(&folder, &format!("demo {arguments} --out . --no-run"));
+    for edit in edits {
+        assert_mentions(&FILES.map(|name| read_file(&folder, name)).concat(), &[edit.old]);
+        for name in FILES {
+            write_file(&folder, name, read_file(&folder, name).replace(edit.old, edit.new));
+        }
+    }
+    let result = json_in(&folder, "run study.toml --out report.md");
+    assert_mentions(&read_file(&folder, "report.md"), &["These data are simulated", disclosure]);
+    result
+}
+
+/// The results of a study with its effect and without it.
+struct Study {
+    planted: Value,
+    null: Value,
+}
+
+impl Study {
+    fn run(name: &str, subjects: usize, edits: &[Edit]) -> Self {
+        let arguments = format!("{name} --subjects {subjects}");
+        Self {
+            planted: run_study(&arguments, edits, "Planted:"),
+            null: run_study(&format!("{arguments} --no-effect"), edits, "No effect is planted"),
+        }
+    }
+
+    /// Checks the test in the row of `table` whose `column` holds `name`.
+    #[track_caller]
+    fn assert_found_only_if_planted(&self, table: &str, column: &str, name: &str) {
+        let planted = number(row_with(&self.planted, table, column, name), "p_value");
+        let null = number(row_with(&self.null, table, column, name), "p_value");
+        assert!(planted < 0.05 && null > 0.05, "{table}: p is {planted} with the effect, and {null} without");
+    }
 }
 
 #[test]
 fn auditory() {
-    assert_found_only_if_planted(&results("auditory", "12", &[]), "reliability_tests", ["outcome", "itpc"]);
+    Study::run("auditory", 12, &[]).assert_found_only_if_planted("reliability_tests", "outcome", "itpc");
 }
 
 #[test]
 fn variability() {
-    assert_found_only_if_planted(&results("variability", "12", &[]), "differences_tests", ["outcome", "etv_slope"]);
+    Study::run("variability", 12, &[]).assert_found_only_if_planted("differences_tests", "outcome", "etv_slope");
 }
 
 #[test]
 fn severity() {
-    let results = results(
-        "severity",
-        "12",
-        &[["imputations = 100", "imputations = 4"], ["step = 30", "step = 300"], ["permutations = 19", ""]],
-    );
-    assert_eq!(rows(&results[0], "extract_features")[0].as_object().unwrap().len(), 4 + 396);
-    assert_found_only_if_planted(&results, "markers_anova", ["outcome", "hrv_rmssd_mean"]);
-    let auc = results.map(|own| {
-        rows(&own, "sets_performance").iter().find(|row| row["set"] == "hrv+activity").unwrap()["auc"].as_f64().unwrap()
-    });
-    assert!(auc[0] > 0.8 && auc[1] < 0.7, "{auc:?}");
+    const LEADING_COLUMNS: usize = 4;
+    const FEATURES: usize = 396;
+    let edits = [
+        Edit { old: "imputations = 100", new: "imputations = 4" },
+        Edit { old: "step = 30", new: "step = 300" },
+        Edit { old: "permutations = 19", new: "" },
+    ];
+    let study = Study::run("severity", 12, &edits);
+    assert_eq!(rows(&study.planted, "extract_features")[0].as_object().unwrap().len(), LEADING_COLUMNS + FEATURES);
+    study.assert_found_only_if_planted("markers_anova", "outcome", "hrv_rmssd_mean");
+
+    let auc = |result| number(row_with(result, "sets_performance", "set", "hrv+activity"), "auc");
+    assert!(auc(&study.planted) > 0.8, "{}", auc(&study.planted));
+    assert!(auc(&study.null) < 0.7, "{}", auc(&study.null));
 }
 
 #[test]
 fn resting() {
-    assert_found_only_if_planted(&results("resting", "12", &[]), "markers_tests", ["outcome", "alpha_peak_occipital"]);
+    Study::run("resting", 12, &[]).assert_found_only_if_planted("markers_tests", "outcome", "alpha_peak_occipital");
 }
 
 #[test]
 fn coherence() {
-    assert_found_only_if_planted(&results("coherence", "18", &[]), "peak_anova", ["term", "group"]);
+    Study::run("coherence", 18, &[]).assert_found_only_if_planted("peak_anova", "term", "group");
 }

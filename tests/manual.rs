@@ -4,58 +4,71 @@ mod common;
 
 use biomark::signals::{io::write_edf, simulate::Body};
 use common::*;
-use std::path::Path;
+use std::f64::consts::TAU;
+use std::path::{Path, PathBuf};
+use tempfile::TempDir;
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
-/// Runs each line that begins with the command, with double quotes as a shell takes them.
-fn run_commands(folder: &Path, text: &str) -> usize {
-    let run = |line: &str| {
-        let line = line.split(" # ").next().unwrap();
-        let words = line
-            .split('"')
-            .enumerate()
-            .flat_map(|(index, part)| if index % 2 == 1 { vec![part] } else { part.split_whitespace().collect() });
-        let output = run_in(folder, &words.collect::<Vec<_>>());
-        assert!(output.status.success(), "{line}: {}", String::from_utf8_lossy(&output.stderr));
-    };
-    text.lines().filter_map(|line| line.trim().strip_prefix("biomark ")).map(run).count()
+/// Runs each line of a text that begins with the command, and returns how many there were.
+fn run_commands(folder: &TempDir, text: &str) -> usize {
+    let lines: Vec<&str> = text.lines().filter_map(|line| line.trim().strip_prefix("biomark ")).collect();
+    for line in &lines {
+        let without_comment = line.split(" # ").next().unwrap();
+        output_in(folder, without_comment);
+    }
+    lines.len()
 }
 
-fn folder_with_trial() -> tempfile::TempDir {
+/// A folder with the demo's `pbc.csv` and its plan.
+fn folder_with_trial() -> TempDir {
     let folder = folder_with(&[]);
-    assert!(run_in(folder.path(), &["demo", "--out", ".", "--no-run"]).status.success());
+    output_in(&folder, "demo --out . --no-run");
     folder
+}
+
+fn manual_pages() -> Vec<PathBuf> {
+    let files = Path::new(ROOT).join("docs").read_dir().unwrap().map(|file| file.unwrap().path());
+    let mut pages: Vec<PathBuf> = files.filter(|path| path.extension() == Some("md".as_ref())).collect();
+    pages.push(Path::new(ROOT).join("README.md"));
+    pages
 }
 
 #[test]
 fn the_commands_of_the_manual_run() {
-    let pages = Path::new(ROOT).join("docs").read_dir().unwrap().map(|entry| entry.unwrap().path());
-    let mut count = 0;
-    for page in pages.chain([Path::new(ROOT).join("README.md")]).filter(|page| page.extension().unwrap() == "md") {
+    let mut commands_run = 0;
+    for page in manual_pages() {
         let text = std::fs::read_to_string(page).unwrap();
-        let blocks: String = text.split("```").filter_map(|block| block.strip_prefix("sh")).collect();
-        count += run_commands(folder_with_trial().path(), &blocks);
+        let shell_blocks: String = text.split("```").filter_map(|block| block.strip_prefix("sh")).collect();
+        commands_run += run_commands(&folder_with_trial(), &shell_blocks);
     }
-    assert!(count > 25);
+    assert!(commands_run > 25);
+}
+
+/// The subcommands that the main help lists, but for `help`.
+fn subcommands(help: &str) -> Vec<&str> {
+    let list = help.lines().skip_while(|line| *line != "Commands:").skip(1).take_while(|line| !line.is_empty());
+    // A name is indented by two spaces. A wrapped description is indented further, and gives an empty word.
+    let first_words = list.filter_map(|line| line[2..].split(' ').next());
+    first_words.filter(|word| !["", "help"].contains(word)).collect()
 }
 
 #[test]
 fn each_help_has_an_example_that_runs() {
+    // The files that the examples name.
     let folder = folder_with_trial();
-    let ecg = Body { hours: 0.02, acceleration: (0, 1.0), gaps: 0, ..Body::default() }.record(1).0;
-    std::fs::write(folder.path().join("ecg.edf"), write_edf(&ecg, 4.0, false).unwrap()).unwrap();
+    let (ecg, _) = Body { hours: 0.02, acceleration: (0, 1.0), gaps: 0, ..Body::default() }.record(1);
+    write_file(&folder, "ecg.edf", write_edf(&ecg, 4.0, false).unwrap());
     let ratings: String = (0..12).map(|row| format!("{},{},{}\n", row / 2, row % 2, row * row % 7)).collect();
-    std::fs::write(folder.path().join("sleep.csv"), format!("ID,group,extra\n{ratings}")).unwrap();
-    std::fs::write(folder.path().join("erp.csv"), format!("id,time,value\n{ratings}")).unwrap();
-    let help = |args: &[&str]| String::from_utf8(run_in(folder.path(), args).stdout).unwrap();
-    let listed = help(&["--help"]);
-    let commands = listed.lines().skip_while(|line| *line != "Commands:").skip(1).take_while(|line| !line.is_empty());
-    let commands: Vec<&str> =
-        commands.filter_map(|line| line[2..].split(' ').next()).filter(|name| !["", "help"].contains(name)).collect();
+    write_file(&folder, "sleep.csv", format!("ID,group,extra\n{ratings}"));
+    write_file(&folder, "erp.csv", format!("id,time,value\n{ratings}"));
+
+    let main_help = output_in(&folder, "--help");
+    let commands = subcommands(&main_help);
     assert!(commands.len() > 20, "{commands:?}");
     for command in commands {
-        assert_eq!(run_commands(folder.path(), &help(&[command, "--help"])), 1, "{command}");
+        let help = output_in(&folder, &format!("{command} --help"));
+        assert_eq!(run_commands(&folder, &help), 1, "{command}");
     }
 }
 
@@ -63,18 +76,17 @@ fn each_help_has_an_example_that_runs() {
 #[test]
 fn a_plan_a_recipe_and_a_model_of_format_1_open() {
     let folder = folder_with_trial();
-    let fixture = |name: &str| format!("{ROOT}/tests/fixtures/{name}");
-    for name in ["plan_1.toml", "model_1.json"] {
-        std::fs::copy(fixture(name), folder.path().join(name)).unwrap();
+    for name in ["plan_1.toml", "model_1.json", "recipe_1.toml"] {
+        write_file(&folder, name, read_file(Path::new(ROOT).join("tests/fixtures"), name));
     }
-    let result = json_in(folder.path(), &["run", "plan_1.toml", "--out", "results.json"]);
+    let result = json_in(&folder, "run plan_1.toml --out results.json");
     // R's t.test, and the linear predictor of its glm.
     assert_close(numbers(&result, "albumin_tests", "p_value")[0], 0.873880736193, 1e-6);
     assert_close(numbers(&result, "external_predictions", "score")[0], 0.472522909767, 1e-4);
 
-    let wave: String =
-        (0..1000).map(|i| format!("{}\n", (std::f64::consts::TAU * f64::from(i) / 10.0).sin())).collect();
-    std::fs::write(folder.path().join("wave.csv"), format!("Oz\n{wave}")).unwrap();
-    let result = json_in(folder.path(), &["extract", &fixture("recipe_1.toml"), "wave.csv"]);
+    // A wave of 10 Hz, at the recipe's rate of 100 Hz.
+    let wave: String = (0..1000).map(|sample| format!("{}\n", (TAU * f64::from(sample) / 10.0).sin())).collect();
+    write_file(&folder, "wave.csv", format!("Oz\n{wave}"));
+    let result = json_in(&folder, "extract recipe_1.toml wave.csv");
     assert_eq!(numbers(&result, "features", "alpha_peak"), [10.0]);
 }

@@ -133,7 +133,7 @@ fn missing_words(words: &[String], text: &str) -> Vec<String> {
 impl Case {
     fn run(&self) -> Vec<String> {
         let args: Vec<&str> = self.args.iter().map(String::as_str).chain(["--format", "json"]).collect();
-        let output = common::run_in(&common::reference_folder(), &args);
+        let output = common::run_in(common::reference_folder(), &args);
         self.faults(output.status.code(), &output.stdout, &String::from_utf8_lossy(&output.stderr))
     }
 
@@ -143,7 +143,9 @@ impl Case {
         let misunderstood = message.contains("unrecognized subcommand") || message.contains("unexpected argument");
         match status {
             Some(0) if self.refuses.is_empty() => self.result_faults(&serde_json::from_slice(output).unwrap()),
-            Some(1 | 2) if !self.refuses.is_empty() && !misunderstood => missing_words(&self.refuses, message),
+            Some(common::BAD_INPUT | common::BAD_USAGE) if !self.refuses.is_empty() && !misunderstood => {
+                missing_words(&self.refuses, message)
+            }
             _ => vec![format!("exit {status:?}: {message}")],
         }
     }

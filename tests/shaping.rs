@@ -6,15 +6,20 @@ use biomark::shaping::{Average, Derive, Join, Long, Wide};
 use biomark::{Plan, ReadOptions, Table};
 use common::*;
 use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
 
 fn table(text: &str) -> Table {
     Table::from_bytes("t.csv", text.as_bytes(), &ReadOptions::default()).unwrap()
 }
 
 fn csv(table: &Table) -> String {
-    let row = |row| table.columns().map(|own| own.text(row).unwrap_or_default()).collect::<Vec<_>>().join(",");
-    let head = table.columns().map(|own| own.name()).collect::<Vec<_>>().join(",");
-    std::iter::once(head).chain((0..table.len()).map(row)).collect::<Vec<_>>().join("\n")
+    let names: Vec<&str> = table.columns().map(|column| column.name()).collect();
+    let mut lines = vec![names.join(",")];
+    for row in 0..table.len() {
+        let cells: Vec<String> = table.columns().map(|column| column.text(row).unwrap_or_default()).collect();
+        lines.push(cells.join(","));
+    }
+    lines.join("\n")
 }
 
 const WIDE: &str = "id,sex,y_pre,y_post,z_pre,z_post\n1,F,1,2,a,b\n2,M,3,,c,d";
@@ -41,11 +46,11 @@ fn a_join_keeps_every_row_and_names_the_unmatched() {
     let joined = Join::new(table("id,arm\n3,b\n1,a"), ["id"]).apply(&visits).unwrap();
     assert_eq!(csv(&joined), "id,y,arm\n1,5,a\n2,6,\n1,7,a");
     assert_mentions(&joined.warnings().join("\n"), &["'2'", "'3'"]);
-    for (other, cause) in
-        [("id,arm\n1,a\n1,b", "rows 1 and 2"), ("id,arm\n01,a", "no identifier"), ("id,y\n1,5", "disagree")]
-    {
-        assert_mentions(Join::new(table(other), ["id"]).apply(&visits).unwrap_err().message(), &[cause]);
-    }
+
+    let refusal = |other: &str| Join::new(table(other), ["id"]).apply(&visits).unwrap_err();
+    assert_mentions(refusal("id,arm\n1,a\n1,b").message(), &["rows 1 and 2"]);
+    assert_mentions(refusal("id,arm\n01,a").message(), &["no identifier"]);
+    assert_mentions(refusal("id,y\n1,5").message(), &["disagree"]);
 }
 
 #[test]
@@ -58,11 +63,37 @@ fn columns_are_derived_by_arithmetic_or_a_condition() {
 
 #[test]
 fn a_plan_shapes_before_it_analyses() {
-    let plan = "data = 'w.csv'\nlevels = { arm = ['b', 'a'] }\n[[shape]]\nkind = 'join'\ndata = 'p.csv'\nby = 'id'\nna = 'none'\n\
-        [[shape]]\nkind = 'long'\ncolumns = 'y_*'\nnames_to = 'visit'\n[[shape]]\nkind = 'derive'\ncolumn = 'twice'\nvalue = '2 * y'\n\
-        [[shape]]\nkind = 'filter'\nwhere = \"visit == 'pre'\"\n[[analysis]]\nkind = 'describe'\nname = 'd'\ncolumns = 'twice'\ngroup = 'arm'";
+    let plan = r#"
+        data = "w.csv"
+        levels = { arm = ["b", "a"] }
+
+        [[shape]]
+        kind = "join"
+        data = "p.csv"
+        by = "id"
+        na = "none"
+
+        [[shape]]
+        kind = "long"
+        columns = "y_*"
+        names_to = "visit"
+
+        [[shape]]
+        kind = "derive"
+        column = "twice"
+        value = "2 * y"
+
+        [[shape]]
+        kind = "filter"
+        where = "visit == 'pre'"
+
+        [[analysis]]
+        kind = "describe"
+        name = "d"
+        columns = "twice"
+        group = "arm""#;
     let folder = folder_with(&[("w.csv", WIDE), ("p.csv", "id;arm\n1;a\n2;b\n3;none"), ("study.toml", plan)]);
-    let result = json_in(folder.path(), &["run", "study.toml"]);
+    let result = json_in(&folder, "run study.toml");
     assert_eq!(numbers(&result, "d_numeric", "mean"), [6.0, 2.0]);
     assert_eq!(result["inputs"][1]["name"], "p.csv");
     assert_mentions(result["methods"].as_str().unwrap(), &["left out 1 identifier", "left out 2 of 4 rows"]);
@@ -71,21 +102,29 @@ fn a_plan_shapes_before_it_analyses() {
 #[test]
 fn inspect_shows_how_a_file_was_read() {
     let folder = folder_with(&[("t.csv", "g;y;crp\na;1,5;1\nb;;<0,5\nb;4;2\n")]);
-    let result = json_in(folder.path(), &["inspect", "t.csv"]);
-    assert_eq!([&rows(&result, "file")[0]["delimiter"], &rows(&result, "file")[0]["decimal"]], ["semicolon", "comma"]);
+    let result = json_in(&folder, "inspect t.csv");
+    let file = &rows(&result, "file")[0];
+    assert_eq!([&file["delimiter"], &file["decimal"]], ["semicolon", "comma"]);
     let [g, y, crp] = rows(&result, "columns") else { panic!("{result}") };
     assert_eq!([&g["values"], &y["values"], &crp["type"]], ["a, b", "1.5 to 4", "mixed"]);
     assert_mentions(crp["problem"].as_str().unwrap(), &["row 2"]);
 }
 
+// Patterns from which a step of a plan is drawn. Most such steps make no sense.
+const HEADERS: &str =
+    r"\[\[shape\]\]\nkind = '(long|wide|derive|average|filter)'|\[\[analysis\]\]\nkind = '(ttest|lm|anova|describe|x)'";
+const KEYS: &str = "formula|columns|by|names_to|names_from|value|column|where|group|levels|beside";
+const VALUES: &str = r"'(y_pre ~ sex|y_\*|id|sex|sex=F|\*|y_pre > 1|)'|1|\[\]|\{\}|true";
+
+fn seeded(cases: u32) -> ProptestConfig {
+    ProptestConfig { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() }
+}
+
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: proptest::test_runner::RngSeed::Fixed(1), failure_persistence: None, cases: 500, ..ProptestConfig::default() })]
+    #![proptest_config(seeded(500))]
 
     #[test]
-    fn any_plan_runs_or_gives_a_cure(
-        header in r"\[\[shape\]\]\nkind = '(long|wide|derive|average|filter)'|\[\[analysis\]\]\nkind = '(ttest|lm|anova|describe|x)'",
-        keys in prop::collection::btree_map("formula|columns|by|names_to|names_from|value|column|where|group|levels|beside", r"'(y_pre ~ sex|y_\*|id|sex|sex=F|\*|y_pre > 1|)'|1|\[\]|\{\}|true", 0..4),
-    ) {
+    fn any_plan_runs_or_gives_a_cure(header in HEADERS, keys in prop::collection::btree_map(KEYS, VALUES, 0..4)) {
         let keys: String = keys.iter().map(|(key, value)| format!("{key} = {value}\n")).collect();
         let plan = format!("data = 't.csv'\n{header}\n{keys}[[analysis]]\nkind = 'describe'");
         match Plan::parse(&plan, "study.toml").and_then(|plan| plan.run_on(&table(WIDE))) {
