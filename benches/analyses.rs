@@ -4,15 +4,18 @@
 use biomark::{Classify, Lmm, Wilcoxon};
 use criterion::{Criterion, criterion_group, criterion_main};
 
-fn analyses(bench: &mut Criterion) {
+fn analyses(criterion: &mut Criterion) {
     let visits = biomark::bundled::pbc();
+
     let slopes = Lmm::new("log(bili) ~ years * arm + (years | id)");
-    bench.bench_function("lmm, random slopes", |b| b.iter(|| slopes.fit(&visits).unwrap()));
+    criterion.bench_function("lmm, random slopes", |timer| timer.iter(|| slopes.fit(&visits).unwrap()));
+
     let exact = Wilcoxon::new("bili + albumin + ast ~ arm").filter("day == 0 and id <= 200");
-    bench.bench_function("wilcoxon, exact with ties", |b| b.iter(|| exact.fit_each(&visits).unwrap()));
-    let lasso =
-        Classify::new("stage == 4").subject("id").features(["age", "bili", "albumin", "platelet"]).filter("id <= 40");
-    bench.bench_function("lasso, nested", |b| b.iter(|| lasso.fit(&visits).unwrap()));
+    criterion.bench_function("wilcoxon, exact with ties", |timer| timer.iter(|| exact.fit_each(&visits).unwrap()));
+
+    let features = ["age", "bili", "albumin", "platelet"];
+    let lasso = Classify::new("stage == 4").subject("id").features(features).filter("id <= 40");
+    criterion.bench_function("lasso, nested", |timer| timer.iter(|| lasso.fit(&visits).unwrap()));
 }
 
 criterion_group!(benches, analyses);

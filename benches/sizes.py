@@ -16,10 +16,13 @@ rng = np.random.default_rng(0)
 PROBE = """import resource, subprocess, sys, time
 start = time.perf_counter()
 subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
-print(f"{time.perf_counter() - start:.2f} s, {resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024e-9:.2f} GB")"""
+seconds = time.perf_counter() - start
+kibibytes = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+print(f"{seconds:.2f} s, {kibibytes * 1024e-9:.2f} GB")"""
 
 
 def measure(binary: str, title: str, names: list[str], values: Any, command: list[str], copies: int = 1) -> None:
+    """Runs a command on a table that holds the rows of `values` so many times over."""
     with tempfile.TemporaryDirectory() as folder:
         table = Path(folder) / "t.csv"
         np.savetxt(table, values, fmt="%.6g", delimiter=",")
@@ -32,7 +35,8 @@ def measure(binary: str, title: str, names: list[str], values: Any, command: lis
 
 def main(binary: str) -> None:
     for rows, columns in [(100_000, 200), (200, 20_000)]:
-        values, names = rng.normal(size=(rows, columns)), [f"f{index}" for index in range(columns)]
+        values = rng.normal(size=(rows, columns))
+        names = [f"f{index}" for index in range(columns)]
         for copies in [1, 10]:
             measure(binary, f"describe, {rows * copies:,} x {columns:,}", names, values, ["describe"], copies)
     for subjects in [10_000, 100_000]:
