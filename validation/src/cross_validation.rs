@@ -59,20 +59,12 @@ impl CrossValidation {
         self.folds(cohort).map(drop)
     }
 
-    /// [`Self::run_with`], unwatched.
-    ///
-    /// # Errors
-    /// As [`Self::run_with`].
-    pub fn run(&self, cohort: &Cohort, features: &[usize], importance: bool) -> Result<HeldOutScores> {
-        self.run_with(cohort, features, importance, &Progress::default())
-    }
-
     /// Validates a model of these columns of the cohort, as a task of `folds`. `importance` adds, for each
     /// feature, the AUC that is lost when its held-out values are replaced by those of random training rows.
     ///
     /// # Errors
     /// If [`Self::check`] refuses the folds, a model does not converge, or the work is cancelled.
-    pub fn run_with(
+    pub fn run(
         &self,
         cohort: &Cohort,
         features: &[usize],
@@ -84,19 +76,11 @@ impl CrossValidation {
         Run { validation: self, cohort, features, importance, progress, task: Some(&task) }.validate(&folds)
     }
 
-    /// [`Self::lock_with`], unwatched.
-    ///
-    /// # Errors
-    /// As [`Self::lock_with`].
-    pub fn lock(&self, cohort: &Cohort, features: &[usize]) -> Result<Locked> {
-        self.lock_with(cohort, features, &Progress::default())
-    }
-
     /// Tunes and fits on the whole cohort, for use on new data.
     ///
     /// # Errors
     /// If the model does not converge, or the work is cancelled.
-    pub fn lock_with(&self, cohort: &Cohort, features: &[usize], progress: &Progress) -> Result<Locked> {
+    pub fn lock(&self, cohort: &Cohort, features: &[usize], progress: &Progress) -> Result<Locked> {
         self.learner.lock(&cohort.everyone(), features, self.tuning_streams(FINAL_FOLD, 0..self.repeats), progress)
     }
 

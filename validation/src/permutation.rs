@@ -24,7 +24,10 @@ pub struct SetNull {
 
 /// The null distribution of every feature set, on the same permutations.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Permutations(pub Vec<SetNull>);
+pub struct Permutations {
+    /// That of each set, in the order in which they were given.
+    pub sets: Vec<SetNull>,
+}
 
 /// What one feature set reached in one permutation.
 struct Reached {
@@ -39,28 +42,11 @@ fn p_value(null: &[f64], observed: f64) -> f64 {
 }
 
 impl Permutations {
-    /// Runs `count` permutations, and calls `done` after each.
-    ///
-    /// # Errors
-    /// As [`CrossValidation::run_with`].
-    pub fn run(
-        validation: &CrossValidation,
-        cohort: &Cohort,
-        sets: &[Vec<usize>],
-        count: usize,
-        done: impl Fn() + Sync,
-    ) -> Result<Self> {
-        Self::permute(validation, cohort, sets, count, &Progress::default(), &|| {
-            done();
-            Ok(())
-        })
-    }
-
     /// Runs `count` permutations, as a task of `permutations`.
     ///
     /// # Errors
-    /// As [`CrossValidation::run_with`].
-    pub fn run_with(
+    /// As [`CrossValidation::run`].
+    pub fn run(
         validation: &CrossValidation,
         cohort: &Cohort,
         sets: &[Vec<usize>],
@@ -68,22 +54,11 @@ impl Permutations {
         progress: &Progress,
     ) -> Result<Self> {
         let task = progress.task("permutations", count);
-        Self::permute(validation, cohort, sets, count, progress, &|| Ok(task.advance()?))
-    }
-
-    fn permute(
-        validation: &CrossValidation,
-        cohort: &Cohort,
-        sets: &[Vec<usize>],
-        count: usize,
-        progress: &Progress,
-        done: &(dyn Fn() -> Result<()> + Sync),
-    ) -> Result<Self> {
         let exchange = Exchange::new(cohort, &validation.resampling);
         let permutation = |number: usize| {
             let labels = exchange.draw(cohort.labels(), &mut streams::permutation(validation.seed, number));
             let reached = validate_sets(validation, &cohort.relabelled(labels), sets, progress)?;
-            done()?;
+            task.advance()?;
             Ok(reached)
         };
         let permutations = (0..count).into_par_iter().map(permutation).collect::<Result<Vec<_>>>()?;
@@ -92,19 +67,18 @@ impl Permutations {
             let popularities: Vec<f64> = permutations.iter().map(|reached| reached[set].top_popularity).collect();
             SetNull { aucs, popularity: quantile(&sorted(&popularities), POPULARITY_QUANTILE) }
         };
-        Ok(Self((0..sets.len()).map(null).collect()))
+        Ok(Self { sets: (0..sets.len()).map(null).collect() })
     }
 
     /// How often this set does as well by chance.
     pub fn p_value(&self, set: usize, auc: f64) -> f64 {
-        p_value(&self.0[set].aucs, auc)
+        p_value(&self.sets[set].aucs, auc)
     }
 
     /// The best set's AUC in each permutation.
     pub fn best(&self) -> Vec<f64> {
-        let Self(sets) = self;
-        let best_in = |permutation: usize| sets.iter().map(|set| set.aucs[permutation]).fold(0.0, f64::max);
-        (0..sets[0].aucs.len()).map(best_in).collect()
+        let best_in = |permutation: usize| self.sets.iter().map(|set| set.aucs[permutation]).fold(0.0, f64::max);
+        (0..self.sets[0].aucs.len()).map(best_in).collect()
     }
 
     /// How often the best of all sets does as well by chance (Westfall and Young, 1993).

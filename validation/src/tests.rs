@@ -138,11 +138,17 @@ fn popularity_and_importance_find_three_planted_features_among_400() {
     let features = Vec::from_iter(0..400);
     for seed in 0..4 {
         let cohort = Simulation { subjects: 40, positives: 20, features: 400, planted: 3 }.cohort(seed);
-        let found = validation(LASSO, ClassWeight::None).run(&cohort, &features, false).unwrap().popularity;
+        let found = validation(LASSO, ClassWeight::None)
+            .run(&cohort, &features, false, &Progress::default())
+            .unwrap()
+            .popularity;
         for feature in &found[..3] {
             assert!(feature.column < 3 && feature.coefficient > 0.0 && feature.sign_consistency == 1.0, "{feature:?}");
         }
-        let found = validation(LINEAR_SVM, ClassWeight::None).run(&cohort, &features[..30], true).unwrap().popularity;
+        let found = validation(LINEAR_SVM, ClassWeight::None)
+            .run(&cohort, &features[..30], true, &Progress::default())
+            .unwrap()
+            .popularity;
         assert!(found[0].column < 3 && found[0].importance > 0.0);
     }
 }
@@ -168,8 +174,8 @@ fn a_validation_counts_its_folds_and_a_permutation_test_only_its_permutations() 
     let cohort = NOISE.cohort(1);
     let validation = validation(LASSO, ClassWeight::None);
     let (progress, heard) = cancelling_after(usize::MAX);
-    validation.run_with(&cohort, &[0], true, &progress).unwrap();
-    Permutations::run_with(&validation, &cohort, &[vec![0]], 3, &progress).unwrap();
+    validation.run(&cohort, &[0], true, &progress).unwrap();
+    Permutations::run(&validation, &cohort, &[vec![0]], 3, &progress).unwrap();
     let heard = heard.lock().unwrap();
     let ended: Vec<_> = heard.iter().filter(|task| task.ended).map(|task| (task.name, task.done, task.total)).collect();
     assert_eq!(ended, [("folds", 20, 20), ("permutations", 3, 3)]);
@@ -184,12 +190,12 @@ fn cancelling_stops_every_model() {
         let most_steps = 2 + rayon::current_num_threads();
 
         let (progress, heard) = cancelling_after(2);
-        assert_eq!(validation.run_with(&cohort, &[0], true, &progress).unwrap_err().cause(), Cause::Cancelled);
+        assert_eq!(validation.run(&cohort, &[0], true, &progress).unwrap_err().cause(), Cause::Cancelled);
         assert!(heard.lock().unwrap().iter().all(|task| task.done <= most_steps));
-        assert_eq!(validation.lock_with(&cohort, &[0], &progress).unwrap_err().cause(), Cause::Cancelled);
+        assert_eq!(validation.lock(&cohort, &[0], &progress).unwrap_err().cause(), Cause::Cancelled);
 
         let (progress, heard) = cancelling_after(2);
-        let refusal = Permutations::run_with(&validation, &cohort, &[vec![0]], 1000, &progress).unwrap_err();
+        let refusal = Permutations::run(&validation, &cohort, &[vec![0]], 1000, &progress).unwrap_err();
         assert_eq!(refusal.cause(), Cause::Cancelled);
         assert!(heard.lock().unwrap().iter().all(|task| task.done <= most_steps));
     }
@@ -205,7 +211,9 @@ fn assert_unbiased(cohorts: u64, features: usize, slack: f64) {
                 let validation = validation(family.clone(), weight);
                 let simulation = Simulation { positives, features, ..NOISE };
                 let runs: Vec<_> = (0..cohorts)
-                    .map(|seed| validation.run(&simulation.cohort(seed), &columns, false).unwrap())
+                    .map(|seed| {
+                        validation.run(&simulation.cohort(seed), &columns, false, &Progress::default()).unwrap()
+                    })
                     .collect();
                 let auc = runs.iter().map(|run| run.concordance.auc()).sum::<f64>() / cohorts as f64;
                 let uncorrected = runs.iter().map(|run| run.auc_uncorrected).sum::<f64>() / cohorts as f64;
@@ -235,10 +243,10 @@ fn assert_calibrated(family: Family, cohorts: u64, permutations: usize, expected
     for seed in 0..cohorts {
         let cohort = Simulation { features: 20, ..NOISE }.cohort(seed);
         let validation = CrossValidation { seed, ..validation(family.clone(), ClassWeight::None) };
-        let runs = sets.each_ref().map(|set| validation.run(&cohort, set, false).unwrap());
+        let runs = sets.each_ref().map(|set| validation.run(&cohort, set, false, &Progress::default()).unwrap());
         let aucs = runs.each_ref().map(|run| run.concordance.auc());
         let best = (0..3).max_by(|&a, &b| aucs[a].total_cmp(&aucs[b])).unwrap();
-        let null = Permutations::run_with(&validation, &cohort, &sets, permutations, &Progress::default()).unwrap();
+        let null = Permutations::run(&validation, &cohort, &sets, permutations, &Progress::default()).unwrap();
         let bootstrap = SubjectBootstrap::new(cohort.labels(), cohort.subjects(), 1000, seed);
         let interval = bootstrap.replicates(&[&runs[2].concordance]).remove(0).interval(0.95);
         rates.one_set += share(null.p_value(2, aucs[2]) <= 0.05);

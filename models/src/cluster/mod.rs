@@ -61,19 +61,6 @@ pub struct ClusterStatistics {
     pub exact: bool,
 }
 
-/// [`cluster_test_with`], unwatched.
-///
-/// # Errors
-/// As [`cluster_test_with`].
-pub fn cluster_test(
-    values: DMatrix<f64>,
-    groups: Option<&[bool]>,
-    topology: &Topology,
-    options: ClusterOptions,
-) -> Result<ClusterStatistics> {
-    cluster_test_with(values, groups, topology, options, &Progress::default())
-}
-
 /// Runs the test as a task of `permutations`.
 ///
 /// `values` has a row for each subject and a column for each point. With `groups`, the subjects
@@ -81,7 +68,7 @@ pub fn cluster_test(
 ///
 /// # Errors
 /// If a group has fewer than two subjects, or the work is cancelled.
-pub fn cluster_test_with(
+pub fn cluster_test(
     values: DMatrix<f64>,
     groups: Option<&[bool]>,
     topology: &Topology,
@@ -171,7 +158,7 @@ mod tests {
         let options = ClusterOptions { threshold: 0.05, min_channels: 1, permutations: 1000, seed: 1 };
         let progress = Progress::new(|task| assert_eq!((task.name, task.done, task.total), ("permutations", 0, 1000)));
         progress.cancel();
-        let refusal = cluster_test_with(values, None, &topology, options, &progress).unwrap_err();
+        let refusal = cluster_test(values, None, &topology, options, &progress).unwrap_err();
         assert_eq!(refusal.cause(), biomark_common::Cause::Cancelled);
     }
 }

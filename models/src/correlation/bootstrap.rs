@@ -28,17 +28,11 @@ pub struct Resampling<'a> {
 }
 
 impl Correlations {
-    /// [`Self::bootstrap_with`], unwatched.
-    pub fn bootstrap(&self, pairs: &[[usize; 2]], resampling: Resampling) -> Vec<Replicates> {
-        // Nobody else holds this handle, so the work cannot be cancelled.
-        self.bootstrap_with(pairs, resampling, &Progress::default()).unwrap_or_default()
-    }
-
     /// The replicates of each pair's correlation, as a task of `resamples`, the jackknife's included.
     ///
     /// # Errors
     /// If the work is cancelled.
-    pub fn bootstrap_with(
+    pub fn bootstrap(
         &self,
         pairs: &[[usize; 2]],
         resampling: Resampling,

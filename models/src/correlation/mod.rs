@@ -249,8 +249,7 @@ mod tests {
         let progress = biomark_common::Progress::new(|task| assert_eq!(task.done, 0));
         progress.cancel();
         for method in METHODS {
-            let replicates =
-                Correlations::new(method, &variables, &[]).bootstrap_with(&[[0, 1]], resampling, &progress);
+            let replicates = Correlations::new(method, &variables, &[]).bootstrap(&[[0, 1]], resampling, &progress);
             assert_eq!(replicates.unwrap_err().cause(), Cause::Cancelled);
         }
     }

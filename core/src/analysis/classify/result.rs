@@ -153,7 +153,7 @@ impl ClassifyFit {
         let Input { cohort, validation, .. } = &input;
         let lasso = options.model.unwrap_or_default() == Model::Lasso;
         let run = |(name, features): &'_ (String, Vec<usize>)| {
-            Ok((name.clone(), features.clone(), validation.run_with(cohort, features, !lasso, progress)?))
+            Ok((name.clone(), features.clone(), validation.run(cohort, features, !lasso, progress)?))
         };
         let mut runs = input.sets.par_iter().map(run).collect::<Result<Vec<_>>>()?;
         // The sort is stable, so of two equal sets the smaller comes first.
@@ -174,12 +174,12 @@ impl ClassifyFit {
         let mut null = Vec::new();
         if let Some(count) = options.permutations.filter(|count| *count > 0) {
             let features = runs.iter().map(|run| run.1.clone()).collect::<Vec<_>>();
-            let permutations = Permutations::run_with(validation, cohort, &features, count, progress)?;
+            let permutations = Permutations::run(validation, cohort, &features, count, progress)?;
             for (index, set) in sets.iter_mut().enumerate() {
                 (set.p_value, set.p_adjusted) =
                     (Some(permutations.p_value(index, set.auc)), Some(permutations.p_adjusted(set.auc)));
                 (set.null_popularity, set.null) =
-                    (lasso.then_some(permutations.0[index].popularity), permutations.0[index].aucs.clone());
+                    (lasso.then_some(permutations.sets[index].popularity), permutations.sets[index].aucs.clone());
             }
             null = permutations.best();
         } else if sets.len() > 1 {
@@ -203,7 +203,7 @@ impl ClassifyFit {
             &input.classes,
             options.threshold,
             features,
-            validation.lock_with(cohort, &runs[0].1, progress)?,
+            validation.lock(cohort, &runs[0].1, progress)?,
         );
         let subjects = input.subjects.as_ref().map_or(cohort.labels().len(), |subjects| subjects.levels.len());
         Ok(Self { sets, model, subjects, class_names: input.classes.names, null })

@@ -173,10 +173,10 @@ impl Method for ClusterTest {
         &self,
         Curves { values, groups, topology, axes }: Curves,
         notes: &mut Vec<Note>,
-        _: &Progress,
+        progress: &Progress,
     ) -> Result<ClusterTestFit> {
         let (n, curves) = (values.nrows(), curves::means(&values, groups.as_deref()));
-        let statistics = cluster_test(values, groups.as_deref(), &topology, self.options()?)?;
+        let statistics = cluster_test(values, groups.as_deref(), &topology, self.options()?, progress)?;
         match statistics.t.iter().filter(|t| t.is_nan()).count() {
             0 => {}
             flat if flat == statistics.t.len() => {

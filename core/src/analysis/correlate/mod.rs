@@ -191,7 +191,7 @@ impl Method for Correlate {
         Ok(vec![job])
     }
 
-    fn compute(&self, variables: Variables, notes: &mut Vec<Note>, _: &Progress) -> Result<CorrelateFit> {
+    fn compute(&self, variables: Variables, notes: &mut Vec<Note>, progress: &Progress) -> Result<CorrelateFit> {
         let settings = pairs::Settings {
             method: self.method.unwrap_or_default(),
             resamples: self.bootstrap,
@@ -204,8 +204,8 @@ impl Method for Correlate {
             } else {
                 Vec::new()
             },
-            correlations: variables.correlations(settings, notes)?,
-            differences: if self.differences { variables.differences(settings, notes) } else { Vec::new() },
+            correlations: variables.correlations(settings, notes, progress)?,
+            differences: if self.differences { variables.differences(settings, notes, progress)? } else { Vec::new() },
             eased_bonferroni: if self.eased_bonferroni { variables.eased_levels(settings) } else { Vec::new() },
         })
     }

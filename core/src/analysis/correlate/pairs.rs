@@ -2,7 +2,7 @@
 
 use super::{Correlation, CorrelationDifference, EasedLevel};
 use crate::prepare::{every_two, factor, pick};
-use crate::{Cause, Concern, CorrelationMethod, Error, Note, Result, Table};
+use crate::{Cause, Concern, CorrelationMethod, Error, Note, Progress, Result, Table};
 use biomark_models::correlation::{Correlations, Resampling, eased_bonferroni};
 use biomark_models::design::{Coding, Design, Factor};
 use biomark_models::summary::mean;
@@ -146,15 +146,20 @@ impl Variables {
         Sample { model, local, subjects, count }
     }
 
-    pub(super) fn correlations(&self, settings: Settings, notes: &mut Vec<Note>) -> Result<Vec<Correlation>> {
+    pub(super) fn correlations(
+        &self,
+        settings: Settings,
+        notes: &mut Vec<Note>,
+        progress: &Progress,
+    ) -> Result<Vec<Correlation>> {
         let groups = self.by_rows(self.pairs.iter().map(Pair::as_slice));
         let size = (REPLICATES_AT_ONCE / settings.resamples.unwrap_or(0).max(self.rows).max(1)).clamp(1, 1000);
         let batches: Vec<_> = groups
             .iter()
             .flat_map(|(rows, members)| members.chunks(size).map(move |members| (rows, members)))
             .collect();
-        let mut results: Vec<_> =
-            batches.par_iter().flat_map_iter(|(rows, members)| self.batch(rows, members, settings)).collect();
+        let batches = batches.par_iter().map(|(rows, members)| self.batch(rows, members, settings, progress));
+        let mut results: Vec<_> = batches.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
         results.sort_by_key(|(index, ..)| *index);
         if let Some((_, first, Some(error))) =
             results.first().filter(|_| results.iter().all(|(.., error)| error.is_some()))
@@ -167,12 +172,20 @@ impl Variables {
         Ok(correlations)
     }
 
-    fn batch(&self, rows: &[usize], members: &[usize], settings: Settings) -> Vec<(usize, Correlation, Option<Error>)> {
+    fn batch(
+        &self,
+        rows: &[usize],
+        members: &[usize],
+        settings: Settings,
+        progress: &Progress,
+    ) -> Result<Vec<(usize, Correlation, Option<Error>)>> {
+        progress.check()?;
         let sample = self.sample(rows, members.iter().flat_map(|&index| self.pairs[index]), settings);
         let pairs: Vec<Pair> = members.iter().map(|&index| sample.pair(self.pairs[index])).collect();
         let replicates = sample
             .resampling(settings)
-            .map(|resampling| sample.model.bootstrap(&pairs, resampling))
+            .map(|resampling| sample.model.bootstrap(&pairs, resampling, progress))
+            .transpose()?
             .unwrap_or_default();
         let intervals: Vec<_> =
             replicates.into_par_iter().map(|replicates| replicates.interval(settings.conf_level)).collect();
@@ -209,7 +222,7 @@ impl Variables {
             };
             (index, correlation, test.err())
         };
-        members.iter().enumerate().map(correlation).collect()
+        Ok(members.iter().enumerate().map(correlation).collect())
     }
 
     fn report(&self, correlations: &[Correlation], fewest_rows: usize, settings: Settings, notes: &mut Vec<Note>) {
@@ -249,7 +262,12 @@ impl Variables {
         notes.extend(undefined("correlation", correlations.iter().filter_map(|c| Some(c.bootstrap?.undefined))));
     }
 
-    pub(super) fn differences(&self, settings: Settings, notes: &mut Vec<Note>) -> Vec<CorrelationDifference> {
+    pub(super) fn differences(
+        &self,
+        settings: Settings,
+        notes: &mut Vec<Note>,
+        progress: &Progress,
+    ) -> Result<Vec<CorrelationDifference>> {
         let tasks = every_two(&self.pairs);
         let mut differences = Vec::new();
         for (rows, members) in self.by_rows(tasks.iter().map(|task| task.as_flattened())) {
@@ -258,8 +276,11 @@ impl Variables {
             pairs.dedup();
             let sample = self.sample(&rows, pairs.iter().flatten().copied(), settings);
             let Some(resampling) = sample.resampling(settings) else { continue };
-            let replicates =
-                sample.model.bootstrap(&pairs.iter().map(|&pair| sample.pair(pair)).collect::<Vec<_>>(), resampling);
+            let replicates = sample.model.bootstrap(
+                &pairs.iter().map(|&pair| sample.pair(pair)).collect::<Vec<_>>(),
+                resampling,
+                progress,
+            )?;
             differences.extend(members.into_iter().map(|index| {
                 let [earlier, later] =
                     tasks[index].map(|pair| &replicates[pairs.partition_point(|known| *known < pair)]);
@@ -283,7 +304,7 @@ impl Variables {
             notes.push(Note::UndefinedDifferences { left_out: tasks.len() - differences.len() });
         }
         notes.extend(undefined("difference", differences.iter().map(|(_, difference)| difference.bootstrap.undefined)));
-        differences.into_iter().map(|(_, difference)| difference).collect()
+        Ok(differences.into_iter().map(|(_, difference)| difference).collect())
     }
 
     pub(super) fn eased_levels(&self, settings: Settings) -> Vec<EasedLevel> {
