@@ -74,11 +74,8 @@ impl MixedFit<'_> {
     /// Each grouping's modes on its whitened columns, with a column for each level.
     fn whitened_modes(&self) -> impl Iterator<Item = DMatrix<f64>> {
         self.factors().zip(&self.model.products.starts).map(|((grouping, factor), &start)| {
-            let pulls = DMatrixView::from_slice(
-                &self.optimum.at.pulls[start..],
-                grouping.width(),
-                grouping.factor.levels.len(),
-            );
+            let levels = grouping.factor.levels.len();
+            let pulls = DMatrixView::from_slice(&self.optimum.at.pulls[start..], grouping.width(), levels);
             &factor * factor.transpose() * self.scale * pulls
         })
     }

@@ -16,7 +16,7 @@ use nalgebra::{DMatrix, DVector};
 /// The most rows; the kernel matrix grows as their square.
 pub const MAX_SVM_ROWS: usize = 10_000;
 
-/// The optimality gap at which a final fit stops: a hundredth of libsvm's, for scores with four sure decimals.
+/// The optimality gap at which a final fit stops: a hundredth of libsvm's, since its scores are reported.
 const STOPPING_GAP: f64 = 1e-5;
 /// linfa-svm updates its gradient in up to 10⁷ steps, so the gap that it saw may be off by this much.
 const GRADIENT_DRIFT: f64 = 1e-7;
