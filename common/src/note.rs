@@ -125,6 +125,29 @@ pub enum Note {
         /// Why.
         reason: ColumnFault,
     },
+    /// Dates, and text with many levels, were not described, because they were not named.
+    UndescribedText {
+        /// The columns.
+        columns: Vec<String>,
+        /// The most levels of text that is described without being named.
+        most_levels: usize,
+    },
+    /// A column was not described, because its values cannot be summarised.
+    UndescribedColumn {
+        /// The column.
+        column: String,
+        /// The kind of fault.
+        cause: Cause,
+        /// Its particulars, and its cure.
+        message: Message,
+    },
+    /// In a table of counts, a subject with several rows was counted once.
+    CountedOnce {
+        /// The rows.
+        rows: usize,
+        /// The subjects.
+        subjects: usize,
+    },
     /// Points of a curve were left out of a cluster test because nothing varies there.
     ConstantPoints {
         /// How many.
@@ -249,6 +272,16 @@ impl Note {
             Self::LeftOutColumns { reason: ColumnFault::NotNumeric, .. } => {
                 message![treatment, "; name them with ", option("features"), " to use them"]
             }
+            Self::UndescribedText { columns, most_levels } => message![
+                format!("not described, as dates or text with more than {most_levels} levels: "),
+                listed_as(columns, &quoted),
+                "; name them with ",
+                option("columns")
+            ],
+            Self::UndescribedColumn { message, .. } => message!["not described: ", message],
+            Self::CountedOnce { rows, subjects } => {
+                format!("counted {} once each, from {}", counted(*subjects, "subject"), counted(*rows, "row")).into()
+            }
             Self::UndefinedResamples { .. } => message![treatment, "; see boot_undefined"],
             _ => treatment.into(),
         }
@@ -343,6 +376,7 @@ impl Note {
             Self::UndefinedResamples { most_left_out, statistic } => {
                 format!("left out up to {} in which a {statistic} is undefined", counted(*most_left_out, "resample"))
             }
+            Self::UndescribedText { .. } | Self::UndescribedColumn { .. } | Self::CountedOnce { .. } => return None,
             Self::NotAnalysed { .. } | Self::Caution { .. } => return None,
         })
     }
