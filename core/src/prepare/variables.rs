@@ -9,39 +9,42 @@ use biomark_models::design::{Covariate, Design, NumericColumn, Typical, Variable
 use biomark_models::formula::{Expression, Formula, Function, Terms};
 use std::collections::HashSet;
 
+/// A formula that cannot be read is the fault of the request, whatever the data.
 pub(crate) fn parse(formula: &str) -> Result<Formula> {
     formula.parse().map_err(|error: biomark_models::Error| Error::from(error).into_usage())
 }
 
 /// A formula that must not have random effects.
 pub(crate) fn fixed_only(text: &str) -> Result<Formula> {
-    match parse(text)? {
-        formula if formula.random.is_empty() => Ok(formula),
-        _ => Err(Error::invalid_option(
-            format!("the formula \"{text}\" has a random effect"),
-            message!["use lmm, or name the subject with ", option("subject")],
-        )),
+    let formula = parse(text)?;
+    if !formula.random.is_empty() {
+        let hint = message!["use lmm, or name the subject with ", option("subject")];
+        return Err(Error::invalid_option(format!("the formula \"{text}\" has a random effect"), hint));
     }
+    Ok(formula)
 }
 
 /// What a report calls a variable.
 pub(crate) fn named(table: &Table, variable: &Expression) -> Named {
-    let worded = |word: fn(Column) -> String| {
-        let worded = variable.renamed(&|name| table.get(name).map_or_else(|| name.into(), word));
-        match &worded {
-            Expression::Call(Function::AsIs | Function::Factor, inner) => inner.to_string(),
-            Expression::Call(Function::Log, inner)
-                if matches!(**inner, Expression::Column(_)) && worded != *variable =>
-            {
-                format!("log {inner}")
-            }
-            _ => worded.to_string(),
-        }
-    };
     Named {
         name: variable.to_string(),
-        label: worded(|column| column.label().into()),
-        heading: worded(|column| column.heading()),
+        label: in_words(table, variable, |column| column.label().into()),
+        heading: in_words(table, variable, |column| column.heading()),
+    }
+}
+
+/// A variable with `word` in place of each column's name.
+fn in_words(table: &Table, variable: &Expression, word: fn(Column) -> String) -> String {
+    let worded = variable.renamed(&|name| table.get(name).map_or_else(|| name.into(), word));
+    let has_labels = worded != *variable;
+    match &worded {
+        // These tell the formula how to read a variable, and say nothing to a reader.
+        Expression::Call(Function::AsIs | Function::Factor, inner) => inner.to_string(),
+        // `log Bilirubin` is prose, while `log(bili)` stays as it was typed.
+        Expression::Call(Function::Log, inner) if has_labels && matches!(**inner, Expression::Column(_)) => {
+            format!("log {inner}")
+        }
+        _ => worded.to_string(),
     }
 }
 
@@ -53,10 +56,11 @@ pub(super) fn expand(table: &Table, outcomes: &[Expression], predictors: &[&str]
             expanded.push(outcome.clone());
             continue;
         };
-        let matches = table.select(&[glob])?.into_iter().filter(|name| !predictors.contains(&name.as_str()));
-        expanded.extend(
-            matches.map(|found| outcome.renamed(&|name| if name == glob { found.clone() } else { name.into() })),
-        );
+        for matched in table.select(&[glob])? {
+            if !predictors.contains(&matched.as_str()) {
+                expanded.push(outcome.renamed(&|name| if name == glob { matched.clone() } else { name.into() }));
+            }
+        }
     }
     let mut seen = HashSet::new();
     expanded.retain(|outcome| seen.insert(outcome.to_string()));
@@ -66,35 +70,44 @@ pub(super) fn expand(table: &Table, outcomes: &[Expression], predictors: &[&str]
     Ok(expanded)
 }
 
-/// Numeric outcomes with their values.
+/// Numeric outcomes, each with its values or the reason why it has none.
 pub(crate) fn responses(
     table: &Table,
     outcomes: &[Expression],
     predictors: &[&str],
 ) -> Result<Vec<(Named, Result<Vec<f64>>)>> {
     let every_row: Vec<usize> = (0..table.len()).collect();
-    let values = |outcome| {
-        evaluate(table, outcome).and_then(|values| check_defined(table, outcome, &values, &every_row).map(|()| values))
+    let values_of = |outcome: &Expression| {
+        let values = evaluate(table, outcome)?;
+        check_defined(table, outcome, &values, &every_row)?;
+        Ok(values)
     };
-    Ok(expand(table, outcomes, predictors)?.iter().map(|outcome| (named(table, outcome), values(outcome))).collect())
+    let outcomes = expand(table, outcomes, predictors)?;
+    Ok(outcomes.iter().map(|outcome| (named(table, outcome), values_of(outcome))).collect())
 }
 
 /// Outcomes that are categories, and so plain columns.
 pub(crate) fn categorical_outcomes(table: &Table, outcomes: &[Expression], predictors: &[&str]) -> Result<Vec<Named>> {
-    let plain = |outcome: &Expression| match outcome {
-        Expression::Column(_) => Ok(named(table, outcome)),
-        Expression::Call(Function::Factor, column) => Ok(named(table, column)),
-        _ => {
-            Err(Error::invalid_option(format!("the outcome {outcome} is not a column of categories"), "name a column"))
+    let mut columns = Vec::new();
+    for outcome in expand(table, outcomes, predictors)? {
+        match &outcome {
+            Expression::Column(_) => columns.push(named(table, &outcome)),
+            Expression::Call(Function::Factor, column) => columns.push(named(table, column)),
+            _ => {
+                let message = format!("the outcome {outcome} is not a column of categories");
+                return Err(Error::invalid_option(message, "name a column"));
+            }
         }
-    };
-    expand(table, outcomes, predictors)?.iter().map(plain).collect()
+    }
+    Ok(columns)
 }
 
 /// The design of these terms on complete rows.
 pub(crate) fn design(table: &Table, terms: &Terms, rows: &[usize]) -> Result<Design> {
-    let variables =
-        terms.variables.iter().map(|expression| variable(table, expression, rows)).collect::<Result<_>>()?;
+    let mut variables = Vec::new();
+    for expression in &terms.variables {
+        variables.push(variable(table, expression, rows)?);
+    }
     Ok(Design::new(terms.clone(), variables, rows.len())?)
 }
 
@@ -103,6 +116,7 @@ pub(super) fn variable(table: &Table, expression: &Expression, rows: &[usize]) -
     if let Some(column) = factor_column(table, expression)? {
         return Ok(Variable::Factor(factor(table, &column, rows)?));
     }
+    // What a transformation learns from the data is fixed here, so that a new table is encoded alike.
     let definition = expression.frozen(&|name| table.column(name)?.numbers(), table.len())?;
     let values = evaluate(table, &definition)?;
     check_defined(table, expression, &values, rows)?;
@@ -143,21 +157,19 @@ pub(crate) fn evaluate(table: &Table, expression: &Expression) -> Result<Vec<f64
 
 /// Refuses arithmetic that is undefined where its inputs are present, such as the log of zero.
 pub(crate) fn check_defined(table: &Table, expression: &Expression, values: &[f64], rows: &[usize]) -> Result<()> {
-    let inputs =
-        expression.columns().into_iter().map(|name| table.column(name)).collect::<std::result::Result<Vec<_>, _>>()?;
-    let Some(&row) =
-        rows.iter().find(|&&row| !values[row].is_finite() && inputs.iter().all(|column| !column.is_missing(row)))
-    else {
-        return Ok(());
-    };
-    let held = inputs.iter().map(|column| Ok(format!("{} = {}", column.name(), column.numbers()?[row])));
+    let mut inputs = Vec::new();
+    for name in expression.columns() {
+        inputs.push(table.column(name)?);
+    }
+    let is_undefined = |row: usize| !values[row].is_finite() && inputs.iter().all(|column| !column.is_missing(row));
+    let Some(row) = rows.iter().copied().find(|&row| is_undefined(row)) else { return Ok(()) };
+    let mut held = Vec::new();
+    for column in &inputs {
+        held.push(format!("{} = {}", column.name(), column.numbers()?[row]));
+    }
     Err(Error::input(
         Cause::InvalidValue,
-        format!(
-            "{expression} is undefined in row {}, where {}",
-            table.row_number(row),
-            held.collect::<Result<Vec<_>>>()?.join(" and ")
-        ),
+        format!("{expression} is undefined in row {}, where {}", table.row_number(row), held.join(" and ")),
         message!["change the transformation, or leave such rows out with ", option("where")],
     ))
 }

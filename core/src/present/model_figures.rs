@@ -1,12 +1,19 @@
 //! The figures that regression models share.
 
-use super::Results;
 use super::figures::{self, jitter};
+use super::{Context, Results};
 use crate::prepare::{MeanCurves, Trace};
-use crate::{Entry, Section};
+use crate::{MarginalMean, Section};
 use biomark_models::diagnostics::{MOST_POINTS, ResidualPlots};
 use biomark_report::number::count;
-use biomark_report::plot::{Axis, Colour, Figure, Mark, Panel};
+use biomark_report::plot::{Axis, Colour, Figure, Mark, Panel, Y};
+
+/// The share of the gap between two levels over which their curves are spread, so that intervals do not overlap.
+const DODGE_WIDTH: f64 = 0.5;
+/// The most that neighbouring curves are set apart, so that a few still stand at their level.
+const WIDEST_DODGE: f64 = 0.2;
+/// Scatters the observations of a curve over most of its step, without touching those of the next.
+const JITTER_PER_STEP: f64 = 2.0;
 
 /// One entry's curves, with the heading of its axis.
 struct MeansPanel {
@@ -16,8 +23,16 @@ struct MeansPanel {
 
 /// The marginal means over the observations.
 pub(crate) fn means<T>(results: &Results<T>, section: &mut Section, curves: impl Fn(&T) -> Option<MeanCurves>) {
-    let panel = |(entry, fit): (&Entry<T>, &T)| Some(MeansPanel { heading: entry.heading(), curves: curves(fit)? });
-    let panels: Vec<MeansPanel> = results.drawn().filter_map(panel).collect();
+    let mut panels = Vec::new();
+    for (entry, fit) in results.drawn() {
+        if let Some(curves) = curves(fit) {
+            panels.push(MeansPanel { heading: entry.heading(), curves });
+        }
+    }
+    add_means_figures(results, section, &panels);
+}
+
+fn add_means_figures(results: &Context, section: &mut Section, panels: &[MeansPanel]) {
     // One legend must hold for every panel of a figure.
     let alike = |a: &MeansPanel, b: &MeansPanel| a.curves.series == b.curves.series && a.curves.along == b.curves.along;
     for (index, panels) in panels.chunk_by(alike).enumerate() {
@@ -25,84 +40,120 @@ pub(crate) fn means<T>(results: &Results<T>, section: &mut Section, curves: impl
     }
 }
 
-fn means_figure(results: &super::Context, panels: &[MeansPanel]) -> Figure {
+fn means_figure(results: &Context, panels: &[MeansPanel]) -> Figure {
     let first = &panels[0].curves;
-    let by = first.series.as_ref().map_or(String::new(), |factor| format!(" and {}", results.label(&factor.name)));
-    let joined = first.subjects.iter().any(|trace| trace.points.len() > 1);
-    let caption = format!(
-        "Marginal means of {} by {}{by}, with {} confidence {}. {} {}{}.",
-        results.outcomes(),
-        results.label(&first.along),
-        results.level(),
-        if first.levels.is_empty() { "bands" } else { "intervals" },
-        if joined { "Thin lines are" } else { "Small points are" },
-        if first.thinned { "a systematic sample of the " } else { "the " },
-        if joined { "subjects" } else { "observations" },
-    );
     let panel = |MeansPanel { heading, curves }: &MeansPanel| {
         let x = Axis::new(results.heading(&curves.along)).levels(&curves.levels);
         Panel::new("", x, Axis::new(heading)).with(curve_marks(curves))
     };
-    Figure::new("means", caption, panels.iter().map(panel))
-        .legend(first.series.iter().flat_map(|factor| &factor.levels))
+    let legend = first.series.iter().flat_map(|factor| &factor.levels);
+    Figure::new("means", means_caption(results, first), panels.iter().map(panel)).legend(legend)
 }
 
-fn curve_marks(mean_curves: &MeanCurves) -> Vec<Mark> {
-    let curves = mean_curves.means.len() / mean_curves.positions.len();
-    let step = if mean_curves.levels.is_empty() { 0.0 } else { (0.5 / curves as f64).min(0.2) };
-    let shift = |curve: usize| step * (curve as f64 - (curves - 1) as f64 / 2.0);
-    let (mut marks, mut dots) = (Vec::new(), vec![Vec::new(); curves]);
-    for (index, Trace { curve, points }) in mean_curves.subjects.iter().enumerate() {
-        match points[..] {
-            [[x, y]] => dots[*curve].push([x + shift(*curve) + 2.0 * step * jitter(index), y]),
-            _ => marks.push(Mark::Trace(
-                points.iter().map(|[x, y]| [x + shift(*curve), *y]).collect(),
-                Colour::Series(*curve),
-            )),
-        }
+fn means_caption(results: &Context, curves: &MeanCurves) -> String {
+    let outcomes = results.outcomes();
+    let mut factors = results.label(&curves.along);
+    if let Some(series) = &curves.series {
+        factors = format!("{factors} and {}", results.label(&series.name));
     }
-    marks.extend(dots.into_iter().enumerate().map(|(curve, dots)| Mark::Specks(dots, Colour::Series(curve))));
+    let level = results.level();
+    let limits = if curves.levels.is_empty() { "bands" } else { "intervals" };
+    let sample = if curves.thinned { "a systematic sample of the" } else { "the" };
+    let background = if curves.subjects.iter().any(|trace| trace.points.len() > 1) {
+        format!("Thin lines are {sample} subjects")
+    } else {
+        format!("Small points are {sample} observations")
+    };
+    format!("Marginal means of {outcomes} by {factors}, with {level} confidence {limits}. {background}.")
+}
+
+/// Sets the curves side by side at each level of a factor.
+struct Dodge {
+    curves: usize,
+    /// The distance between neighbours; zero along a numeric axis, where x means something.
+    step: f64,
+}
+
+impl Dodge {
+    fn new(mean_curves: &MeanCurves) -> Self {
+        let curves = mean_curves.means.len() / mean_curves.positions.len();
+        let step = if mean_curves.levels.is_empty() { 0.0 } else { (DODGE_WIDTH / curves as f64).min(WIDEST_DODGE) };
+        Self { curves, step }
+    }
+
+    fn shift(&self, curve: usize) -> f64 {
+        self.step * (curve as f64 - (self.curves - 1) as f64 / 2.0)
+    }
+}
+
+/// The observations, and the means on top of them.
+fn curve_marks(mean_curves: &MeanCurves) -> Vec<Mark> {
+    let dodge = Dodge::new(mean_curves);
+    let mut marks = observation_marks(&mean_curves.subjects, &dodge);
     for (curve, means) in mean_curves.means.chunks(mean_curves.positions.len()).enumerate() {
         let colour = Colour::Series(curve);
-        let points: Vec<[f64; 4]> = mean_curves
-            .positions
-            .iter()
-            .zip(means)
-            .map(|(x, m)| [x + shift(curve), m.estimate, m.conf_low, m.conf_high])
-            .collect();
+        let point =
+            |(x, mean): (&f64, &MarginalMean)| [x + dodge.shift(curve), mean.estimate, mean.conf_low, mean.conf_high];
+        let points: Vec<[f64; 4]> = mean_curves.positions.iter().zip(means).map(point).collect();
         let [band, line] = figures::ribbon(&points, colour);
         if mean_curves.levels.is_empty() {
             marks.extend([band, line]);
         } else {
-            marks.extend(points.iter().map(|&[x, _, low, high]| Mark::Line(vec![[x, low], [x, high]], colour)));
+            // Nothing is estimated between the levels of a factor, so each has a bar in place of the band.
+            for &[x, _, low, high] in &points {
+                marks.push(Mark::Line(vec![[x, low], [x, high]], colour));
+            }
             marks.extend([line, Mark::Markers(points.iter().map(|&[x, y, ..]| [x, y]).collect(), colour)]);
         }
     }
     marks
 }
 
+/// A thin line for each subject with several observations, and a speck for each of the others.
+fn observation_marks(subjects: &[Trace], dodge: &Dodge) -> Vec<Mark> {
+    let mut marks = Vec::new();
+    let mut specks_by_curve = vec![Vec::new(); dodge.curves];
+    for (index, Trace { curve, points }) in subjects.iter().enumerate() {
+        let shift = dodge.shift(*curve);
+        if let [[x, y]] = points[..] {
+            specks_by_curve[*curve].push([x + shift + JITTER_PER_STEP * dodge.step * jitter(index), y]);
+        } else {
+            marks.push(Mark::Trace(points.iter().map(|&[x, y]| [x + shift, y]).collect(), Colour::Series(*curve)));
+        }
+    }
+    for (curve, specks) in specks_by_curve.into_iter().enumerate() {
+        marks.push(Mark::Specks(specks, Colour::Series(curve)));
+    }
+    marks
+}
+
 /// Residuals against fitted values, beside their normal quantile plot.
 pub(crate) fn residuals<T>(results: &Results<T>, section: &mut Section, plots: impl Fn(&T) -> Option<ResidualPlots>) {
-    let all: Vec<_> = results.drawn().filter_map(|(entry, fit)| Some((results.title(entry), plots(fit)?))).collect();
-    let panels = all.iter().flat_map(|(title, plots)| {
-        let reach = plots.quantiles.last().map_or(0.0, |point| point[0]);
-        [
-            Panel::new(title, Axis::new("Fitted value"), Axis::new("Residual"))
-                .with([Mark::Dots(plots.against_fitted.clone(), Colour::Series(0)), Mark::Rule(1, 0.0)]),
-            Panel::new("", Axis::new("Normal quantile"), Axis::new("Residual in SDs")).with([
-                Mark::Dots(plots.quantiles.clone(), Colour::Series(0)),
-                Mark::Guide(vec![[-reach; 2], [reach; 2]]),
-            ]),
-        ]
-    });
-    let thinned = all
-        .iter()
-        .any(|(_, plots)| plots.thinned)
-        .then(|| format!(" A systematic sample of {} is shown.", count(MOST_POINTS)));
-    let caption = format!(
-        "Residuals of {} against the fitted values (left) and against normal quantiles (right).{}",
-        results.outcomes(),
-        thinned.unwrap_or_default()
-    );
+    let mut panels = Vec::new();
+    let mut thinned = false;
+    for (entry, fit) in results.drawn() {
+        if let Some(plots) = plots(fit) {
+            thinned |= plots.thinned;
+            panels.extend(residual_panels(&results.title(entry), plots));
+        }
+    }
+    let outcomes = results.outcomes();
+    let mut caption =
+        format!("Residuals of {outcomes} against the fitted values (left) and against normal quantiles (right).");
+    if thinned {
+        caption += &format!(" A systematic sample of {} is shown.", count(MOST_POINTS));
+    }
     section.figure(Figure::new("residuals", caption, panels).columns(2));
+}
+
+fn residual_panels(title: &str, plots: ResidualPlots) -> [Panel; 2] {
+    let colour = Colour::Series(0);
+    let reach = plots.quantiles.last().map_or(0.0, |&[normal_quantile, _]| normal_quantile);
+    let diagonal = Mark::Guide(vec![[-reach, -reach], [reach, reach]]);
+    [
+        Panel::new(title, Axis::new("Fitted value"), Axis::new("Residual"))
+            .with([Mark::Dots(plots.against_fitted, colour), Mark::Rule(Y, 0.0)]),
+        Panel::new("", Axis::new("Normal quantile"), Axis::new("Residual in SDs"))
+            .with([Mark::Dots(plots.quantiles, colour), diagonal]),
+    ]
 }

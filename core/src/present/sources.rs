@@ -3,6 +3,7 @@
 use crate::Adjust;
 use biomark_report::Reference;
 
+/// The source of an adjustment of p-values. Bonferroni's needs none.
 pub(crate) fn of_adjustment(adjust: Adjust) -> &'static [Reference] {
     match adjust {
         Adjust::Holm => &[HOLM],
@@ -55,7 +56,8 @@ pub(crate) const COHEN: Reference = Reference {
 pub(crate) const DELONG: Reference = Reference {
     authors: "DeLong ER, DeLong DM, Clarke-Pearson DL",
     year: 1988,
-    title: "Comparing the areas under two or more correlated receiver operating characteristic curves: a nonparametric approach",
+    title: "Comparing the areas under two or more correlated receiver operating characteristic curves: \
+            a nonparametric approach",
     source: "Biometrics",
     place: ["44", "837–845"],
 };
@@ -76,6 +78,7 @@ pub(crate) const FOX: Reference = Reference {
     place: ["", ""],
 };
 
+/// The lasso's algorithm, and not the rank test.
 pub(crate) const FRIEDMAN: Reference = Reference {
     authors: "Friedman J, Hastie T, Tibshirani R",
     year: 2010,
@@ -180,6 +183,7 @@ pub(crate) const VARMA: Reference = Reference {
     place: ["7", "91"],
 };
 
+/// The analysis of variance, and not the t-test of 1947.
 pub(crate) const WELCH: Reference = Reference {
     authors: "Welch BL",
     year: 1951,
