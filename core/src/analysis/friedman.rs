@@ -1,10 +1,12 @@
 //! `friedman`
 
+use super::rank_fit::{RankFit, RankTest};
 use crate::engine::{Method, Tested, declare};
 use crate::entry::Job;
 use crate::prepare::{Comparison, Pairing, comparisons};
 use crate::present::{Results, Tables};
-use crate::{Note, Progress, RankFit, Result, Section, Table};
+use crate::{Note, Progress, Result, Section, Table};
+use biomark_models::rank::friedman;
 use biomark_report::text;
 use biomark_report::text::italic;
 
@@ -49,12 +51,7 @@ impl Method for Friedman {
     }
 
     fn compute(&self, data: Comparison, _: &mut Vec<Note>, _: &Progress) -> Result<RankFit> {
-        Ok(RankFit {
-            p_adjusted: None,
-            contrasts: Vec::new(),
-            statistics: biomark_models::rank::friedman(&data.values)?,
-            data,
-        })
+        Ok(RankFit { p_adjusted: None, contrasts: Vec::new(), statistics: friedman(&data.values)?, data })
     }
 
     fn tested<'a>(&self, fit: &'a mut RankFit) -> Vec<Tested<'a>> {
@@ -71,6 +68,6 @@ impl Method for Friedman {
             italic("W"),
             " as the effect size."
         ];
-        RankFit::present(results, section, "Q", &italic("W").into(), method);
+        RankTest { symbol: "Q", effect_size: italic("W").into(), method }.present(results, section);
     }
 }

@@ -3,14 +3,17 @@
 use crate::engine::{Method, Tested, declare, dereference};
 use crate::entry::Job;
 use crate::prepare::{Comparison, Pairing, comparisons};
-use crate::present::groups::{Centre, Compared, sidedness};
+use crate::present::groups::{Centre, Compared, Sampling, sidedness};
 use crate::present::{Results, Tables, figures, p_cells, p_clause, p_heads, sources};
 use crate::{Alternative, Note, Progress, Result, Section, TStatistics, Table};
 use biomark_models::ttest::t_test;
 use biomark_report::number::df;
 use biomark_report::plot::{Axis, Figure};
 use biomark_report::text::{Interval, Span, italic, statistic};
-use biomark_report::{cells, row, text};
+use biomark_report::{Text, cells, row, text};
+
+/// Fewer effect sizes are as easily read from the table.
+const FEWEST_IN_FOREST: usize = 3;
 
 declare! {
     /// A t-test of one sample, of pairs, or of two groups (Welch, 1947).
@@ -37,6 +40,19 @@ impl Ttest {
     /// A test of `y ~ group`, or of `y ~ 1`.
     pub fn new(formula: impl Into<String>) -> Self {
         Self { formula: formula.into(), ..Self::default() }
+    }
+
+    fn method_sentence(&self, sampling: Sampling) -> Text {
+        let (name, standardiser) = match sampling {
+            Sampling::OneSample => ("One-sample", "the SD"),
+            Sampling::Matched => ("Paired", "the SD of the differences"),
+            Sampling::Independent if self.equal_variance => ("Student’s", "the pooled SD"),
+            Sampling::Independent => ("Welch’s", "the pooled SD"),
+        };
+        text![
+            text![name, " ", italic("t"), "-tests were used (", sidedness(self.alternative, self.mu)],
+            text!["), with Cohen’s ", italic("d"), " based on ", standardiser, "."],
+        ]
     }
 }
 
@@ -71,65 +87,57 @@ impl Method for Ttest {
     }
 
     fn tabulate(&self, fit: &TtestFit, tables: &mut Tables) {
-        let test = row![fit => [estimate, std_error, conf_low, conf_high, statistic, df, p_value, p_adjusted, cohens_d, d_low, d_high, hedges_g]];
+        let test = row![
+            fit => [estimate, std_error, conf_low, conf_high, statistic, df, p_value, p_adjusted],
+            fit => [cohens_d, d_low, d_high, hedges_g]
+        ];
         tables.add("tests", [[fit.data.row(), test].concat()]);
     }
 
     fn present(&self, results: &Results<TtestFit>, section: &mut Section) {
         let compared = Compared { results, data: |fit| &fit.data, centre: Centre::Mean };
-        let (name, estimate, scale) = match compared.first() {
-            Comparison { group: None, .. } => ("One-sample", "Mean", "the SD"),
-            Comparison { matched: true, .. } => ("Paired", "Difference", "the SD of the differences"),
-            _ => (if self.equal_variance { "Student’s" } else { "Welch’s" }, "Difference", "the pooled SD"),
-        };
-        let interval = |fit: &TtestFit| Interval::new(fit.estimate, fit.conf_low, fit.conf_high);
+        let sampling = compared.sampling();
         section.title = compared.title();
-        compared.describe(
-            section,
-            |fit| fit.p_adjusted.unwrap_or(fit.p_value),
-            |fit| {
-                text![
-                    if fit.data.group.is_some() { "the mean difference was " } else { "the mean was " },
-                    interval(fit).at(self.common.conf_level()),
-                    text![", ", statistic("t", &[fit.df], fit.statistic), ", ", p_clause(fit.p_value, fit.p_adjusted)],
-                    text![", ", statistic("d", &[], fit.cohens_d)],
-                ]
-            },
-        );
+        let conf_level = self.common.conf_level();
+        compared.describe(section, |fit| fit.p_adjusted.unwrap_or(fit.p_value), &|fit| findings(fit, conf_level));
+        let estimate = if sampling == Sampling::OneSample { "Mean" } else { "Difference" };
         let heads =
             cells![results.with_interval(estimate), results.with_interval(italic("d")), italic("t"), italic("df")];
-        let formatted = compared.formatted_table([heads, p_heads()].concat(), |fit| {
-            let numbers = cells![
-                interval(fit),
-                Interval::new(fit.cohens_d, fit.d_low, fit.d_high).decimals(2),
-                Span::Number(fit.statistic, 2),
-                df(fit.df)
-            ];
-            [numbers, p_cells(fit.p_value, fit.p_adjusted)].concat()
-        });
-        let sides = sidedness(self.alternative.unwrap_or_default(), self.mu.unwrap_or(0.0));
-        let method = text![
-            name,
-            " ",
-            italic("t"),
-            "-tests were used (",
-            sides,
-            "), with Cohen’s ",
-            italic("d"),
-            " based on ",
-            scale,
-            "."
-        ];
-        results.add_tests(section, formatted, method, &[sources::COHEN]);
+        let table = compared.formatted_table([heads, p_heads()].concat(), &test_cells);
+        results.add_tests(section, table, self.method_sentence(sampling), &[sources::COHEN]);
         compared.draw(section);
-        let rows: Vec<_> =
-            results.fits().map(|(entry, fit)| (entry.label(), [fit.cohens_d, fit.d_low, fit.d_high])).collect();
-        let axis = Axis::new(format!("Cohen’s d ({} CI)", results.level()));
-        let panel = (3..=figures::MOST_ROWS).contains(&rows.len()).then(|| figures::forest("", axis, 0.0, &rows));
-        let caption = format!(
-            "Effect sizes with {} confidence intervals, which are not adjusted for multiplicity.",
-            results.level()
-        );
-        section.figure(Figure::new("forest", caption, panel));
+        add_forest(results, section);
     }
+}
+
+fn interval(fit: &TtestFit) -> Interval {
+    Interval::new(fit.estimate, fit.conf_low, fit.conf_high)
+}
+
+fn findings(fit: &TtestFit, conf_level: f64) -> Text {
+    text![
+        if fit.data.group.is_some() { "the mean difference was " } else { "the mean was " },
+        interval(fit).at(conf_level),
+        text![", ", statistic("t", &[fit.df], fit.statistic), ", ", p_clause(fit.p_value, fit.p_adjusted)],
+        text![", ", statistic("d", &[], fit.cohens_d)],
+    ]
+}
+
+fn test_cells(fit: &TtestFit) -> Vec<Text> {
+    let effect_size = Interval::new(fit.cohens_d, fit.d_low, fit.d_high).decimals(2);
+    let numbers = cells![interval(fit), effect_size, Span::Number(fit.statistic, 2), df(fit.df)];
+    [numbers, p_cells(fit.p_value, fit.p_adjusted)].concat()
+}
+
+/// The effect sizes of all outcomes in one figure.
+fn add_forest(results: &Results<TtestFit>, section: &mut Section) {
+    if !(FEWEST_IN_FOREST..=figures::MOST_ROWS).contains(&results.fits().count()) {
+        return;
+    }
+    let rows: Vec<_> =
+        results.fits().map(|(entry, fit)| (entry.label(), [fit.cohens_d, fit.d_low, fit.d_high])).collect();
+    let level = results.level();
+    let panel = figures::forest("", Axis::new(format!("Cohen’s d ({level} CI)")), 0.0, &rows);
+    let caption = format!("Effect sizes with {level} confidence intervals, which are not adjusted for multiplicity.");
+    section.figure(Figure::new("forest", caption, [panel]));
 }

@@ -3,12 +3,12 @@
 use crate::engine::{Method, Tested, declare, dereference};
 use crate::entry::Job;
 use crate::prepare::{Comparison, Pairing, comparisons};
-use crate::present::groups::{Centre, Compared, sidedness};
-use crate::present::{Results, Tables, p_cells, p_clause, p_heads, sources};
+use crate::present::groups::{Centre, Compared, Sampling, sidedness};
+use crate::present::{EQUALS, Results, Tables, p_cells, p_clause, p_heads, sources};
 use crate::{Alternative, Note, Progress, Result, Section, Table, WilcoxonStatistics, Zeros};
 use biomark_models::rank::{EXACT_LIMIT, RankOptions, wilcoxon};
 use biomark_report::text::{Interval, Span, italic, subscript};
-use biomark_report::{cells, row, text};
+use biomark_report::{Text, cells, row, text};
 
 declare! {
     /// Wilcoxon's (1945) rank-sum test of two groups, or signed-rank test of pairs or one sample.
@@ -39,6 +39,21 @@ impl Wilcoxon {
     /// A test of `y ~ group`, or of `y ~ 1`.
     pub fn new(formula: impl Into<String>) -> Self {
         Self { formula: formula.into(), ..Self::default() }
+    }
+
+    fn method_sentence(&self, results: &Results<WilcoxonFit>, sampling: Sampling) -> Text {
+        let signed = sampling != Sampling::Independent;
+        let name = if signed { "signed-rank" } else { "rank-sum" };
+        let sides = sidedness(self.alternative, self.mu);
+        let tests = format!(
+            "Wilcoxon {name} tests were used ({sides}), \
+             with Hodges–Lehmann estimates and the rank-biserial correlation "
+        );
+        let sentence = text![tests, rank_biserial_symbol(), "; p-values are ", origin_of_p_values(results), "."];
+        if signed && self.zeros == Some(Zeros::Pratt) {
+            return sentence.and(" Zero differences were ranked by Pratt’s method.");
+        }
+        sentence
     }
 }
 
@@ -77,65 +92,58 @@ impl Method for Wilcoxon {
     }
 
     fn tabulate(&self, fit: &WilcoxonFit, tables: &mut Tables) {
-        let test = row![fit => [estimate, conf_low, conf_high, statistic, rank_sum, z, p_value, p_adjusted, exact, rank_biserial]];
+        let test = row![
+            fit => [estimate, conf_low, conf_high, statistic, rank_sum, z, p_value, p_adjusted, exact, rank_biserial]
+        ];
         tables.add("tests", [[fit.data.row(), test].concat()]);
     }
 
     fn present(&self, results: &Results<WilcoxonFit>, section: &mut Section) {
         let compared = Compared { results, data: |fit| &fit.data, centre: Centre::Median };
-        let (name, symbol, estimate) = match compared.first() {
-            Comparison { group: None, .. } => ("signed-rank", "V", "Pseudomedian"),
-            Comparison { matched: true, .. } => ("signed-rank", "V", "Difference"),
-            _ => ("rank-sum", "U", "Difference"),
-        };
-        let interval = |fit: &WilcoxonFit| Interval::new(fit.estimate, fit.conf_low, fit.conf_high);
-        let statistic = |fit: &WilcoxonFit| Span::Number(fit.statistic, i32::from(fit.statistic.fract() != 0.0));
+        let sampling = compared.sampling();
+        let estimate = if sampling == Sampling::OneSample { "Pseudomedian" } else { "Difference" };
+        let symbol = if sampling == Sampling::Independent { "U" } else { "V" };
         section.title = compared.title();
-        compared.describe(
-            section,
-            |fit| fit.p_adjusted.unwrap_or(fit.p_value),
-            |fit| {
-                text![
-                    format!("the Hodges–Lehmann {} was ", estimate.to_lowercase()),
-                    interval(fit).at(self.common.conf_level()),
-                    text![
-                        ", ",
-                        italic(symbol),
-                        "\u{a0}=\u{a0}",
-                        statistic(fit),
-                        ", ",
-                        p_clause(fit.p_value, fit.p_adjusted)
-                    ],
-                ]
-            },
-        );
-        let biserial = || text![italic("r"), subscript("rb")];
-        let formatted = compared.formatted_table(
-            [cells![results.with_interval(estimate), biserial(), italic(symbol)], p_heads()].concat(),
-            |fit| {
-                [
-                    cells![interval(fit), Span::Bounded(fit.rank_biserial, 2), statistic(fit)],
-                    p_cells(fit.p_value, fit.p_adjusted),
-                ]
-                .concat()
-            },
-        );
-        let approximation = "from the normal approximation with corrections for ties and continuity";
-        let computed = match results.fits().filter(|(_, fit)| fit.exact).count() {
-            0 => approximation.into(),
-            exact if exact == results.fits().count() => "exact".into(),
-            _ => format!("exact for up to {EXACT_LIMIT} values, and otherwise {approximation}"),
+        let findings = |fit: &WilcoxonFit| {
+            text![
+                format!("the Hodges–Lehmann {} was ", estimate.to_lowercase()),
+                interval(fit).at(self.common.conf_level()),
+                text![", ", italic(symbol), EQUALS, statistic(fit), ", ", p_clause(fit.p_value, fit.p_adjusted)],
+            ]
         };
-        let pratt = (self.zeros == Some(Zeros::Pratt) && symbol == "V")
-            .then_some(" Zero differences were ranked by Pratt’s method.");
-        let sides = sidedness(self.alternative.unwrap_or_default(), self.mu.unwrap_or(0.0));
-        let method = text![
-            format!(
-                "Wilcoxon {name} tests were used ({sides}), with Hodges–Lehmann estimates and the rank-biserial correlation "
-            ),
-            text![biserial(), "; p-values are ", computed, ".", pratt],
-        ];
-        results.add_tests(section, formatted, method, &[sources::HOLLANDER]);
+        compared.describe(section, |fit| fit.p_adjusted.unwrap_or(fit.p_value), &findings);
+        let heads = cells![results.with_interval(estimate), rank_biserial_symbol(), italic(symbol)];
+        let table = compared.formatted_table([heads, p_heads()].concat(), &test_cells);
+        results.add_tests(section, table, self.method_sentence(results, sampling), &[sources::HOLLANDER]);
         compared.draw(section);
+    }
+}
+
+fn interval(fit: &WilcoxonFit) -> Interval {
+    Interval::new(fit.estimate, fit.conf_low, fit.conf_high)
+}
+
+/// It is a whole number, unless ties leave a half.
+fn statistic(fit: &WilcoxonFit) -> Span {
+    let decimals = if fit.statistic.fract() == 0.0 { 0 } else { 1 };
+    Span::Number(fit.statistic, decimals)
+}
+
+fn rank_biserial_symbol() -> Text {
+    text![italic("r"), subscript("rb")]
+}
+
+fn test_cells(fit: &WilcoxonFit) -> Vec<Text> {
+    let numbers = cells![interval(fit), Span::Bounded(fit.rank_biserial, 2), statistic(fit)];
+    [numbers, p_cells(fit.p_value, fit.p_adjusted)].concat()
+}
+
+/// What follows "p-values are".
+fn origin_of_p_values(results: &Results<WilcoxonFit>) -> String {
+    let approximation = "from the normal approximation with corrections for ties and continuity";
+    match results.fits().filter(|(_, fit)| fit.exact).count() {
+        0 => approximation.into(),
+        exact if exact == results.fits().count() => "exact".into(),
+        _ => format!("exact for up to {EXACT_LIMIT} values, and otherwise {approximation}"),
     }
 }

@@ -22,6 +22,9 @@ use biomark_report::number::{decimals_for, fixed};
 use biomark_report::text::Span;
 use biomark_report::{Block, Text, cells, text};
 
+/// An equals sign that keeps its two sides on one line.
+pub(crate) const EQUALS: &str = "\u{a0}=\u{a0}";
+
 /// The heads of the p-value columns. The second is left out of a table if it stays empty.
 pub(crate) fn p_heads() -> Vec<Text> {
     cells![Span::P, text!["Adjusted ", Span::P]]
