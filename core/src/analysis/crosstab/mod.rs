@@ -1,0 +1,201 @@
+//! `crosstab`
+
+mod present;
+
+use crate::engine::{Method, Tested, declare, dereference};
+use crate::entry::Job;
+use crate::prepare::{Remedy, Required, Subjects, categorical_outcomes, factor, grouping, parse, warn_of_repeats};
+use crate::present::{Results, Tables};
+use crate::{Cause, Concern, CountStatistics, CountTest, Error, Note, Progress, Result, Section, Table};
+use biomark_common::{count, message, option};
+use biomark_models::contingency::{SIMULATED_TABLES, independence};
+use biomark_models::design::Factor;
+use biomark_report::{Row, row};
+
+/// More levels mean a measurement or an identifier, and not categories.
+const MAX_LEVELS: usize = 100;
+/// Cochran's rule: with an expected count below this, χ² is a poor approximation.
+const LEAST_EXPECTED: f64 = 5.0;
+
+declare! {
+    /// A table of counts, with Pearson's `χ² = Σ (O − E)² / E` and Fisher's (1935) exact test.
+    ///
+    /// ```
+    /// # use biomark_core as biomark;
+    /// let baseline = biomark::bundled::pbc().filter("day == 0")?;
+    /// let test = biomark::Crosstab::new("ascites ~ hepatomegaly").fit(&baseline)?;
+    /// assert!(test.odds_ratio > 1.0);
+    /// # Ok::<(), biomark::Error>(())
+    /// ```
+    pub struct Crosstab -> CrosstabFit {
+        /// "a ~ group", or "a + b ~ group" for several tables
+        #[option(positional)]
+        formula: String,
+        /// Count each subject once; neither variable may change within one
+        #[option(placeholder = "ID")]
+        subject: Option<String>,
+        /// The test that is reported (default auto: Fisher's if an expected count is below 5)
+        #[option(default = "auto")]
+        test: Option<CountTest>,
+    }
+}
+
+/// Counts of an outcome's levels in each group.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Counts {
+    /// The outcome's levels.
+    pub levels: Vec<String>,
+    /// The groups.
+    pub groups: Vec<String>,
+    /// A row for each level, with a count for each group.
+    pub cells: Vec<Vec<usize>>,
+    /// The column of the groups.
+    column: String,
+}
+
+impl Counts {
+    /// The share of a group that is at a level.
+    fn share(&self, level: usize, group: usize) -> f64 {
+        let group_size: usize = self.cells.iter().map(|row| row[group]).sum();
+        self.cells[level][group] as f64 / group_size as f64
+    }
+
+    fn total(&self) -> usize {
+        self.cells.iter().flatten().sum()
+    }
+
+    /// One row for each cell.
+    fn rows(&self) -> Vec<Row> {
+        let mut rows = Vec::new();
+        for (level, level_name) in self.levels.iter().enumerate() {
+            for (group, group_name) in self.groups.iter().enumerate() {
+                rows.push(vec![
+                    ("level".into(), level_name.as_str().into()),
+                    ("group".into(), group_name.as_str().into()),
+                    ("n".into(), self.cells[level][group].into()),
+                    ("percent".into(), (100.0 * self.share(level, group)).into()),
+                ]);
+            }
+        }
+        rows
+    }
+}
+
+/// The result of a [`Crosstab`]. It dereferences to its [`CountStatistics`].
+#[derive(Debug, Clone, PartialEq)]
+pub struct CrosstabFit {
+    /// The table.
+    pub counts: Counts,
+    /// The p-value adjusted for multiplicity, if that was asked for.
+    pub p_adjusted: Option<f64>,
+    statistics: CountStatistics,
+}
+
+dereference!(CrosstabFit.statistics: CountStatistics);
+
+impl Crosstab {
+    /// A table of `outcome ~ group`.
+    pub fn new(formula: impl Into<String>) -> Self {
+        Self { formula: formula.into(), ..Self::default() }
+    }
+
+    fn count(&self, table: &Table, outcome: &str, group: &str, notes: &mut Vec<Note>) -> Result<Counts> {
+        let mut used = vec![outcome, group];
+        used.extend(self.subject.as_deref());
+        let rows = Required::new(table, &used)?.rows(None, notes)?;
+        let subjects = self.subject.as_ref().map(|id| Subjects::new(table, id, &[], &rows, notes)).transpose()?;
+        match &subjects {
+            Some(subjects) if subjects.len() < rows.len() => {
+                notes.push(Note::CountedOnce { rows: rows.len(), subjects: subjects.len() });
+            }
+            Some(_) => {}
+            None => notes.extend(warn_of_repeats(table, &used, Remedy::Subject)),
+        }
+        let outcomes = categories(table, outcome, &rows, subjects.as_ref())?;
+        let groups = categories(table, group, &rows, subjects.as_ref())?;
+        let mut cells = vec![vec![0; groups.levels.len()]; outcomes.levels.len()];
+        for (&level, &group) in outcomes.codes.iter().zip(&groups.codes) {
+            cells[level][group] += 1;
+        }
+        Ok(Counts { levels: outcomes.levels, groups: groups.levels, cells, column: group.into() })
+    }
+}
+
+/// The category of each row in a column, or of each subject.
+fn categories(table: &Table, name: &str, rows: &[usize], subjects: Option<&Subjects>) -> Result<Factor> {
+    let of_rows = factor(table, name, rows)?;
+    if of_rows.levels.len() > MAX_LEVELS {
+        let message = format!("'{name}' has {} levels", of_rows.levels.len());
+        return Err(Error::input(Cause::LimitExceeded, message, format!("a table takes up to {MAX_LEVELS}")));
+    }
+    match subjects {
+        Some(subjects) => subjects.level(name, &of_rows),
+        None => Ok(of_rows),
+    }
+}
+
+/// Warns of a p-value that is only approximate.
+fn note_approximations(statistics: &CountStatistics, notes: &mut Vec<Note>) {
+    if statistics.simulated {
+        let tables = count(SIMULATED_TABLES);
+        let message =
+            format!("Fisher’s p-value comes from {tables} random tables, because there are too many to enumerate");
+        notes.push(Note::caution(Concern::Other, message));
+    }
+    if statistics.test == CountTest::ChiSquared && statistics.least_expected < LEAST_EXPECTED {
+        let finding = format!("an expected count is below {LEAST_EXPECTED}, so the χ² p-value is rough; ");
+        notes.push(Note::caution(Concern::SmallSample, message![finding, option("test").text("fisher"), " is exact"]));
+    }
+}
+
+impl Method for Crosstab {
+    type Input = Counts;
+    type Fit = CrosstabFit;
+    const KIND: &str = "crosstab";
+
+    fn jobs(&self, table: &Table) -> Result<Vec<Job<Counts>>> {
+        let formula = parse(&self.formula)?;
+        let Some(group) = grouping(&formula, &self.formula)? else {
+            return Err(Error::invalid_option(
+                "a table of counts needs groups",
+                "write the formula as \"sex ~ group\"",
+            ));
+        };
+        let mut used = vec![group];
+        used.extend(self.subject.as_deref());
+        let used = table.select(&used)?;
+        let used: Vec<&str> = used.iter().map(String::as_str).collect();
+        let mut jobs = Vec::new();
+        for outcome in categorical_outcomes(table, &formula.outcomes, &used)? {
+            jobs.push(Job::new(Some(outcome.clone()), |notes| self.count(table, &outcome.name, group, notes)));
+        }
+        Ok(jobs)
+    }
+
+    fn compute(&self, counts: Counts, notes: &mut Vec<Note>, _: &Progress) -> Result<CrosstabFit> {
+        let statistics =
+            independence(&counts.cells, self.test.unwrap_or_default(), self.common.conf_level(), self.common.seed())?;
+        note_approximations(&statistics, notes);
+        Ok(CrosstabFit { counts, p_adjusted: None, statistics })
+    }
+
+    fn tested<'a>(&self, fit: &'a mut CrosstabFit) -> Vec<Tested<'a>> {
+        vec![Tested::new(fit.p_value, &mut fit.p_adjusted)]
+    }
+
+    fn tabulate(&self, fit: &CrosstabFit, tables: &mut Tables) {
+        let test = row![
+            fit => [statistic, df, p_value, p_adjusted, p_chi_squared, p_yates, p_fisher, least_expected],
+            fit => [cramers_v, odds_ratio, conf_low, conf_high];
+            "test" => if fit.test == CountTest::Fisher { "fisher" } else { "chi-squared" },
+            "n" => fit.counts.total()
+        ];
+        tables.add("tests", [test]);
+        tables.add("counts", fit.counts.rows());
+    }
+
+    fn present(&self, results: &Results<CrosstabFit>, section: &mut Section) {
+        present::present(self, results, section);
+    }
+}
