@@ -3,13 +3,20 @@
 use crate::engine::{Method, Tested, declare};
 use crate::entry::Job;
 use crate::prepare::{Comparison, Pairing, columns, comparisons_of};
-use crate::present::model::f_heads;
+use crate::present::model::{both_dfs, f_heads};
 use crate::present::{Results, Tables, p_cells, sources};
 use crate::{IccForm, Note, Progress, Result, Section, Table};
 use biomark_models::formula::Expression;
-use biomark_report::number::{counted, df};
+use biomark_models::icc::icc;
+use biomark_report::number::counted;
 use biomark_report::text::{Interval, Span};
-use biomark_report::{cells, row, text};
+use biomark_report::{Text, cells, row, text};
+use std::slice;
+
+/// The models behind ICC1, ICC2 and ICC3.
+const MODELS: [&str; 3] = ["One-way random", "Two-way random, agreement", "Two-way mixed, consistency"];
+/// The place among the forms of ICC2, the absolute agreement of a single rating.
+const SINGLE_AGREEMENT: usize = 1;
 
 declare! {
     /// The six intraclass correlations of Shrout and Fleiss (1979), from the mean squares of a
@@ -63,21 +70,18 @@ impl Method for Icc {
     const KIND: &str = "icc";
 
     fn jobs(&self, table: &Table) -> Result<Vec<Job<Comparison>>> {
-        let names = columns(table, std::slice::from_ref(&self.columns))?
-            .into_iter()
-            .filter(|name| ![&self.subject, &self.rater].contains(&name));
-        comparisons_of(
-            table,
-            &names.map(Expression::Column).collect::<Vec<_>>(),
-            Some(&self.rater),
-            Pairing::Matched(&self.subject),
-            Ok,
-        )
+        let mut ratings = Vec::new();
+        for name in columns(table, slice::from_ref(&self.columns))? {
+            if name != self.subject && name != self.rater {
+                ratings.push(Expression::Column(name));
+            }
+        }
+        comparisons_of(table, &ratings, Some(&self.rater), Pairing::Matched(&self.subject), Ok)
     }
 
     fn compute(&self, data: Comparison, _: &mut Vec<Note>, _: &Progress) -> Result<IccFit> {
         Ok(IccFit {
-            forms: biomark_models::icc::icc(&data.values, self.common.conf_level())?,
+            forms: icc(&data.values, self.common.conf_level())?,
             n: data.subjects(),
             raters: data.levels.len(),
         })
@@ -85,56 +89,60 @@ impl Method for Icc {
 
     fn tested<'a>(&self, fit: &'a mut IccFit) -> Vec<Tested<'a>> {
         // The forms restate one test, so each is a family of its own.
-        fit.forms
-            .iter_mut()
-            .map(|form| Tested {
-                term: Some(form.form),
-                repeats: true,
-                ..Tested::new(form.p_value, &mut form.p_adjusted)
-            })
-            .collect()
+        let mut tested = Vec::new();
+        for form in &mut fit.forms {
+            let test = Tested::new(form.p_value, &mut form.p_adjusted);
+            tested.push(Tested { term: Some(form.form), repeats: true, ..test });
+        }
+        tested
     }
 
     fn tabulate(&self, fit: &IccFit, tables: &mut Tables) {
-        tables.add("icc", fit.forms.iter().map(|f| row![f => [form, estimate, conf_low, conf_high, statistic, df1, df2, p_value, p_adjusted], fit => [n, raters]]));
+        let row = |form: &IccForm| {
+            row![
+                form => [form, estimate, conf_low, conf_high, statistic, df1, df2, p_value, p_adjusted],
+                fit => [n, raters]
+            ]
+        };
+        tables.add("icc", fit.forms.iter().map(row));
     }
 
     fn present(&self, results: &Results<IccFit>, section: &mut Section) {
         section.title = format!("Reliability of {}", results.outcomes());
-        let interval = |form: &IccForm| Interval::new(form.estimate, form.conf_low, form.conf_high).bounded();
         for (entry, fit) in results.few() {
-            section.paragraph(text![
-                format!(
-                    "With {} of each of {}, the absolute agreement of a single rating of {} was ",
-                    counted(fit.raters, "rating"),
-                    counted(fit.n, "subject"),
-                    entry.label()
-                ),
-                text![interval(&fit.forms[1]).at(self.common.conf_level()), "."],
-            ]);
+            section.paragraph(findings(&entry.label(), fit, self.common.conf_level()));
         }
-        let rows = |fit: &IccFit| {
-            let models =
-                ["One-way random", "Two-way random, agreement", "Two-way mixed, consistency"].into_iter().cycle();
-            let row = |(form, model): (&IccForm, &str)| {
-                let dfs = format!("{}, {}", df(form.df1), df(form.df2));
-                [
-                    cells![form.form, model, interval(form), Span::Number(form.statistic, 2), dfs],
-                    p_cells(form.p_value, form.p_adjusted),
-                ]
-                .concat()
-            };
-            fit.forms.iter().zip(models).map(row).collect()
-        };
-        let table = results.formatted_table(
-            format!("{}.", section.title),
-            cells!["Form", "Model"],
-            [cells![results.with_interval("ICC")], f_heads()].concat(),
-            rows,
-        );
+        let heads = [cells![results.with_interval("ICC")], f_heads()].concat();
+        let table = results.formatted_table(format!("{}.", section.title), cells!["Form", "Model"], heads, form_rows);
         let method = text![
             "Intraclass correlations (ICC) are given in six forms; those ending in k are for the mean of all ratings."
         ];
         results.add_tests(section, table, method, &[sources::SHROUT]);
     }
+}
+
+fn interval(form: &IccForm) -> Interval {
+    Interval::new(form.estimate, form.conf_low, form.conf_high).bounded()
+}
+
+fn findings(label: &str, fit: &IccFit, conf_level: f64) -> Text {
+    let ratings = counted(fit.raters, "rating");
+    let subjects = counted(fit.n, "subject");
+    text![
+        format!("With {ratings} of each of {subjects}, the absolute agreement of a single rating of {label} was "),
+        interval(&fit.forms[SINGLE_AGREEMENT]).at(conf_level),
+        "."
+    ]
+}
+
+fn form_rows(fit: &IccFit) -> Vec<Vec<Text>> {
+    let mut rows = Vec::new();
+    // The models come once for a single rating, and again for the mean of all.
+    for (form, model) in fit.forms.iter().zip(MODELS.into_iter().cycle()) {
+        let mut row =
+            cells![form.form, model, interval(form), Span::Number(form.statistic, 2), both_dfs(form.df1, form.df2)];
+        row.extend(p_cells(form.p_value, form.p_adjusted));
+        rows.push(row);
+    }
+    rows
 }

@@ -131,7 +131,7 @@ impl Method for Lm {
         };
         coefficients.present(results, section);
         model_figures::residuals(results, section, |fit| Some(fit.model.residual_plots()));
-        means::present(results, section, self.requests(), |fit| vec![(None, &fit.means)]);
+        means::present(results, section, self.requests(), |fit| &fit.means);
     }
 }
 

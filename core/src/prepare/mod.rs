@@ -28,4 +28,4 @@ pub(crate) use subjects::Subjects;
 pub(crate) use variables::{
     categorical_outcomes, check_defined, design, evaluate, fixed_only, named, parse, responses,
 };
-pub(crate) use wording::{Wording, readable};
+pub(crate) use wording::{TermLabels, Wording, readable};

@@ -2,55 +2,87 @@
 
 use super::named;
 use crate::Table;
+use crate::entry::Named;
 use biomark_models::design::Encoder;
 use biomark_models::formula::Expression;
+use std::cmp::Reverse;
 use std::collections::HashMap;
 
+/// The labels of a model's terms.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct TermLabels {
+    /// The longest names come first, so that one with a colon in it is not read as an interaction.
+    variables: Vec<Named>,
+}
+
+impl TermLabels {
+    pub fn new(table: &Table, variables: &[Expression]) -> Self {
+        let mut variables: Vec<Named> = variables.iter().map(|variable| named(table, variable)).collect();
+        variables.sort_by_key(|variable| Reverse(variable.name.len()));
+        Self { variables }
+    }
+
+    /// `Treatment × Time` for `arm:years`. A term that is not made of the variables stays as it is.
+    pub fn of(&self, term: &str) -> String {
+        for Named { name, label, .. } in &self.variables {
+            let Some(rest) = term.strip_prefix(name.as_str()) else { continue };
+            if rest.is_empty() {
+                return label.clone();
+            }
+            if let Some(other_variables) = rest.strip_prefix(':') {
+                return format!("{label} × {}", self.of(other_variables));
+            }
+        }
+        term.into()
+    }
+}
+
+/// The level that the others of a factor are compared with.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct ReferenceLevel {
+    /// The factor's label.
+    pub factor: String,
+    pub level: String,
+}
+
+/// The labels of a regression's terms and coefficients.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Wording {
+    terms: TermLabels,
+    /// The label of each coefficient, by its name.
     coefficients: HashMap<String, String>,
-    /// Each variable's name and label, the longest names first.
-    variables: Vec<(String, String)>,
-    /// Each factor's label with its reference level.
-    pub references: Vec<(String, String)>,
+    pub references: Vec<ReferenceLevel>,
 }
 
 impl Wording {
-    pub fn new(table: &Table, encoder: &Encoder, within: &[String]) -> Self {
-        let coefficients = encoder.describe("Intercept", " × ", &|variable, level| match level {
+    pub fn new(table: &Table, encoder: &Encoder) -> Self {
+        let labels = encoder.describe("Intercept", " × ", &|variable, level| match level {
             Some(level) => format!("{} [{level}]", named(table, variable).label),
             None => named(table, variable).heading,
         });
-        let variables = encoder.terms().variables.iter().cloned().chain(within.iter().cloned().map(Expression::Column));
-        let mut variables: Vec<_> =
-            variables.map(|variable| named(table, &variable)).map(|named| (named.name, named.label)).collect();
-        variables.sort_by_key(|(name, _)| std::cmp::Reverse(name.len()));
+        let mut references = Vec::new();
+        for (variable, level) in encoder.references() {
+            references.push(ReferenceLevel { factor: named(table, variable).label, level: level.into() });
+        }
         Self {
-            coefficients: encoder.names().iter().cloned().zip(coefficients).collect(),
-            variables,
-            references: encoder
-                .references()
-                .into_iter()
-                .map(|(variable, level)| (named(table, variable).label, level.into()))
-                .collect(),
+            terms: TermLabels::new(table, &encoder.terms().variables),
+            coefficients: encoder.names().iter().cloned().zip(labels).collect(),
+            references,
         }
     }
 
+    /// A coefficient's label, such as `Treatment [placebo]`.
     pub fn coefficient<'a>(&'a self, name: &'a str) -> &'a str {
         self.coefficients.get(name).map_or(name, String::as_str)
     }
 
-    /// `Treatment × Time` for `arm:years`. A name may itself hold a colon.
+    /// `Treatment × Time` for `arm:years`.
     pub fn term(&self, term: &str) -> String {
-        let leading = |(name, label): &(String, String)| match term.strip_prefix(name.as_str())? {
-            "" => Some(label.clone()),
-            rest => Some(format!("{label} × {}", self.term(rest.strip_prefix(':')?))),
-        };
-        self.variables.iter().find_map(leading).unwrap_or_else(|| term.into())
+        self.terms.of(term)
     }
 }
 
-/// A condition with the signs of print in place of those of code.
+/// A condition with the signs of print in place of those of code, and without its single quotes.
 pub(crate) fn readable(condition: &str) -> String {
     let with_signs = |code: &str| code.replace("==", "=").replace("!=", "≠").replace(">=", "≥").replace("<=", "≤");
     // Every second part stands between quotes, and is the user's text.

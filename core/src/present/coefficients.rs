@@ -139,7 +139,7 @@ fn references<T: Regression>(results: &Results<T>) -> Text {
     if results.fits().any(|(_, fit)| fit.model().wording().references != *references) {
         return "Each factor is compared with its first level that has data, which differs between the models.".into();
     }
-    let pairs = references.iter().map(|(factor, level)| format!("{level} for {factor}"));
+    let pairs = references.iter().map(|reference| format!("{} for {}", reference.level, reference.factor));
     match references.len() {
         0 => text![],
         1 => text!["The reference level is ", series(pairs), "."],

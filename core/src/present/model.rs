@@ -23,11 +23,13 @@ pub(crate) fn f_heads() -> Vec<Text> {
 }
 
 pub(crate) fn f_cells(test: &FTest) -> Vec<Text> {
-    [
-        cells![Span::Number(test.statistic, 2), format!("{}, {}", df(test.df1), df(test.df2))],
-        p_cells(test.p_value, test.p_adjusted),
-    ]
-    .concat()
+    let statistic = cells![Span::Number(test.statistic, 2), both_dfs(test.df1, test.df2)];
+    [statistic, p_cells(test.p_value, test.p_adjusted)].concat()
+}
+
+/// `2, 57`: the numerator and denominator degrees of freedom of an F.
+pub(crate) fn both_dfs(df1: f64, df2: f64) -> String {
+    format!("{}, {}", df(df1), df(df2))
 }
 
 /// `F(2, 57) = 4.10, p = 0.022`
@@ -35,26 +37,42 @@ pub(crate) fn f_clause(test: &FTest) -> Text {
     text![statistic("F", &[test.df1, test.df2], test.statistic), ", ", p_clause(test.p_value, test.p_adjusted)]
 }
 
+/// The test of one term, for a sentence.
+pub(crate) struct Effect {
+    label: String,
+    /// The p-value that is held against the significance level.
+    deciding_p: f64,
+    statistics: Text,
+}
+
+impl Effect {
+    pub fn new(label: String, test: &FTest, statistics: Text) -> Self {
+        Self { label, deciding_p: test.p_adjusted.unwrap_or(test.p_value), statistics }
+    }
+}
+
 /// Sorts the terms of a model into those with evidence of an effect and those without.
-/// Each comes as its label, the p-value that decides, and its statistics.
-pub(crate) fn effects(terms: impl Iterator<Item = (String, f64, Text)>, conf_level: f64) -> Text {
+/// A term that has no test is not mentioned.
+pub(crate) fn effects(terms: Vec<Effect>, conf_level: f64) -> Text {
     let alpha = 1.0 - conf_level;
-    let (found, not_found): (Vec<_>, Vec<_>) = terms.filter(|term| !term.1.is_nan()).partition(|term| term.1 < alpha);
-    let list = |terms: Vec<(String, f64, Text)>| {
-        series(terms.into_iter().map(|(label, _, statistics)| text![label, " (", statistics, ")"]))
-    };
-    let level = format!(" At the {} level there was", short(alpha, 3));
+    let mut found = Vec::new();
+    let mut not_found = Vec::new();
+    for Effect { label, deciding_p, statistics } in terms {
+        let mention = text![label, " (", statistics, ")"];
+        if deciding_p < alpha {
+            found.push(mention);
+        } else if !deciding_p.is_nan() {
+            not_found.push(mention);
+        }
+    }
+    let opening = format!(" At the {} level there was", short(alpha, 3));
     match (found.is_empty(), not_found.is_empty()) {
         (true, true) => text![],
-        (true, false) => text![level, " no evidence of an effect of ", list(not_found), "."],
-        (false, true) => text![level, " evidence of an effect of ", list(found), "."],
+        (true, false) => text![opening, " no evidence of an effect of ", series(not_found), "."],
+        (false, true) => text![opening, " evidence of an effect of ", series(found), "."],
         (false, false) => text![
-            level,
-            " evidence of an effect of ",
-            list(found),
-            ". The evidence was insufficient for ",
-            list(not_found),
-            "."
+            text![opening, " evidence of an effect of ", series(found)],
+            text![". The evidence was insufficient for ", series(not_found), "."],
         ],
     }
 }

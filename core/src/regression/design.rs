@@ -66,6 +66,6 @@ impl KeptDesign {
 
     /// What a report calls the terms and coefficients.
     pub fn wording(&self) -> &Wording {
-        self.wording.get_or_init(|| Wording::new(&self.data.table, &self.encoder, &[]))
+        self.wording.get_or_init(|| Wording::new(&self.data.table, &self.encoder))
     }
 }

@@ -2,12 +2,12 @@
 
 use super::{Lmm, LmmFit};
 use crate::present::coefficients::{Coefficients, Scale};
-use crate::present::model::{effects, f_cells, f_clause, f_heads};
+use crate::present::model::{Effect, effects, f_cells, f_clause, f_heads};
 use crate::present::{Results, means, model_figures, p_cells, p_clause, p_heads, sources};
-use crate::{Ddf, LikelihoodRatio, RandomEffect, Section};
+use crate::{Ddf, FTest, LikelihoodRatio, RandomEffect, Section};
 use biomark_report::number::{count, counted, df};
 use biomark_report::text::{Span, italic, series, significant, statistic};
-use biomark_report::{FormattedTable, Text, cells, text};
+use biomark_report::{FormattedTable, Reference, Text, cells, text};
 
 pub(super) fn present(options: &Lmm, results: &Results<LmmFit>, section: &mut Section) {
     let outcomes = results.outcomes();
@@ -15,19 +15,15 @@ pub(super) fn present(options: &Lmm, results: &Results<LmmFit>, section: &mut Se
     for (entry, fit) in results.few() {
         section.paragraph(findings(results, &entry.label(), fit));
     }
-    let (ddf, cited): (_, &[_]) = match options.ddf.unwrap_or_default() {
-        Ddf::KenwardRoger => ("Kenward–Roger standard errors and", &[sources::BATES, sources::KENWARD]),
-        Ddf::Residual => ("residual", &[sources::BATES]),
-        _ => ("Satterthwaite’s", &[sources::BATES, sources::KUZNETSOVA]),
-    };
-    let criterion = if options.ml { "maximum likelihood" } else { "restricted maximum likelihood" };
-    let method = text![format!(
-        "The linear mixed model {} was fitted by {criterion}, with {ddf} degrees of freedom.",
-        options.formula
-    )];
     model_figures::means(results, section, |fit| fit.model.mean_curves());
-    let caption = format!("Fixed effects on {outcomes}.");
-    Coefficients { scale: Scale::AsEstimated, caption, method, cited, totals }.present(results, section);
+    let coefficients = Coefficients {
+        scale: Scale::AsEstimated,
+        caption: format!("Fixed effects on {outcomes}."),
+        method: fitting_sentence(options).into(),
+        cited: fitting_sources(options.ddf.unwrap_or_default()),
+        totals,
+    };
+    coefficients.present(results, section);
     let explained = text![
         "The marginal ",
         italic("R"),
@@ -35,30 +31,35 @@ pub(super) fn present(options: &Lmm, results: &Results<LmmFit>, section: &mut Se
     ];
     section.cited_method(explained, &[sources::NAKAGAWA]);
     model_figures::residuals(results, section, |fit| Some(fit.model.residual_plots()));
-
-    let rows = |fit: &LmmFit| {
-        fit.anova.iter().map(|test| [cells![fit.model.wording().term(&test.term)], f_cells(test)].concat()).collect()
-    };
-    let tests = results.formatted_table(
-        format!("Type III tests of the fixed effects on {outcomes}."),
-        cells!["Term"],
-        f_heads(),
-        rows,
-    );
-    section.add_table(
-        tests.note(
-            "Each term is tested at the average over the levels of other factors, and where covariates are zero.",
-        ),
-    );
+    section.add_table(term_tests(results, &outcomes));
     section.add_table(variance_components(results, &outcomes));
     if let Some(other) = &options.compare {
         let method = format!(
-            "The model was compared with {other} by a likelihood-ratio test, with both fitted by maximum likelihood to the same rows."
+            "The model was compared with {other} by a likelihood-ratio test, \
+             with both fitted by maximum likelihood to the same rows."
         );
         section.add_table(comparison(results).note(&method).note("A test of a variance is conservative."));
         section.method(method);
     }
-    means::present(results, section, options.requests(), |fit| vec![(None, &fit.means)]);
+    means::present(results, section, options.requests(), |fit| &fit.means);
+}
+
+fn fitting_sentence(options: &Lmm) -> String {
+    let criterion = if options.ml { "maximum likelihood" } else { "restricted maximum likelihood" };
+    let ddf = match options.ddf.unwrap_or_default() {
+        Ddf::KenwardRoger => "Kenward–Roger standard errors and",
+        Ddf::Residual => "residual",
+        _ => "Satterthwaite’s",
+    };
+    format!("The linear mixed model {} was fitted by {criterion}, with {ddf} degrees of freedom.", options.formula)
+}
+
+fn fitting_sources(ddf: Ddf) -> &'static [Reference] {
+    match ddf {
+        Ddf::KenwardRoger => &[sources::BATES, sources::KENWARD],
+        Ddf::Residual => &[sources::BATES],
+        _ => &[sources::BATES, sources::KUZNETSOVA],
+    }
 }
 
 /// These leave out the AIC, which cannot be compared between restricted likelihoods.
@@ -74,76 +75,70 @@ fn totals(fit: &LmmFit) -> Vec<(Text, Text)> {
 fn findings(results: &Results<LmmFit>, label: &str, fit: &LmmFit) -> Text {
     let groups =
         fit.groups.iter().map(|(group, levels)| format!("{} ({} levels)", results.label(group), count(*levels)));
-    let terms = fit
-        .anova
-        .iter()
-        .map(|test| (fit.model.wording().term(&test.term), test.p_adjusted.unwrap_or(test.p_value), f_clause(test)));
-    let share = |value| Span::Bounded(value, 2);
+    let sample = format!("The model of {label} was fitted to {}, grouped by ", counted(fit.n, "observation"));
+    let effect = |test: &FTest| Effect::new(fit.model.wording().term(&test.term), test, f_clause(test));
     text![
-        text![
-            format!("The model of {label} was fitted to {}, grouped by ", counted(fit.n, "observation")),
-            series(groups),
-            "."
-        ],
-        effects(terms, results.common.conf_level()),
-        text![
-            " The marginal ",
-            italic("R"),
-            "² was ",
-            share(fit.r_squared_marginal),
-            ", the conditional ",
-            italic("R"),
-            "² ",
-            share(fit.r_squared_conditional)
-        ],
-        text![", and the intraclass correlation ", share(fit.icc), "."],
-        fit.comparison.as_ref().map(|test| {
-            text![
-                " The likelihood-ratio test gave ",
-                statistic("χ²", &[test.df], test.statistic),
-                ", ",
-                p_clause(test.p_value, test.p_adjusted),
-                "."
-            ]
-        }),
+        text![sample, series(groups), "."],
+        effects(fit.anova.iter().map(effect).collect(), results.common.conf_level()),
+        explained_sentence(fit),
+        fit.comparison.as_ref().map(comparison_sentence),
     ]
+}
+
+fn explained_sentence(fit: &LmmFit) -> Text {
+    text![
+        text![" The marginal ", italic("R"), "² was ", Span::Bounded(fit.r_squared_marginal, 2)],
+        text![", the conditional ", italic("R"), "² ", Span::Bounded(fit.r_squared_conditional, 2)],
+        text![", and the intraclass correlation ", Span::Bounded(fit.icc, 2), "."],
+    ]
+}
+
+fn comparison_sentence(test: &LikelihoodRatio) -> Text {
+    let chi_squared = statistic("χ²", &[test.df], test.statistic);
+    text![" The likelihood-ratio test gave ", chi_squared, ", ", p_clause(test.p_value, test.p_adjusted), "."]
+}
+
+fn term_tests(results: &Results<LmmFit>, outcomes: &str) -> FormattedTable {
+    let rows = |fit: &LmmFit| {
+        let row = |test: &FTest| [cells![fit.model.wording().term(&test.term)], f_cells(test)].concat();
+        fit.anova.iter().map(row).collect()
+    };
+    let caption = format!("Type III tests of the fixed effects on {outcomes}.");
+    let table = results.formatted_table(caption, cells!["Term"], f_heads(), rows);
+    table.note("Each term is tested at the average over the levels of other factors, and where covariates are zero.")
 }
 
 fn variance_components(results: &Results<LmmFit>, outcomes: &str) -> FormattedTable {
     let rows = |fit: &LmmFit| {
         let row = |effect: &RandomEffect| {
-            let with_earlier = fit
-                .random_correlations
-                .iter()
-                .filter(|pair| pair.group == effect.group && Some(&pair.other) == effect.term.as_ref());
-            let correlations = with_earlier
-                .map(|pair| text![Span::Bounded(pair.correlation, 2)])
-                .reduce(|all, next| text![all, ", ", next]);
-            cells![
-                results.label(&effect.group),
-                effect.term.as_ref().map(|term| fit.model.wording().coefficient(term)),
-                significant(effect.sd),
-                correlations
-            ]
+            let term = effect.term.as_ref().map(|term| fit.model.wording().coefficient(term));
+            cells![results.label(&effect.group), term, significant(effect.sd), correlations_with_earlier(fit, effect)]
         };
         fit.random.iter().map(row).collect()
     };
+    let caption = format!("Random effects on {outcomes}.");
+    let table = results.formatted_table(caption, cells!["Group", "Effect"], cells!["SD", "Correlation"], rows);
     let correlated = results.fits().any(|(_, fit)| !fit.random_correlations.is_empty());
-    results
-        .formatted_table(
-            format!("Random effects on {outcomes}."),
-            cells!["Group", "Effect"],
-            cells!["SD", "Correlation"],
-            rows,
-        )
-        .note(correlated.then_some("Correlations are with the effects above, in the same group."))
+    if correlated { table.note("Correlations are with the effects above, in the same group.") } else { table }
+}
+
+/// An effect's row in the lower triangle of its group's correlations, as lme4 prints them.
+fn correlations_with_earlier(fit: &LmmFit, effect: &RandomEffect) -> Text {
+    let mut list = Text::default();
+    for pair in &fit.random_correlations {
+        if pair.group == effect.group && Some(&pair.other) == effect.term.as_ref() {
+            let separator = if list.is_empty() { "" } else { ", " };
+            list = text![list, separator, Span::Bounded(pair.correlation, 2)];
+        }
+    }
+    list
 }
 
 fn comparison(results: &Results<LmmFit>) -> FormattedTable {
     let row = |test: &LikelihoodRatio| {
         let [aic, other_aic] = test.fits.map(|fit| Span::Number(fit.aic, 1));
-        [cells![aic, other_aic, Span::Number(test.statistic, 2), df(test.df)], p_cells(test.p_value, test.p_adjusted)]
-            .concat()
+        let numbers = cells![aic, other_aic, Span::Number(test.statistic, 2), df(test.df)];
+        [numbers, p_cells(test.p_value, test.p_adjusted)].concat()
     };
     let heads = [cells!["AIC", "AIC of the other model", "χ²", italic("df")], p_heads()].concat();
     results.formatted_table("Likelihood-ratio test.", Vec::new(), heads, |fit| fit.comparison.iter().map(row).collect())

@@ -1,0 +1,70 @@
+//! What the analyses of variance of several outcomes on the same rows share.
+
+use crate::prepare::{ModelRows, Pairwise, Subjects};
+use crate::{Note, Result};
+use biomark_models::Matrix;
+use biomark_models::anova::{Between, SumOfSquares};
+use biomark_models::design::Layout;
+use biomark_models::formula::Expression;
+use biomark_models::means::{Contrasts, Grid};
+use std::sync::Arc;
+
+/// The between-subject terms, crossed with the within-subject factors.
+pub(crate) struct AnovaDesign {
+    pub between: Between,
+    pub within: Layout,
+    /// The variables of both.
+    pub variables: Arc<[Expression]>,
+    /// The marginal means that the options ask for.
+    pub grids: Vec<Grid>,
+    pub contrasts: Contrasts,
+    /// Whether there are few enough outcomes for each to get figures.
+    pub drawn: bool,
+    /// How rows are averaged, if they are not subjects themselves.
+    subjects: Option<Subjects>,
+}
+
+impl AnovaDesign {
+    pub fn new(
+        data: &ModelRows,
+        subject: Option<&str>,
+        within_factors: &[String],
+        sum_of_squares: SumOfSquares,
+        pairwise: Pairwise,
+        notes: &mut Vec<Note>,
+    ) -> Result<Arc<Self>> {
+        let (design, subjects) = data.independent(subject, within_factors, notes)?;
+        let mut variables = design.terms().variables.clone();
+        variables.extend(within_factors.iter().cloned().map(Expression::Column));
+        let between = Between::new(design, sum_of_squares)?;
+        let within = subjects.as_ref().map(|subjects| subjects.within.clone()).unwrap_or_default();
+        let grids = pairwise.grids(between.design().encoder(), &within)?;
+        Ok(Arc::new(Self {
+            between,
+            within,
+            variables: variables.into(),
+            grids,
+            contrasts: pairwise.contrasts,
+            drawn: data.drawn,
+            subjects,
+        }))
+    }
+
+    /// An outcome with a row for each subject and a column for each within cell.
+    pub fn arrange(&self, y: Vec<f64>, notes: &mut Vec<Note>) -> Matrix<f64> {
+        match &self.subjects {
+            Some(subjects) => Matrix::from_vec(subjects.len(), self.within.cells(), subjects.average(&y, notes)),
+            None => Matrix::from_vec(y.len(), 1, y),
+        }
+    }
+
+    /// The term that crosses all between-subject factors, such as `group:sex`.
+    pub fn crossed_factors(&self) -> String {
+        self.between.design().factors().map(|(name, _)| name.to_string()).collect::<Vec<_>>().join(":")
+    }
+
+    /// Whether it has one between-subject variable, and nothing else.
+    pub fn is_one_way(&self) -> bool {
+        self.between.design().terms().variables.len() == 1 && self.within.cells() == 1
+    }
+}
