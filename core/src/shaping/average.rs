@@ -1,20 +1,19 @@
 //! One row for each subject.
 
-use super::{constant, groups, names, warned};
-use crate::options::one_or_many;
-use crate::prepare::{columns, pick};
-use crate::{Concern, Note, Result, Table};
-use biomark_datasets::Kind;
+use super::{groups, names, rows_if_constant, with_further_notes};
+use crate::options::options;
+use crate::prepare::columns;
+use crate::{Column, ColumnFault, ColumnKind, Concern, Error, Note, Result, Table};
+use biomark_common::message;
 use biomark_models::summary::mean;
-use serde::{Deserialize, Serialize};
 
-/// Gives each subject one row, with the mean of the values that each numeric column has. Other
-/// columns are kept if they do not change within a subject.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-pub struct Average {
-    #[serde(deserialize_with = "one_or_many")]
-    by: Vec<String>,
+options! {
+    /// Gives each subject one row, with the mean of the values that each numeric column has. Other
+    /// columns are kept if they do not change within a subject.
+    pub struct Average {
+        /// The columns that identify a subject
+        by: Vec<String>,
+    }
 }
 
 impl Average {
@@ -24,47 +23,50 @@ impl Average {
     }
 
     /// The averaged table.
+    ///
+    /// # Errors
+    /// If `by` names no column or one that the table lacks, or no row has a value in all of them.
     pub fn apply(&self, table: &Table) -> Result<Table> {
-        let (keys, mut notes, mut varying) = (columns(table, &self.by)?, Vec::new(), Vec::new());
+        let keys = columns(table, &self.by)?;
+        let mut notes = Vec::new();
         let groups = groups(table, &keys, &mut notes)?;
         let mut averaged = table.emptied(&format!("the averages of {}", table.source()), groups.len());
+        let mut dropped = Vec::new();
         for column in table.columns() {
-            let name = column.name();
-            averaged = match (constant(column, &groups), column.kind()) {
-                (Some(rows), _) => averaged.with_rows_of(name, column, &rows)?,
-                (None, Kind::Numeric | Kind::Mixed) => match column.numbers() {
-                    Ok(values) => {
-                        let present = |rows: &Vec<usize>| {
-                            pick(&values, rows).into_iter().filter(|value| !value.is_nan()).collect::<Vec<_>>()
-                        };
-                        let averaged = averaged.with_numbers(name, groups.iter().map(|rows| mean(&present(rows))))?;
-                        column
-                            .unit()
-                            .into_iter()
-                            .try_fold(averaged.with_label(name, column.label())?, |own, unit| {
-                                own.with_unit(name, unit)
-                            })?
-                    }
+            if let Some(rows) = rows_if_constant(column, &groups) {
+                averaged = averaged.with_rows_of(column.name(), column, &rows)?;
+            } else if matches!(column.kind(), ColumnKind::Numeric | ColumnKind::Mixed) {
+                match column.numbers() {
+                    Ok(values) => averaged = with_means(averaged, column, &values, &groups)?,
                     Err(error) => {
-                        notes.push(Note::caution(
-                            Concern::SuspectValues,
-                            biomark_common::message!["not averaged: ", crate::Error::from(error).on_one_line()],
-                        ));
-                        averaged
+                        let message = message!["not averaged: ", Error::from(error).on_one_line()];
+                        notes.push(Note::caution(Concern::SuspectValues, message));
                     }
-                },
-                (None, _) => {
-                    varying.push(name);
-                    averaged
                 }
-            };
+            } else {
+                dropped.push(column.name().to_string());
+            }
         }
         let rows = groups.iter().map(Vec::len).sum();
         notes.push(Note::AveragedTable { rows, groups: groups.len(), keys });
-        notes.extend((!varying.is_empty()).then(|| Note::LeftOutColumns {
-            columns: varying.iter().map(|name| name.to_string()).collect(),
-            reason: crate::ColumnFault::CannotBeAveraged,
-        }));
-        Ok(warned(averaged, notes))
+        if !dropped.is_empty() {
+            notes.push(Note::LeftOutColumns { columns: dropped, reason: ColumnFault::CannotBeAveraged });
+        }
+        Ok(with_further_notes(averaged, &notes))
+    }
+}
+
+/// Adds each group's mean of a column's `values`, under the same name, label and unit.
+fn with_means(averaged: Table, column: Column, values: &[f64], groups: &[Vec<usize>]) -> Result<Table> {
+    let mut means = Vec::with_capacity(groups.len());
+    for rows in groups {
+        let present: Vec<f64> = rows.iter().map(|&row| values[row]).filter(|value| !value.is_nan()).collect();
+        means.push(mean(&present));
+    }
+    let name = column.name();
+    let averaged = averaged.with_numbers(name, means)?.with_label(name, column.label())?;
+    match column.unit() {
+        Some(unit) => Ok(averaged.with_unit(name, unit)?),
+        None => Ok(averaged),
     }
 }

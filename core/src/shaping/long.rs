@@ -1,26 +1,38 @@
 //! From a column for each visit to a row for each.
 
-use super::names;
-use crate::options::one_or_many;
+use super::{names, with_further_notes};
+use crate::options::options;
+use crate::prepare::patterns;
 use crate::{Concern, Error, Note, Result, Table};
-use biomark_datasets::listed;
-use serde::{Deserialize, Serialize};
-use std::collections::HashSet;
+use biomark_common::listed;
+use std::collections::{HashMap, HashSet};
 
-/// Stacks repeated measures. Each glob, such as `score_*`, becomes one column (`score`), and what
-/// its `*` matches becomes the level. Plain names become one column, with the names as levels.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-pub struct Long {
-    #[serde(deserialize_with = "one_or_many")]
-    columns: Vec<String>,
-    names_to: String,
-    values_to: Option<String>,
-    subject: Option<String>,
+options! {
+    /// Stacks repeated measures. Each glob, such as `score_*`, becomes one column (`score`), and what
+    /// its `*` matches becomes the level. Plain names become one column, with the names as levels.
+    pub struct Long {
+        /// The columns to stack
+        columns: Vec<String>,
+        /// The new column of the levels
+        names_to: String,
+        /// The new column of the values
+        values_to: Option<String>,
+        /// The column that identifies a row of the wide table
+        subject: Option<String>,
+    }
 }
 
-/// A new column's name, and the level of each column that goes into it.
-type Measure = (String, Vec<(String, String)>);
+/// A new column of values.
+struct Measure {
+    name: String,
+    sources: Vec<Source>,
+}
+
+/// A column of the wide table that goes into a [`Measure`], and the level that it stands for.
+struct Source {
+    level: String,
+    column: String,
+}
 
 impl Long {
     /// Stacks these columns. `names_to` is the new column of the levels, which keep their order.
@@ -40,81 +52,103 @@ impl Long {
         Self { subject: Some(name.into()), ..self }
     }
 
-    fn measures(&self, table: &Table) -> Result<Vec<Measure>> {
-        let patterns = crate::prepare::patterns(table, &self.columns);
-        let name = |stem: &str| {
-            self.values_to.as_deref().or(Some(stem).filter(|stem| !stem.is_empty())).unwrap_or("value").to_string()
-        };
-        let measure = |glob: &String| {
-            let sides =
-                glob.split_once('*').filter(|(before, after)| !before.contains('?') && !after.contains(['*', '?']));
-            let (before, after) = sides.ok_or_else(|| {
-                Error::invalid_option(
-                    format!("'{glob}' is not a glob with one *"),
-                    "give globs such as score_*, or else only names",
-                )
-            })?;
-            let level = |column: String| (column[before.len()..column.len() - after.len()].to_string(), column);
-            let members = table.select(&[glob])?.into_iter().filter(|own| Some(own) != self.subject.as_ref());
-            Ok((name([before, after].concat().trim_matches(['_', '.', ' ', '-'])), members.map(level).collect()))
-        };
-        match patterns.len() {
-            0 => Err(Error::invalid_option("there are no columns to stack", "name them, as in columns = \"score_*\"")),
-            _ if !patterns.iter().any(|own| table.is_glob(own)) => {
-                Ok(vec![(name(""), table.select(&patterns)?.into_iter().map(|own| (own.clone(), own)).collect())])
+    /// The long table.
+    ///
+    /// # Errors
+    /// If a name or glob matches no column, a glob has other than one `*`, or a new name is taken.
+    pub fn apply(&self, table: &Table) -> Result<Table> {
+        let measures = self.measures(table)?;
+        let mut stacked = HashSet::new();
+        let mut seen_levels = HashSet::new();
+        let mut levels = Vec::new();
+        for source in measures.iter().flat_map(|measure| &measure.sources) {
+            stacked.insert(source.column.as_str());
+            if seen_levels.insert(&source.level) {
+                levels.push(source.level.as_str());
             }
-            _ => patterns.iter().map(measure).collect(),
+        }
+        let mut long = self.repeated_rows(table, &stacked, levels.len())?;
+        long = self.with_levels(long, &levels)?;
+        let mut notes = Vec::new();
+        for Measure { name, sources } in &measures {
+            let column_at: HashMap<&str, &str> =
+                sources.iter().map(|source| (source.level.as_str(), source.column.as_str())).collect();
+            let absent: Vec<&str> = levels.iter().copied().filter(|level| !column_at.contains_key(level)).collect();
+            if !absent.is_empty() {
+                let message = format!("'{name}' has no column for {}, and is missing there", listed(absent));
+                notes.push(Note::caution(Concern::SuspectValues, message));
+            }
+            let columns: Vec<_> = levels.iter().map(|level| table.column(column_at.get(level)?).ok()).collect();
+            long = long.with_turns_of(name, &columns, table.len())?;
+        }
+        Ok(with_further_notes(long, &notes))
+    }
+
+    fn measures(&self, table: &Table) -> Result<Vec<Measure>> {
+        let patterns = patterns(table, &self.columns);
+        if patterns.is_empty() {
+            let hint = "name them, as in columns = \"score_*\"";
+            return Err(Error::invalid_option("there are no columns to stack", hint));
+        }
+        if patterns.iter().any(|pattern| table.is_glob(pattern)) {
+            return patterns.iter().map(|glob| self.measure_of_glob(table, glob)).collect();
+        }
+        let sources = table.select(&patterns)?.into_iter().map(|column| Source { level: column.clone(), column });
+        Ok(vec![Measure { name: self.name_of_values(""), sources: sources.collect() }])
+    }
+
+    fn measure_of_glob(&self, table: &Table, glob: &str) -> Result<Measure> {
+        let sides = glob.split_once('*').filter(|(before, after)| !before.contains('?') && !after.contains(['*', '?']));
+        let Some((before, after)) = sides else {
+            let message = format!("'{glob}' is not a glob with one *");
+            return Err(Error::invalid_option(message, "give globs such as score_*, or else only names"));
+        };
+        let mut sources = Vec::new();
+        for column in table.select(&[glob])? {
+            if Some(&column) != self.subject.as_ref() {
+                sources.push(Source { level: column[before.len()..column.len() - after.len()].into(), column });
+            }
+        }
+        let stem = [before, after].concat();
+        Ok(Measure { name: self.name_of_values(stem.trim_matches(['_', '.', ' ', '-'])), sources })
+    }
+
+    fn name_of_values(&self, stem: &str) -> String {
+        match &self.values_to {
+            Some(name) => name.clone(),
+            None if stem.is_empty() => "value".into(),
+            None => stem.into(),
         }
     }
 
-    /// The long table.
-    pub fn apply(&self, table: &Table) -> Result<Table> {
-        let measures = self.measures(table)?;
-        let members = || measures.iter().flat_map(|(_, members)| members);
-        let (stacked, mut seen): (HashSet<&str>, _) =
-            (members().map(|(_, column)| column.as_str()).collect(), HashSet::new());
-        let levels: Vec<&String> = members().map(|(level, _)| level).filter(|level| seen.insert(*level)).collect();
+    /// The subject and the columns that are not stacked, with each row repeated.
+    fn repeated_rows(&self, table: &Table, stacked: &HashSet<&str>, repeats: usize) -> Result<Table> {
         let rows: Vec<Option<usize>> =
-            (0..table.len()).flat_map(|row| std::iter::repeat_n(Some(row), levels.len())).collect();
+            (0..table.len()).flat_map(|row| std::iter::repeat_n(Some(row), repeats)).collect();
         let mut long = table.emptied(&format!("{} in long form", table.source()), rows.len());
-        match self.subject.as_ref().map(|name| (name, table.column(name))) {
-            Some((name, Ok(column))) => long = long.with_rows_of(name, column, &rows)?,
-            Some((name, Err(_))) => {
-                long = long.with_numbers(name, rows.iter().flatten().map(|&row| table.row_number(row) as f64))?
+        if let Some(subject) = &self.subject {
+            long = match table.column(subject) {
+                Ok(column) => long.with_rows_of(subject, column, &rows)?,
+                Err(_) => long.with_numbers(subject, rows.iter().flatten().map(|&row| table.row_number(row) as f64))?,
+            };
+        }
+        for column in table.columns() {
+            if !stacked.contains(column.name()) && Some(column.name()) != self.subject.as_deref() {
+                long = long.with_rows_of(column.name(), column, &rows)?;
             }
-            None => {}
         }
-        for column in
-            table.columns().filter(|own| !stacked.contains(own.name()) && Some(own.name()) != self.subject.as_deref())
-        {
-            long = long.with_rows_of(column.name(), column, &rows)?;
-        }
-        long = match levels
-            .iter()
-            .map(|level| level.parse().ok().filter(|own: &f64| own.to_string() == **level))
-            .collect::<Option<Vec<f64>>>()
-        {
-            Some(numbers) => long
-                .with_numbers(&self.names_to, numbers.into_iter().cycle().take(rows.len()))?
-                .with_factor(&self.names_to)?,
-            None => long
-                .with_text(&self.names_to, levels.iter().copied().cycle().take(rows.len()))?
-                .with_levels(&self.names_to, &levels)?,
-        };
-        let mut notes = Vec::new();
-        for (name, members) in &measures {
-            let members: std::collections::HashMap<_, _> =
-                members.iter().map(|(level, column)| (level, column)).collect();
-            let columns: Vec<_> = levels.iter().map(|level| table.column(members.get(level)?).ok()).collect();
-            let absent: Vec<&&String> = levels.iter().filter(|level| !members.contains_key(**level)).collect();
-            notes.extend((!absent.is_empty()).then(|| {
-                Note::caution(
-                    Concern::SuspectValues,
-                    format!("'{name}' has no column for {}, and is missing there", listed(absent)),
-                )
-            }));
-            long = long.with_turns_of(name, &columns, table.len())?;
-        }
-        Ok(super::warned(long, notes))
+        Ok(long)
+    }
+
+    /// Adds the column of the levels. They become numbers only if none loses its spelling, as `01` would.
+    fn with_levels(&self, long: Table, levels: &[&str]) -> Result<Table> {
+        let name = &self.names_to;
+        let height = long.len();
+        let as_number = |level: &&str| level.parse().ok().filter(|number: &f64| number.to_string() == *level);
+        let numbers: Option<Vec<f64>> = levels.iter().map(as_number).collect();
+        Ok(match numbers {
+            Some(numbers) => long.with_numbers(name, numbers.into_iter().cycle().take(height))?.with_factor(name)?,
+            None => long.with_text(name, levels.iter().copied().cycle().take(height))?.with_levels(name, levels)?,
+        })
     }
 }

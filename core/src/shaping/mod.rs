@@ -23,35 +23,43 @@ pub use long::Long;
 pub use wide::Wide;
 
 use crate::prepare::{Required, factor};
-use crate::{Error, Note, Result, Table};
-use biomark_datasets::Column;
+use crate::{Column, Error, Note, Result, Table};
 
 fn names(names: impl IntoIterator<Item = impl Into<String>>) -> Vec<String> {
     names.into_iter().map(Into::into).collect()
 }
 
-fn warned(table: Table, notes: Vec<Note>) -> Table {
-    let all = [table.notes(), &notes].concat();
-    table.with_notes(all)
+/// Adds notes after those that the table has.
+fn with_further_notes(table: Table, notes: &[Note]) -> Table {
+    let all_notes = [table.notes(), notes].concat();
+    table.with_notes(all_notes)
 }
 
 /// The rows of each combination of the `keys`. Rows without a key are left out, and that is reported.
 fn groups(table: &Table, keys: &[String], notes: &mut Vec<Note>) -> Result<Vec<Vec<usize>>> {
     let rows = Required::new(table, keys)?.rows(None, notes)?;
-    let factors = keys.iter().map(|name| factor(table, name, &rows)).collect::<Result<Vec<_>>>()?;
-    let cells = factors.into_iter().reduce(|cells, factor| cells.crossed_with(&factor));
-    Ok(cells
-        .ok_or_else(|| Error::invalid_option("no column identifies the rows", "name the subject’s column"))?
-        .split(&rows))
+    let Some((first_key, other_keys)) = keys.split_first() else {
+        return Err(Error::invalid_option("no column identifies the rows", "name the subject’s column"));
+    };
+    let mut combinations = factor(table, first_key, &rows)?;
+    for key in other_keys {
+        combinations = combinations.crossed_with(&factor(table, key, &rows)?);
+    }
+    Ok(combinations.split(&rows))
 }
 
-/// For each group, a row that has its one value of a column; none if some group has two values.
-fn constant(column: Column, groups: &[Vec<usize>]) -> Option<Vec<Option<usize>>> {
-    let only = |rows: &Vec<usize>| {
+/// For each group, a row that has its one value of a column, unless all its values are missing.
+/// None if some group has two values.
+fn rows_if_constant(column: Column, groups: &[Vec<usize>]) -> Option<Vec<Option<usize>>> {
+    let mut first_rows = Vec::new();
+    for rows in groups {
         let mut present = rows.iter().copied().filter(|&row| !column.is_missing(row));
-        let first = present.next();
-        let value = first.and_then(|row| column.text(row));
-        present.all(|row| column.text(row) == value).then_some(first)
-    };
-    groups.iter().map(only).collect()
+        let first_row = present.next();
+        let value = first_row.and_then(|row| column.text(row));
+        if present.any(|row| column.text(row) != value) {
+            return None;
+        }
+        first_rows.push(first_row);
+    }
+    Some(first_rows)
 }
