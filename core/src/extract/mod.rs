@@ -1,7 +1,9 @@
 //! From recordings to feature tables.
 
 mod cache;
+mod clock;
 mod curves;
+mod heading;
 mod manifest;
 mod present;
 mod schedule;
