@@ -2,8 +2,7 @@
 
 pub use crate::engine::no_table;
 #[cfg(feature = "signals")]
-pub use crate::extract::CACHE;
-#[cfg(feature = "signals")]
-pub use crate::extract::inspect::{beats, recording as inspect_recording};
-pub use crate::inspect::table as inspect_table;
+pub use crate::extract::{CACHE, beats, inspect_recording};
+pub use crate::inspect::inspect_table;
+pub use crate::plan::{PlanRun, run_plan};
 pub use crate::reading::Reading;

@@ -1,113 +1,149 @@
 //! Shows how a table was read.
 
-use crate::{DataTable, Section, Table};
-use biomark_datasets::{Column, Kind};
-use biomark_report::number::{count, counted, short};
-use biomark_report::{FormattedTable, Row, cells};
+use crate::{Column, ColumnKind, Concern, DataTable, Error, Message, Note, Result, Section, Spelling, Table};
+use biomark_common::{count, counted};
+use biomark_report::number::short;
+use biomark_report::{FormattedTable, Row, cells, row};
 use rayon::prelude::*;
 
-/// How many levels are listed.
-const SHOWN: usize = 6;
+// A column's levels are cut to these, so that they fit in a cell.
+const MOST_LEVELS_SHOWN: usize = 6;
+const MOST_LETTERS_SHOWN: usize = 24;
 
-struct Summary {
-    kind: &'static str,
-    missing: usize,
-    /// The rows of the least and the greatest value, with those values.
-    ends: Option<[(usize, f64); 2]>,
-    levels: Option<Vec<String>>,
-    /// Why it cannot be used as it is.
-    problem: Option<String>,
+/// What each column was read as. Its warnings name options in this spelling.
+pub fn inspect_table(table: &Table, spelling: Spelling) -> Section {
+    let columns: Vec<Column> = table.columns().collect();
+    let summaries: Vec<Summary> = columns.par_iter().map(|&column| Summary::of(table, column)).collect();
+    let mut section = Section::default();
+    section.kind = "inspect".into();
+    section.title = format!("How {} was read", table.source());
+    for note in table.notes() {
+        section.add_note(note.clone(), spelling);
+    }
+
+    let mut column_table = DataTable::new("columns");
+    let mut formatted =
+        FormattedTable::new("Columns.", cells!["Column", "Label", "Type", "Range or levels"], cells!["Missing"]);
+    for summary in &summaries {
+        if let Some(problem) = &summary.problem {
+            section.add_note(Note::caution(Concern::SuspectValues, problem), spelling);
+        }
+        column_table.push(summary.row(spelling));
+        let column = summary.column;
+        let heading = Some(column.heading()).filter(|heading| heading != column.name());
+        formatted.row(cells![column.name(), heading, summary.type_name(), summary.values(), count(summary.missing)]);
+    }
+
+    let mut file_row: Row = vec![("rows".into(), table.len().into()), ("columns".into(), columns.len().into())];
+    let mut properties = Vec::new();
+    for (property, value) in &table.reading().dialect {
+        file_row.push(((*property).into(), value.as_str().into()));
+        properties.push(format!("{}: {value}", property.replace('_', " ")));
+    }
+    let mut file_table = DataTable::new("file");
+    file_table.push(file_row);
+    let size = format!("{} and {}", counted(table.len(), "row"), counted(columns.len(), "column"));
+    section.paragraph(format!("The table has {size} ({}).", properties.join("; ")));
+    section.tables = vec![column_table, file_table];
+    section.add_table(formatted);
+    section
 }
 
-impl Summary {
-    fn of(table: &Table, column: Column) -> Self {
-        let mut summary = Self {
-            kind: match column.kind() {
-                Kind::Numeric => "numeric",
-                Kind::Date => "date",
-                Kind::Categorical => "categorical",
-                _ => "mixed",
-            },
-            missing: (0..table.len()).filter(|&row| column.is_missing(row)).count(),
-            ends: None,
-            levels: None,
-            problem: None,
-        };
-        let read = if column.kind() == Kind::Categorical {
-            column.categories().map(|categories| summary.levels = Some(categories.levels))
-        } else {
-            column.numbers().map(|values| {
-                let present = || values.iter().copied().enumerate().filter(|(_, value)| !value.is_nan());
-                summary.ends = present()
-                    .min_by(|a, b| a.1.total_cmp(&b.1))
-                    .zip(present().max_by(|a, b| a.1.total_cmp(&b.1)))
-                    .map(Into::into);
-            })
-        };
-        summary.problem = table
-            .column(column.name())
-            .and(read)
-            .err()
-            .map(|error| crate::Error::from(error).on_one_line().to_string());
+struct Summary<'a> {
+    column: Column<'a>,
+    missing: usize,
+    range: Option<Range>,
+    levels: Option<Vec<String>>,
+    /// Why it cannot be used as it is.
+    problem: Option<Message>,
+}
+
+#[derive(Clone, Copy)]
+struct Range {
+    least: Cell,
+    greatest: Cell,
+}
+
+#[derive(Clone, Copy)]
+struct Cell {
+    row: usize,
+    value: f64,
+}
+
+impl Range {
+    /// None if every value is missing.
+    fn of(values: &[f64]) -> Option<Self> {
+        let cells = values.iter().enumerate().map(|(row, &value)| Cell { row, value });
+        let present = cells.filter(|cell| !cell.value.is_nan());
+        let by_value = |first: &Cell, second: &Cell| first.value.total_cmp(&second.value);
+        Some(Self { least: present.clone().min_by(by_value)?, greatest: present.max_by(by_value)? })
+    }
+}
+
+impl<'a> Summary<'a> {
+    fn of(table: &Table, column: Column<'a>) -> Self {
+        let missing = (0..table.len()).filter(|&row| column.is_missing(row)).count();
+        let mut summary = Self { column, missing, range: None, levels: None, problem: None };
+        let fault_of_values = summary.read_values().err();
+        let fault_of_name = table.column(column.name()).err().map(Error::from);
+        summary.problem = fault_of_name.or(fault_of_values).map(|error| error.on_one_line());
         summary
     }
 
-    fn values(&self, column: Column) -> Option<String> {
-        let end =
-            |(row, value)| if self.kind == "date" { column.text(row).unwrap_or_default() } else { short(value, 6) };
-        let listed = |levels: &Vec<String>| {
-            let shown: Vec<String> = levels.iter().take(SHOWN).map(|level| level.chars().take(24).collect()).collect();
-            shown.join(", ")
-                + &if levels.len() > SHOWN { format!(", … ({} levels)", count(levels.len())) } else { String::new() }
-        };
-        self.ends.map(|ends| ends.map(end).join(" to ")).or(self.levels.as_ref().map(listed))
+    fn read_values(&mut self) -> Result<()> {
+        if self.column.kind() == ColumnKind::Categorical {
+            self.levels = Some(self.column.categories()?.levels);
+        } else {
+            self.range = Range::of(&self.column.numbers()?);
+        }
+        Ok(())
     }
-}
 
-/// What each column was read as.
-pub fn table(table: &Table) -> Section {
-    let all: Vec<Column> = table.columns().collect();
-    let summaries: Vec<Summary> = all.par_iter().map(|&column| Summary::of(table, column)).collect();
-    let mut section = Section::default();
-    (section.kind, section.title) = ("inspect".into(), format!("How {} was read", table.source()));
-    section.warnings =
-        table.warnings().iter().chain(summaries.iter().filter_map(|own| own.problem.as_ref())).cloned().collect();
-    let dialect = &table.reading().dialect;
-    let found: Vec<String> =
-        dialect.iter().map(|(property, value)| format!("{}: {value}", property.replace('_', " "))).collect();
-    section.paragraph(format!(
-        "The table has {} and {} ({}).",
-        counted(table.len(), "row"),
-        counted(all.len(), "column"),
-        found.join("; ")
-    ));
+    fn type_name(&self) -> &'static str {
+        match self.column.kind() {
+            ColumnKind::Numeric => "numeric",
+            ColumnKind::Date => "date",
+            ColumnKind::Categorical => "categorical",
+            _ => "mixed",
+        }
+    }
 
-    let (mut columns, mut file) = (DataTable::new("columns"), DataTable::new("file"));
-    let mut formatted =
-        FormattedTable::new("Columns.", cells!["Column", "Label", "Type", "Range or levels"], cells!["Missing"]);
-    for (&column, own) in all.iter().zip(&summaries) {
-        let (label, end) = (Some(column.label()).filter(|label| *label != column.name()), |side: usize| {
-            own.ends.map(|ends| ends[side].1).filter(|_| own.kind == "numeric")
-        });
-        let row: Row = biomark_report::row![
-            own => [missing, problem];
-            "type" => own.kind, "label" => label, "unit" => column.unit(), "min" => end(0), "max" => end(1),
-            "levels" => own.levels.as_ref().map(Vec::len), "values" => own.values(column)
+    /// Its range, or its first levels.
+    fn values(&self) -> Option<String> {
+        if let Some(Range { least, greatest }) = self.range {
+            return Some(format!("{} to {}", self.written(least), self.written(greatest)));
+        }
+        let levels = self.levels.as_ref()?;
+        let shortened = |level: &String| level.chars().take(MOST_LETTERS_SHOWN).collect();
+        let mut shown: Vec<String> = levels.iter().take(MOST_LEVELS_SHOWN).map(shortened).collect();
+        if levels.len() > MOST_LEVELS_SHOWN {
+            shown.push(format!("… ({} levels)", count(levels.len())));
+        }
+        Some(shown.join(", "))
+    }
+
+    fn written(&self, cell: Cell) -> String {
+        match self.column.kind() {
+            ColumnKind::Date => self.column.text(cell.row).unwrap_or_default(),
+            _ => short(cell.value, 6),
+        }
+    }
+
+    fn row(&self, spelling: Spelling) -> Row {
+        let column = self.column;
+        let numeric_range = self.range.filter(|_| column.kind() == ColumnKind::Numeric);
+        let mut row = row![
+            self => [missing];
+            "problem" => self.problem.as_ref().map(|problem| problem.spelled(spelling)),
+            "type" => self.type_name(),
+            "label" => Some(column.label()).filter(|label| *label != column.name()),
+            "unit" => column.unit(),
+            "min" => numeric_range.map(|range| range.least.value),
+            "max" => numeric_range.map(|range| range.greatest.value),
+            "levels" => self.levels.as_ref().map(Vec::len),
+            "values" => self.values()
         ];
-        columns.push([("column".into(), column.name().into())].into_iter().chain(row));
-        formatted.row(cells![
-            column.name(),
-            Some(column.heading()).filter(|own| own != column.name()),
-            own.kind,
-            own.values(column),
-            count(own.missing)
-        ]);
+        row.insert(0, ("column".into(), column.name().into()));
+        row
     }
-    let sizes = [("rows".into(), table.len().into()), ("columns".into(), all.len().into())];
-    file.push(
-        sizes.into_iter().chain(dialect.iter().map(|(property, value)| ((*property).into(), value.as_str().into()))),
-    );
-    section.tables = vec![columns, file];
-    section.add_table(formatted);
-    section
 }

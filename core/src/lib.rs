@@ -25,6 +25,7 @@ mod error;
 #[cfg(feature = "signals")]
 mod extract;
 mod inspect;
+mod named_table;
 mod options;
 mod plan;
 mod prepare;

@@ -1,7 +1,7 @@
 //! `extract` and `beats`.
 
 use super::writing::Writing;
-use crate::Result;
+use crate::{Result, Spelling};
 use crate::command::{CACHE, beats};
 use clap::Args;
 use std::path::PathBuf;
@@ -53,6 +53,7 @@ impl Extract {
         let mut extract = crate::Extract::new(&self.recipe)
             .recordings(&self.recordings)
             .wide(self.wide)
+            .spelling(Spelling::Flag)
             .pages(self.writing.shows_figures()?);
         if let Some(manifest) = &self.manifest {
             extract = extract.manifest(manifest);
@@ -116,6 +117,6 @@ pub(super) struct Beats {
 impl Beats {
     pub fn execute(self) -> Result<()> {
         self.writing.format()?;
-        self.writing.write(beats(&self.input, self.channel, self.rate)?, None, &[self.input])
+        self.writing.write(beats(&self.input, self.channel, self.rate, Spelling::Flag)?, None, &[self.input])
     }
 }

@@ -1,7 +1,7 @@
 //! `inspect`
 
 use super::writing::Writing;
-use crate::Result;
+use crate::{Result, Spelling};
 use crate::command::{Reading, inspect_recording, inspect_table};
 use clap::Args;
 use std::path::PathBuf;
@@ -24,9 +24,9 @@ impl Inspect {
     pub fn execute(self) -> Result<()> {
         self.writing.format()?;
         let section = if self.rate.is_some() || biomark_signals::io::is_recording(&self.input) {
-            inspect_recording(&self.input, self.rate)?
+            inspect_recording(&self.input, self.rate, Spelling::Flag)?
         } else {
-            inspect_table(&self.reading.read(&self.input)?)
+            inspect_table(&self.reading.read(&self.input)?, Spelling::Flag)
         };
         self.writing.write(section, None, &[self.input])
     }

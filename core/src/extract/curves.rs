@@ -1,148 +1,244 @@
 //! The mean curves of each group.
 
-use super::Visit;
+use super::visit::Visit;
 use crate::{DataTable, Section};
 use biomark_models::summary::{mean, variance};
+use biomark_report::Row;
 use biomark_report::number::short;
 use biomark_report::plot::{Axis, Colour, Figure, Mark, Panel};
-use biomark_report::{Row, Value};
 use biomark_signals::{Curve, Keys};
 use std::collections::{BTreeMap, HashMap};
 
+/// Three rows of three still fit on a page.
 const MOST_PANELS: usize = 9;
+/// A map is thinned to this many columns, since more would not show in a panel.
+const MOST_MAP_COLUMNS: usize = 90;
+/// Positions are matched to nine decimals, so that rounding does not keep two recordings apart.
+const STEPS_PER_UNIT: f64 = 1e9;
 
-/// One group's curve at one place: its positions, each with the mean, its standard error and n.
-struct Mean<'a> {
+/// One group's curve at one place, such as a region in a condition. In a map, it is one frequency.
+struct MeanCurve<'a> {
+    /// The first curve that went into it, which says what and where it is.
     first: &'a Curve,
     group: usize,
-    points: Vec<[f64; 4]>,
+    points: Vec<Point>,
 }
 
-fn means<'a>(visits: &'a [Visit], groups: &[Option<usize>]) -> Vec<Mean<'a>> {
-    let (mut index, mut all) = (HashMap::new(), Vec::<(&Curve, usize, BTreeMap<i64, Vec<f64>>)>::new());
-    for (found, group) in visits.iter().zip(groups).filter_map(|(visit, group)| visit.kept().zip(*group)) {
-        for curve in &found.curves {
-            let key = (&curve.name, &curve.keys, curve.frequency.map(f64::to_bits), group);
-            let own = *index.entry(key).or_insert_with(|| {
-                all.push((curve, group, BTreeMap::new()));
-                all.len() - 1
-            });
-            curve.points.iter().for_each(|[x, y]| all[own].2.entry((x * 1e9).round() as i64).or_default().push(*y));
-        }
-    }
-    let point = |(x, values): (i64, Vec<f64>)| {
-        let n = values.len() as f64;
-        [x as f64 / 1e9, mean(&values), if n > 1.0 { (variance(&values) / n).sqrt() } else { f64::NAN }, n]
-    };
-    all.into_iter()
-        .map(|(first, group, points)| Mean { first, group, points: points.into_iter().map(point).collect() })
-        .collect()
+struct Point {
+    position: f64,
+    mean: f64,
+    std_error: f64,
+    recordings: usize,
 }
 
-/// What a curve is, and its axis of values.
-fn wording(name: &str) -> (&'static str, Axis) {
-    let known = [
-        ("erp", "evoked response", "Amplitude (µV)"),
-        ("spectrum", "spectrum", "Power (µV²/Hz)"),
-        ("etv", "evolving trial variability", "Relative variability"),
-        ("entropy", "multiscale entropy", "Sample entropy"),
-        ("itpc", "inter-trial phase coherence", ""),
-        ("evoked_power", "evoked power", ""),
-        ("induced_power", "induced power", ""),
-        ("itpv", "inter-trial power variability", ""),
-    ];
-    let (end, noun, label) = known.into_iter().find(|own| name.ends_with(own.0)).unwrap_or(("", "curve", "Value"));
-    (noun, if end == "spectrum" { Axis::new(label).log() } else { Axis::new(label) })
-}
-
-fn horizontal(curve: &Curve) -> Axis {
-    let known = [("time", "Time (s)"), ("frequency", "Frequency (Hz)"), ("scale", "Scale"), ("trial", "Trial")];
-    Axis::new(known.into_iter().find(|own| own.0 == curve.axis).map_or(curve.axis.as_str(), |own| own.1))
-}
-
-/// The places that are drawn. Of too many, those of the region whose curves vary most.
-fn places<'a>(own: &[&Mean<'a>]) -> Vec<&'a Keys> {
-    let mut all: Vec<&Keys> = Vec::new();
-    own.iter().for_each(|mean| all.extend((!all.contains(&&mean.first.keys)).then_some(&mean.first.keys)));
-    let spread = |mean: &&&Mean| variance(&mean.points.iter().map(|point| point[1]).collect::<Vec<_>>());
-    if let Some(most) = own.iter().max_by(|a, b| spread(a).total_cmp(&spread(b))).filter(|_| all.len() > MOST_PANELS) {
-        all.retain(|keys| keys.last() == most.first.keys.last());
-    }
-    all.truncate(MOST_PANELS);
-    all
-}
-
-fn title(keys: &Keys) -> String {
-    keys.iter().map(|own| own.1.as_str()).collect::<Vec<_>>().join(", ")
-}
-
-fn lines(name: &str, own: &[&Mean], levels: &[String]) -> Figure {
-    let (noun, y) = wording(name);
-    let marks = |mean: &&Mean| {
-        let positive = |point: &[f64; 2]| !name.ends_with("spectrum") || point[1] > 0.0;
-        let side = |sign: f64| mean.points.iter().map(move |[x, y, error, _]| [*x, y + sign * error]).filter(positive);
-        let colour = Colour::Series(mean.group);
-        let line = mean.points.iter().map(|point| [point[0], point[1]]).filter(positive).collect();
-        [Mark::Band(side(1.0).chain(side(-1.0).rev()).collect(), colour), Mark::Line(line, colour)]
-    };
-    let panel = |keys: &Keys| {
-        let here = own.iter().filter(|mean| mean.first.keys == *keys);
-        Panel::new(title(keys), horizontal(own[0].first), y.clone()).with(here.flat_map(marks))
-    };
-    let caption = format!("Mean {noun}. A band is one standard error across recordings.");
-    Figure::new(name, caption, places(own).into_iter().map(panel)).legend(levels.iter().filter(|_| levels.len() > 1))
-}
-
-fn maps(name: &str, own: &[&Mean], levels: &[String]) -> Figure {
-    let shown = places(own).into_iter().flat_map(|keys| (0..levels.len()).map(move |group| (keys, group)));
-    let shown: Vec<(&Keys, usize)> = shown.take(MOST_PANELS).collect();
-    let rows = |&(keys, group): &(&Keys, usize)| -> Vec<&&Mean> {
-        own.iter().filter(|mean| mean.first.keys == *keys && mean.group == group).collect()
-    };
-    let limit =
-        shown.iter().flat_map(rows).flat_map(|mean| &mean.points).fold(0.0, |most: f64, own| most.max(own[1].abs()));
-    let panel = |place: &(&Keys, usize)| {
-        let rows = rows(place);
-        let points = &rows.first()?.points;
-        let each = points.len().div_ceil(90).max(1);
-        let grid = [
-            points.iter().step_by(each).map(|point| point[0]).collect::<Vec<_>>(),
-            rows.iter().filter_map(|mean| mean.first.frequency).collect(),
-        ];
-        let cell = |mean: &Mean, column: usize| mean.points.get(column * each).map(|point| (point[1] / limit) as f32);
-        let cells: Vec<_> = rows.iter().flat_map(|mean| (0..grid[0].len()).map(|column| cell(mean, column))).collect();
-        let heading =
-            if levels.len() > 1 { format!("{}: {}", levels[place.1], title(place.0)) } else { title(place.0) };
-        Some(
-            Panel::new(heading, horizontal(own[0].first), Axis::new("Frequency (Hz)")).with(Mark::image(&grid, &cells)),
-        )
-    };
-    let caption = format!("Mean {}, from 0 (white) to {}.", wording(name).0, short(limit, 2));
-    Figure::new(name, caption, shown.iter().filter_map(panel))
-}
-
-/// Adds the table `mean_curves` and a figure of each kind of curve.
+/// Adds the table `mean_curves` and a figure of each kind of curve. `groups` has each visit's place among the `levels`.
 pub(super) fn add(visits: &[Visit], groups: &[Option<usize>], levels: &[String], section: &mut Section) {
-    let (all, mut table, mut names) = (means(visits, groups), DataTable::new("mean_curves"), Vec::new());
-    for Mean { first, group, points } in &all {
-        names.extend((!names.contains(&&first.name)).then_some(&first.name));
-        let mut place: Row =
-            vec![("curve".into(), first.name.as_str().into()), ("group".into(), levels[*group].as_str().into())];
-        place.extend(first.keys.iter().map(|(key, level)| (key.clone().into(), level.as_str().into())));
-        place.extend(first.frequency.map(|own| ("frequency".into(), own.into())));
-        for &[x, mean, error, n] in points {
-            let numbers = [(first.axis.clone().into(), x), ("mean".into(), mean), ("std_error".into(), error)];
-            let numbers = numbers.into_iter().map(|(name, value)| (name, Value::from(value)));
-            table.push(place.iter().cloned().chain(numbers).chain([("n".into(), (n as usize).into())]));
+    let means = mean_curves(visits, groups);
+    if means.is_empty() {
+        return;
+    }
+    let mut names = Vec::new();
+    for curve in &means {
+        if !names.contains(&&curve.first.name) {
+            names.push(&curve.first.name);
         }
     }
     for name in names {
-        let own: Vec<&Mean> = all.iter().filter(|mean| mean.first.name == *name).collect();
-        section.figure(if own[0].first.frequency.is_some() {
-            maps(name, &own, levels)
-        } else {
-            lines(name, &own, levels)
-        });
+        let curves: Vec<&MeanCurve> = means.iter().filter(|curve| curve.first.name == *name).collect();
+        let is_map = curves[0].first.frequency.is_some();
+        section.figure(if is_map { maps(name, &curves, levels) } else { lines(name, &curves, levels) });
     }
-    section.tables.extend((!all.is_empty()).then_some(table));
+    section.tables.push(table(&means, levels));
+}
+
+fn mean_curves<'a>(visits: &'a [Visit], groups: &[Option<usize>]) -> Vec<MeanCurve<'a>> {
+    let mut means = Vec::new();
+    // For each mean, the recordings' values at each position.
+    let mut pools: Vec<BTreeMap<i64, Vec<f64>>> = Vec::new();
+    let mut index_of = HashMap::new();
+    for (visit, &group) in visits.iter().zip(groups) {
+        let (Some(extraction), Some(group)) = (visit.kept(), group) else { continue };
+        for curve in &extraction.curves {
+            let identity = (&curve.name, &curve.keys, curve.frequency.map(f64::to_bits), group);
+            let index = *index_of.entry(identity).or_insert(means.len());
+            if index == means.len() {
+                means.push(MeanCurve { first: curve, group, points: Vec::new() });
+                pools.push(BTreeMap::new());
+            }
+            let pool = &mut pools[index];
+            for &[position, value] in &curve.points {
+                pool.entry((position * STEPS_PER_UNIT).round() as i64).or_default().push(value);
+            }
+        }
+    }
+    for (curve, pool) in means.iter_mut().zip(pools) {
+        curve.points = pool.iter().map(|(&steps, values)| Point::of(steps as f64 / STEPS_PER_UNIT, values)).collect();
+    }
+    means
+}
+
+impl Point {
+    fn of(position: f64, values: &[f64]) -> Self {
+        let recordings = values.len();
+        let std_error = if recordings > 1 { (variance(values) / recordings as f64).sqrt() } else { f64::NAN };
+        Self { position, mean: mean(values), std_error, recordings }
+    }
+}
+
+fn table(means: &[MeanCurve], levels: &[String]) -> DataTable {
+    let mut table = DataTable::new("mean_curves");
+    for MeanCurve { first, group, points } in means {
+        let mut place: Row =
+            vec![("curve".into(), first.name.as_str().into()), ("group".into(), levels[*group].as_str().into())];
+        for (key, level) in &first.keys {
+            place.push((key.clone().into(), level.as_str().into()));
+        }
+        if let Some(frequency) = first.frequency {
+            place.push(("frequency".into(), frequency.into()));
+        }
+        for point in points {
+            table.push(place.iter().cloned().chain([
+                (first.axis.clone().into(), point.position.into()),
+                ("mean".into(), point.mean.into()),
+                ("std_error".into(), point.std_error.into()),
+                ("n".into(), point.recordings.into()),
+            ]));
+        }
+    }
+    table
+}
+
+/// How a kind of curve is shown.
+struct Wording {
+    noun: &'static str,
+    /// The label of the axis of values, which a map does not have.
+    values: &'static str,
+    is_logarithmic: bool,
+}
+
+impl Wording {
+    /// A recipe may put a prefix before the name of a curve, so its kind is how the name ends.
+    fn of(name: &str) -> Self {
+        let kinds = [
+            ("erp", "evoked response", "Amplitude (µV)"),
+            ("spectrum", "spectrum", "Power (µV²/Hz)"),
+            ("etv", "evolving trial variability", "Relative variability"),
+            ("entropy", "multiscale entropy", "Sample entropy"),
+            ("itpc", "inter-trial phase coherence", ""),
+            ("evoked_power", "evoked power", ""),
+            ("induced_power", "induced power", ""),
+            ("itpv", "inter-trial power variability", ""),
+        ];
+        for (kind, noun, values) in kinds {
+            if name.ends_with(kind) {
+                return Self { noun, values, is_logarithmic: kind == "spectrum" };
+            }
+        }
+        Self { noun: "curve", values: "Value", is_logarithmic: false }
+    }
+
+    fn vertical_axis(&self) -> Axis {
+        if self.is_logarithmic { Axis::new(self.values).log() } else { Axis::new(self.values) }
+    }
+}
+
+fn horizontal_axis(curve: &Curve) -> Axis {
+    Axis::new(match curve.axis.as_str() {
+        "time" => "Time (s)",
+        "frequency" => "Frequency (Hz)",
+        "scale" => "Scale",
+        "trial" => "Trial",
+        other => other,
+    })
+}
+
+/// The places that are drawn. Of too many, those of the region whose curves vary most.
+fn places<'a>(curves: &[&MeanCurve<'a>]) -> Vec<&'a Keys> {
+    let mut places: Vec<&Keys> = Vec::new();
+    for curve in curves {
+        if !places.contains(&&curve.first.keys) {
+            places.push(&curve.first.keys);
+        }
+    }
+    let spread = |curve: &MeanCurve| variance(&curve.points.iter().map(|point| point.mean).collect::<Vec<_>>());
+    if places.len() > MOST_PANELS
+        && let Some(liveliest) = curves.iter().max_by(|first, second| spread(first).total_cmp(&spread(second)))
+    {
+        // The region is the last key.
+        places.retain(|keys| keys.last() == liveliest.first.keys.last());
+    }
+    places.truncate(MOST_PANELS);
+    places
+}
+
+fn title(place: &Keys) -> String {
+    place.iter().map(|(_, level)| level.as_str()).collect::<Vec<_>>().join(", ")
+}
+
+/// A panel for each place, with a line for each group.
+fn lines(name: &str, curves: &[&MeanCurve], levels: &[String]) -> Figure {
+    let wording = Wording::of(name);
+    let mut panels = Vec::new();
+    for place in places(curves) {
+        let mut panel = Panel::new(title(place), horizontal_axis(curves[0].first), wording.vertical_axis());
+        for curve in curves.iter().filter(|curve| curve.first.keys == *place) {
+            panel = panel.with(band_and_line(curve, wording.is_logarithmic));
+        }
+        panels.push(panel);
+    }
+    let caption = format!("Mean {}. A band is one standard error across recordings.", wording.noun);
+    let legend = if levels.len() > 1 { levels } else { &[] };
+    Figure::new(name, caption, panels).legend(legend)
+}
+
+fn band_and_line(curve: &MeanCurve, is_logarithmic: bool) -> [Mark; 2] {
+    let trace = |height: fn(&Point) -> f64| -> Vec<[f64; 2]> {
+        let points = curve.points.iter().map(|point| [point.position, height(point)]);
+        points.filter(|&[_, y]| !is_logarithmic || y > 0.0).collect()
+    };
+    // The outline of the band runs out along its top, and back along its bottom.
+    let mut outline = trace(|point| point.mean + point.std_error);
+    outline.extend(trace(|point| point.mean - point.std_error).into_iter().rev());
+    let colour = Colour::Series(curve.group);
+    [Mark::Band(outline, colour), Mark::Line(trace(|point| point.mean), colour)]
+}
+
+/// One group's curves at one place, a row for each frequency.
+struct Map<'a> {
+    title: String,
+    rows: Vec<&'a MeanCurve<'a>>,
+}
+
+/// A panel for each place and group, all on one scale of colour.
+fn maps(name: &str, curves: &[&MeanCurve], levels: &[String]) -> Figure {
+    let mut maps = Vec::new();
+    for place in places(curves) {
+        for (group, level) in levels.iter().enumerate().take(MOST_PANELS - maps.len()) {
+            let title = if levels.len() > 1 { format!("{level}: {}", title(place)) } else { title(place) };
+            let rows = curves.iter().copied().filter(|curve| curve.first.keys == *place && curve.group == group);
+            maps.push(Map { title, rows: rows.collect() });
+        }
+    }
+    let points = maps.iter().flat_map(|map| &map.rows).flat_map(|row| &row.points);
+    let limit = points.map(|point| point.mean.abs()).fold(0.0, f64::max);
+    let caption = format!("Mean {}, from 0 (white) to {}.", Wording::of(name).noun, short(limit, 2));
+    Figure::new(name, caption, maps.iter().filter_map(|map| map.panel(horizontal_axis(curves[0].first), limit)))
+}
+
+impl Map<'_> {
+    /// None if the group has no curves here. `limit` is the value of the darkest colour.
+    fn panel(&self, horizontal: Axis, limit: f64) -> Option<Panel> {
+        let points = &self.rows.first()?.points;
+        let stride = points.len().div_ceil(MOST_MAP_COLUMNS).max(1);
+        let positions: Vec<f64> = points.iter().step_by(stride).map(|point| point.position).collect();
+        let frequencies = self.rows.iter().filter_map(|row| row.first.frequency).collect();
+        let mut cells = Vec::new();
+        for row in &self.rows {
+            for column in 0..positions.len() {
+                cells.push(row.points.get(column * stride).map(|point| (point.mean / limit) as f32));
+            }
+        }
+        let image = Mark::image(&[positions, frequencies], &cells);
+        Some(Panel::new(&self.title, horizontal, Axis::new("Frequency (Hz)")).with(image))
+    }
 }

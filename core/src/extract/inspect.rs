@@ -1,140 +1,140 @@
-//! Shows what one recording holds: its channels, its events and its heartbeats.
+//! Shows what one recording holds: its channels and its events.
 
-use super::file_name;
-use crate::{DataTable, Result, Section};
-use biomark_report::number::{count, counted, percent, short};
-use biomark_report::{FormattedTable, Input as Source, Row, Value, cells};
-use biomark_signals::heart::{Lead, leads};
+use super::manifest::file_name;
+use super::visit;
+use crate::{Concern, DataTable, Note, Result, Section, Spelling, Value};
+use biomark_common::{count, counted};
+use biomark_report::number::short;
+use biomark_report::{FormattedTable, Row, cells};
 use biomark_signals::io::Files;
-use biomark_signals::{Input, Recording, Timing};
+use biomark_signals::{Channel, Input, Recording, Timing};
 use std::collections::BTreeMap;
 use std::path::Path;
 
-/// The seconds over which the quality of an ECG is judged, and the quality above which it is trusted.
-const WINDOW: f64 = 10.0;
-const GOOD: f64 = 0.75;
-
-fn row<const N: usize>(cells: [(&'static str, Value); N]) -> Row {
-    cells.into_iter().map(|(name, value)| (name.into(), value)).collect()
-}
-
-fn open(kind: &str, title: &str, path: &Path, rate: Option<f64>) -> Result<(Recording, Section)> {
-    let (mut input, mut files, mut section) = (Input::default(), Files::default(), Section::default());
-    input.rate = rate;
-    let recording = super::read(&[path.into()], &input, &mut files)?;
-    (section.kind, section.title) = (kind.into(), format!("{title} {}", file_name(path)));
-    section.warnings.clone_from(&recording.warnings);
-    section.inputs =
-        files.0.into_iter().filter_map(|(path, sum)| Some(Source { name: file_name(&path), sha256: sum? })).collect();
-    Ok((recording, section))
-}
-
-/// The channels and events of a recording.
+/// The channels and events of a recording. Its warnings name options in this spelling.
 ///
 /// # Errors
 /// If it cannot be read.
-pub fn recording(path: &Path, rate: Option<f64>) -> Result<Section> {
-    let (recording, mut section) = open("inspect", "The recording", path, rate)?;
-    let (mut channels, mut events) = (DataTable::new("channels"), DataTable::new("events"));
-    let mut formatted = FormattedTable::new(
-        "Channels.",
-        cells!["Name", "Unit"],
-        cells!["Rate (Hz)", "Samples", "Invalid", "Gaps", "Mean", "SD"],
+pub fn inspect_recording(path: &Path, rate: Option<f64>, spelling: Spelling) -> Result<Section> {
+    let (recording, mut section) = open(path, rate, spelling)?;
+    section.kind = "inspect".into();
+    section.title = format!("The recording {}", file_name(path));
+    section.paragraph(overview(&recording));
+    add_channels(&recording, &mut section);
+    add_events(&recording, &mut section);
+    Ok(section)
+}
+
+/// Reads a recording without a recipe, and begins a section with its warnings and its files.
+pub(super) fn open(path: &Path, rate: Option<f64>, spelling: Spelling) -> Result<(Recording, Section)> {
+    let mut input = Input::default();
+    input.rate = rate;
+    let mut files = Files::default();
+    let recording = visit::read(&[path.into()], &input, &mut files)?;
+    let mut section = Section::default();
+    section.inputs = visit::origins(&files);
+    for warning in &recording.warnings {
+        section.add_note(Note::caution(Concern::Recording, warning), spelling);
+    }
+    Ok((recording, section))
+}
+
+pub(super) fn row<const N: usize>(cells: [(&'static str, Value); N]) -> Row {
+    cells.into_iter().map(|(name, value)| (name.into(), value)).collect()
+}
+
+fn fastest_channel(recording: &Recording) -> Option<&Channel> {
+    recording.channels.iter().max_by(|first, second| first.timing.rate.total_cmp(&second.timing.rate))
+}
+
+fn overview(recording: &Recording) -> String {
+    let seconds = match fastest_channel(recording) {
+        Some(channel) => channel.timing.time(channel.samples.len()),
+        None => recording.intervals.last().map_or(0.0, |interval| interval.time),
+    };
+    let mut overview = format!(
+        "The format is {}, with {} and {} in {} s.",
+        recording.format,
+        counted(recording.channels.len(), "channel"),
+        counted(recording.events.len(), "event"),
+        short(seconds, 6)
     );
-    for channel in &recording.channels {
-        let valid = || channel.samples.iter().map(|&own| f64::from(own)).filter(|own| own.is_finite());
-        let (n, all, gaps) = (valid().count(), channel.samples.len(), channel.timing.stretches.len() - 1);
-        let mean = valid().sum::<f64>() / n as f64;
-        let sd = (valid().map(|own| (own - mean).powi(2)).sum::<f64>() / n as f64).sqrt();
-        let (unit, rate) = (Some(channel.unit.as_str()).filter(|own| !own.is_empty()), channel.timing.rate);
-        channels.push(row([
-            ("name", channel.name.as_str().into()),
+    if !recording.intervals.is_empty() {
+        overview += &format!(" It has {}.", counted(recording.intervals.len(), "heartbeat interval"));
+    }
+    overview
+}
+
+fn add_channels(recording: &Recording, section: &mut Section) {
+    let mut table = DataTable::new("channels");
+    let numbers = cells!["Rate (Hz)", "Samples", "Invalid", "Gaps", "Mean", "SD"];
+    let mut formatted = FormattedTable::new("Channels.", cells!["Name", "Unit"], numbers);
+    for Channel { name, unit, timing, samples, .. } in &recording.channels {
+        let valid = || samples.iter().map(|&sample| f64::from(sample)).filter(|sample| sample.is_finite());
+        let valid_count = valid().count();
+        let invalid = samples.len() - valid_count;
+        let gaps = timing.stretches.len() - 1;
+        let mean = valid().sum::<f64>() / valid_count as f64;
+        let sd = (valid().map(|sample| (sample - mean).powi(2)).sum::<f64>() / valid_count as f64).sqrt();
+        let unit = (!unit.is_empty()).then_some(unit.as_str());
+        table.push(row([
+            ("name", name.as_str().into()),
             ("unit", unit.into()),
-            ("rate", rate.into()),
-            ("samples", all.into()),
-            ("invalid", (all - n).into()),
+            ("rate", timing.rate.into()),
+            ("samples", samples.len().into()),
+            ("invalid", invalid.into()),
             ("gaps", gaps.into()),
             ("mean", mean.into()),
             ("sd", sd.into()),
         ]));
-        let some = |number: usize| (number > 0).then(|| count(number));
-        let unit = unit.unwrap_or("unknown");
+        let unless_zero = |number: usize| (number > 0).then(|| count(number));
         formatted.row(cells![
-            channel.name.as_str(),
-            unit,
-            short(rate, 6),
-            count(all),
-            some(all - n),
-            some(gaps),
+            name.as_str(),
+            unit.unwrap_or("unknown"),
+            short(timing.rate, 6),
+            count(samples.len()),
+            unless_zero(invalid),
+            unless_zero(gaps),
             short(mean, 4),
             short(sd, 4)
         ]);
     }
-    let fastest = recording.channels.iter().max_by(|a, b| a.timing.rate.total_cmp(&b.timing.rate));
-    let bare = recording.annotation_rate.map(Timing::regular);
-    let (timing, samples) = fastest.map_or((bare.as_ref(), usize::MAX), |own| (Some(&own.timing), own.samples.len()));
-    let mut labels: BTreeMap<&str, (usize, f64)> = BTreeMap::new();
-    recording.events.iter().for_each(|own| labels.entry(&own.label).or_insert((0, own.onset)).0 += 1);
-    let mut listed = FormattedTable::new("Events.", cells!["Label"], cells!["Count", "First (s)"]);
-    for (label, (number, onset)) in labels {
-        let first = timing.and_then(|own| own.locate(onset, samples.saturating_add(1))).map(|own| own.0);
-        events.push(row([
-            ("label", label.into()),
-            ("count", number.into()),
-            ("first_sample", first.into()),
-            ("first_onset", onset.into()),
-        ]));
-        listed.row(cells![label, count(number), short(onset, 6)]);
-    }
-    let last = fastest.map(|own| own.timing.time(own.samples.len())).or(recording.intervals.last().map(|own| own.time));
-    let beats = (!recording.intervals.is_empty())
-        .then(|| format!(" It has {}.", counted(recording.intervals.len(), "heartbeat interval")));
-    section.paragraph(format!(
-        "The format is {}, with {} and {} in {} s.{}",
-        recording.format,
-        counted(recording.channels.len(), "channel"),
-        counted(recording.events.len(), "event"),
-        short(last.unwrap_or(0.0), 6),
-        beats.unwrap_or_default()
-    ));
-    section.tables = vec![channels, events];
+    section.tables.push(table);
     section.add_table(formatted);
-    section.add_table(listed);
-    Ok(section)
 }
 
-/// The heartbeats in an ECG.
-///
-/// # Errors
-/// If it cannot be read, or has no such channel.
-pub fn beats(path: &Path, channel: Option<String>, rate: Option<f64>) -> Result<Section> {
-    let (recording, mut section) = open("beats", "Heartbeats in", path, rate)?;
-    let channel = leads(&recording, channel.as_slice())?[0];
-    let lead = Lead::new(channel, WINDOW)?;
-    let (mut beats, mut quality) = (DataTable::new("beats"), DataTable::new("quality"));
-    for (index, (sample, &(time, follows))) in lead.samples.iter().zip(&lead.beats).enumerate() {
-        beats.push(row([
-            ("sample", (sample.round() as usize).into()),
-            ("time", time.into()),
-            ("rr", follows.then(|| 1000.0 * (time - lead.beats[index - 1].0)).into()),
-            ("quality", lead.quality_at(time).into()),
-        ]));
+/// The events of one label.
+struct Occurrences {
+    number: usize,
+    first_onset: f64,
+}
+
+fn add_events(recording: &Recording, section: &mut Section) {
+    let mut by_label = BTreeMap::new();
+    for event in &recording.events {
+        by_label.entry(event.label.as_str()).or_insert(Occurrences { number: 0, first_onset: event.onset }).number += 1;
     }
-    for (&number, &own) in &lead.quality {
-        quality.push(row([
-            ("start", (number as f64 * WINDOW).into()),
-            ("quality", own.into()),
-            ("usable", (own > GOOD).into()),
+    let mut table = DataTable::new("events");
+    let mut formatted = FormattedTable::new("Events.", cells!["Label"], cells!["Count", "First (s)"]);
+    for (label, Occurrences { number, first_onset }) in by_label {
+        table.push(row([
+            ("label", label.into()),
+            ("count", number.into()),
+            ("first_sample", sample_at(recording, first_onset).into()),
+            ("first_onset", first_onset.into()),
         ]));
+        formatted.row(cells![label, count(number), short(first_onset, 6)]);
     }
-    let poor = lead.quality.values().filter(|own| **own <= GOOD).count();
-    let share = percent(1.0 - poor as f64 / lead.quality.len().max(1) as f64);
-    section.paragraph(format!(
-        "Channel {} has {}, which CSV and JSON list. The quality index is above {GOOD} in {share} of its windows of {WINDOW} s.",
-        channel.name,
-        counted(lead.beats.len(), "beat")
-    ));
-    section.warnings.extend((poor > 0).then(|| format!("the two detectors disagree in {}", counted(poor, "window"))));
-    section.tables = vec![beats, quality];
-    Ok(section)
+    section.tables.push(table);
+    section.add_table(formatted);
+}
+
+/// The sample of the fastest channel at a time, or without channels that of the annotations. None in a gap.
+fn sample_at(recording: &Recording, time: f64) -> Option<usize> {
+    let (sample, _) = match fastest_channel(recording) {
+        // An event may mark the very end, just after the last sample.
+        Some(channel) => channel.timing.locate(time, channel.samples.len() + 1)?,
+        None => Timing::regular(recording.annotation_rate?).locate(time, usize::MAX)?,
+    };
+    Some(sample)
 }

@@ -1,138 +1,171 @@
 //! The recordings of a cohort, with what is known about each.
 
-use super::file_name;
 use crate::shaping::Join;
-use crate::{Cause, Error, ReadOptions, Result, Table};
+use crate::{Cause, Concern, Error, Note, ReadOptions, Result, Table};
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-#[derive(Debug, Clone)]
-pub(crate) struct Manifest {
-    /// One row for each recording, which the column `recording` names.
-    pub table: Table,
-    pub names: Vec<String>,
-    /// The files of each.
-    pub paths: Vec<Vec<PathBuf>>,
-}
+/// The column that names the recordings.
+pub(super) const RECORDING: &str = "recording";
 
-/// The parts of a BIDS file name that become columns.
-const ENTITIES: [(&str, &str); 5] =
+const BIDS_PARTICIPANTS: &str = "participants.tsv";
+/// How the names of the EEG files that BIDS allows end.
+const BIDS_ENDINGS: [&str; 4] = ["_eeg.edf", "_eeg.bdf", "_eeg.vhdr", "_eeg.set"];
+/// The parts of a BIDS file name, and the columns that they become.
+const BIDS_ENTITIES: [(&str, &str); 5] =
     [("sub", "subject"), ("ses", "session"), ("task", "task"), ("acq", "acquisition"), ("run", "run")];
 
-impl Manifest {
-    /// Semicolons join the files of one visit.
-    fn new(table: Table, folder: &Path) -> Result<Self> {
-        let other = table
-            .columns()
-            .find(|own| own.name().eq_ignore_ascii_case("recording"))
-            .filter(|_| !table.has("recording"));
-        let table = match other {
-            Some(own) => {
-                table.clone().with_text("recording", (0..table.len()).map(|row| own.text(row).unwrap_or_default()))?
-            }
-            None => table.clone(),
-        };
-        let column = table.column("recording")?;
-        let refusal = |row: usize, cause: String, hint| {
-            Error::input(Cause::Other, format!("row {} of {} {cause}", table.row_number(row), table.source()), hint)
-        };
-        let (mut names, mut paths, mut seen) = (Vec::new(), Vec::new(), HashMap::new());
-        for row in 0..table.len() {
-            let name = column.text(row).unwrap_or_default();
-            let own: Vec<PathBuf> = match folder.join(&name) {
-                whole if whole.is_file() => vec![whole],
-                _ => name.split(';').map(str::trim).filter(|own| !own.is_empty()).map(|own| folder.join(own)).collect(),
-            };
-            if own.is_empty() {
-                return Err(refusal(row, "names no recording".into(), "add its path, or take the row out"));
-            }
-            let places: Vec<PathBuf> = own.iter().map(|path| path.canonicalize().unwrap_or(path.clone())).collect();
-            if let Some(earlier) = seen.insert(places, table.row_number(row)) {
-                return Err(refusal(row, format!("names {name}, as row {earlier} does"), "list each recording once"));
-            }
-            names.push(name);
-            paths.push(own);
-        }
-        if names.is_empty() {
-            return Err(Error::input(
-                Cause::Other,
-                format!("{} lists no recording", table.source()),
-                "add a row for each",
-            ));
-        }
-        Ok(Self { table, names, paths })
-    }
+pub(super) struct Manifest {
+    /// One row for each listing.
+    pub table: Table,
+    pub listings: Vec<Listing>,
+}
 
+/// One recording, as the manifest names it, and its files.
+pub(super) struct Listing {
+    pub name: String,
+    pub paths: Vec<PathBuf>,
+}
+
+impl Manifest {
     pub fn of(paths: &[PathBuf]) -> Result<Self> {
         let names = paths.iter().map(|path| path.to_string_lossy());
-        Self::new(Table::new("the list of recordings", paths.len()).with_text("recording", names)?, Path::new(""))
+        Self::new(Table::new("the list of recordings", paths.len()).with_text(RECORDING, names)?, Path::new(""))
     }
 
     /// A table whose paths are relative to its folder, or a BIDS folder.
     pub fn read(path: &Path) -> Result<Self> {
-        match path.parent().unwrap_or(Path::new("")) {
-            _ if path.is_dir() => Self::bids(path),
-            folder if file_name(path) == "participants.tsv" && !Table::read(path)?.has("recording") => {
-                Self::bids(folder)
-            }
-            folder => Self::new(Table::read(path)?, folder),
+        if path.is_dir() {
+            return Self::new(bids_table(path)?, path);
         }
+        let folder = path.parent().unwrap_or(Path::new(""));
+        let table = Table::read(path)?;
+        if file_name(path) == BIDS_PARTICIPANTS && !table.has(RECORDING) {
+            return Self::new(bids_table(folder)?, folder);
+        }
+        Self::new(table, folder)
     }
 
-    fn bids(root: &Path) -> Result<Self> {
-        let within = |folder: &str, start: &str| {
-            let entries = Path::new(".").join(root).join(folder).read_dir().into_iter().flatten().flatten();
-            let mut names: Vec<String> = entries.map(|entry| file_name(&entry.path())).collect();
-            names.sort();
-            names
-                .iter()
-                .filter(|name| name.starts_with(start))
-                .map(|name| format!("{folder}{name}"))
-                .collect::<Vec<_>>()
-        };
-        let names: Vec<String> = (within("", "sub-").into_iter())
-            .flat_map(|subject| [vec![subject.clone()], within(&format!("{subject}/"), "ses-")].concat())
-            .flat_map(|folder| within(&format!("{folder}/eeg/"), "sub-"))
-            .filter(|name| ["edf", "bdf", "vhdr", "set"].iter().any(|own| name.ends_with(&format!("_eeg.{own}"))))
-            .collect();
-        if names.is_empty() {
-            return Err(Error::input(
-                Cause::Other,
-                format!("{} holds no sub-*/eeg/*_eeg file in EDF, BDF, BrainVision or EEGLAB format", root.display()),
-                "name a BIDS folder, or a table with a column 'recording'",
-            ));
-        }
-        let entity = |key: &str| -> Vec<String> {
-            let prefix = format!("{key}-");
-            let label = |name: &String| {
-                file_name(name.as_ref()).split('_').find_map(|part| part.strip_prefix(&prefix)).map(String::from)
-            };
-            names.iter().map(|name| label(name).unwrap_or_default()).collect()
-        };
-        let mut table = Table::new(&root.display().to_string(), names.len())
-            .with_text("recording", &names)?
-            .with_text("participant_id", entity("sub").iter().map(|label| format!("sub-{label}")))?;
-        let participants = Some(root.join("participants.tsv")).filter(|path| path.is_file());
-        let participants =
-            participants.map(|path| Table::read_with(path, &ReadOptions::default().delimiter('\t'))).transpose()?;
-        for (key, column) in ENTITIES {
-            let labels = entity(key);
-            if labels.iter().any(|label| !label.is_empty()) && !participants.iter().any(|own| own.has(column)) {
-                table = table.with_text(column, labels)?;
+    fn new(table: Table, folder: &Path) -> Result<Self> {
+        let table = with_recording_column(table)?;
+        let names = table.column(RECORDING)?;
+        let mut listings = Vec::new();
+        let mut row_of_files = HashMap::new();
+        for row in 0..table.len() {
+            let name = names.text(row).unwrap_or_default();
+            let paths = files_of(&name, folder);
+            let place = format!("row {} of {}", table.row_number(row), table.source());
+            if paths.is_empty() {
+                let hint = "add its path, or take the row out";
+                return Err(Error::input(Cause::InvalidValue, format!("{place} names no recording"), hint));
             }
+            let files: Vec<PathBuf> = paths.iter().map(|path| path.canonicalize().unwrap_or(path.clone())).collect();
+            if let Some(earlier) = row_of_files.insert(files, table.row_number(row)) {
+                let message = format!("{place} names {name}, as row {earlier} does");
+                return Err(Error::input(Cause::DuplicateName, message, "list each recording once"));
+            }
+            listings.push(Listing { name, paths });
         }
-        match participants {
-            Some(participants) => Self::new(Join::new(participants, ["participant_id"]).apply(&table)?, root),
-            None => Self::new(table.with_warnings(vec!["the folder has no participants.tsv".into()]), root),
+        if listings.is_empty() {
+            let message = format!("{} lists no recording", table.source());
+            return Err(Error::input(Cause::TooLittleData, message, "add a row for each"));
         }
+        Ok(Self { table, listings })
     }
 
     /// Only this row, from 1.
-    pub fn only(&self, row: usize) -> Result<Self> {
-        let index = row.checked_sub(1).filter(|index| *index < self.names.len()).ok_or_else(|| {
-            Error::invalid_option(format!("there is no row {row}"), format!("the rows are 1 to {}", self.names.len()))
-        })?;
-        let (names, paths) = (vec![self.names[index].clone()], vec![self.paths[index].clone()]);
-        Ok(Self { table: self.table.take(&[index]), names, paths })
+    pub fn only(mut self, row: usize) -> Result<Self> {
+        let last = self.listings.len();
+        if !(1..=last).contains(&row) {
+            return Err(Error::invalid_option(format!("there is no row {row}"), format!("the rows are 1 to {last}")));
+        }
+        Ok(Self { table: self.table.take(&[row - 1]), listings: vec![self.listings.swap_remove(row - 1)] })
     }
+}
+
+pub(super) fn file_name(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().into()
+}
+
+/// Lets the column be spelled with capitals, as in `Recording`.
+fn with_recording_column(table: Table) -> Result<Table> {
+    if !table.has(RECORDING)
+        && let Some(column) = table.columns().find(|column| column.name().eq_ignore_ascii_case(RECORDING))
+    {
+        let names = (0..table.len()).map(|row| column.text(row).unwrap_or_default());
+        return Ok(table.clone().with_text(RECORDING, names)?);
+    }
+    Ok(table)
+}
+
+/// Semicolons join the files of one visit, unless a file has them in its name.
+fn files_of(name: &str, folder: &Path) -> Vec<PathBuf> {
+    let whole = folder.join(name);
+    if whole.is_file() {
+        return vec![whole];
+    }
+    name.split(';').map(str::trim).filter(|part| !part.is_empty()).map(|part| folder.join(part)).collect()
+}
+
+/// The EEG files of a BIDS folder, with what their names and the table of participants say.
+fn bids_table(root: &Path) -> Result<Table> {
+    let recordings = bids_recordings(root);
+    if recordings.is_empty() {
+        return Err(Error::input(
+            Cause::TooLittleData,
+            format!("{} holds no sub-*/eeg/*_eeg file in EDF, BDF, BrainVision or EEGLAB format", root.display()),
+            "name a BIDS folder, or a table with a column 'recording'",
+        ));
+    }
+    let labels_of = |entity: &str| -> Vec<String> { recordings.iter().map(|path| bids_label(path, entity)).collect() };
+    let mut table = Table::new(&root.display().to_string(), recordings.len())
+        .with_text(RECORDING, &recordings)?
+        .with_text("participant_id", labels_of("sub").iter().map(|label| format!("sub-{label}")))?;
+    let participants_path = root.join(BIDS_PARTICIPANTS);
+    let participants = if participants_path.is_file() {
+        Some(Table::read_with(participants_path, &ReadOptions::default().delimiter('\t'))?)
+    } else {
+        None
+    };
+    for (entity, column) in BIDS_ENTITIES {
+        let labels = labels_of(entity);
+        let is_stated = participants.as_ref().is_some_and(|participants| participants.has(column));
+        if !is_stated && labels.iter().any(|label| !label.is_empty()) {
+            table = table.with_text(column, labels)?;
+        }
+    }
+    match participants {
+        Some(participants) => Join::new(participants, ["participant_id"]).apply(&table),
+        None => Ok(table.with_notes(vec![Note::caution(Concern::Other, "the folder has no participants.tsv")])),
+    }
+}
+
+/// The paths from the root, with forward slashes on every platform.
+fn bids_recordings(root: &Path) -> Vec<String> {
+    let mut recordings = Vec::new();
+    for subject in members(root, "", "sub-") {
+        let sessions = members(root, &format!("{subject}/"), "ses-");
+        for folder in [subject].into_iter().chain(sessions) {
+            recordings.extend(members(root, &format!("{folder}/eeg/"), "sub-"));
+        }
+    }
+    recordings.retain(|path| BIDS_ENDINGS.iter().any(|ending| path.ends_with(ending)));
+    recordings
+}
+
+/// The sorted paths of what a `folder` holds under names with this `prefix`; none if it cannot be read.
+fn members(root: &Path, folder: &str, prefix: &str) -> Vec<String> {
+    // The root may be empty, which only a leading dot makes a folder.
+    let Ok(contents) = Path::new(".").join(root).join(folder).read_dir() else { return Vec::new() };
+    let names = contents.flatten().map(|member| file_name(&member.path()));
+    let mut paths: Vec<String> =
+        names.filter(|name| name.starts_with(prefix)).map(|name| format!("{folder}{name}")).collect();
+    paths.sort();
+    paths
+}
+
+/// `01` for the entity `sub` of `sub-01_task-go_eeg.edf`; empty if the name lacks the entity.
+fn bids_label(path: &str, entity: &str) -> String {
+    let prefix = format!("{entity}-");
+    file_name(path.as_ref()).split('_').find_map(|part| part.strip_prefix(&prefix)).unwrap_or_default().into()
 }

@@ -1,55 +1,106 @@
 //! Runs recordings side by side, as many as fit in the memory allowed.
 
-use std::path::{Path, PathBuf};
-use std::sync::{Condvar, Mutex, PoisonError};
+use super::manifest::Listing;
+use super::visit::Visit;
+use crate::{Progress, Result, Task};
+use std::path::Path;
+use std::sync::{Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 
 /// The memory that a recording takes at its peak, for each byte of its files.
 const GROWTH: f64 = 8.0;
 
-/// The bytes of a file, and of the samples that a header stands for.
-fn size(path: &Path) -> u64 {
-    let parts = ["eeg", "fdt", "dat"].map(|extension| path.with_extension(extension));
-    parts.iter().map(PathBuf::as_path).chain([path]).filter_map(|own| own.metadata().ok()).map(|own| own.len()).sum()
-}
+/// The extensions of the files that hold the samples for a header of BrainVision, EEGLAB or WFDB.
+const SAMPLE_EXTENSIONS: [&str; 3] = ["eeg", "fdt", "dat"];
 
-/// The results in order. A recording that is larger than `gigabytes` runs alone.
-pub(super) fn run<T: Send>(
-    visits: &[Vec<PathBuf>],
+/// The visits in the manifest's order. A recording that is larger than `gigabytes` runs alone.
+/// Once the work is cancelled, those under way are finished and no other is begun.
+pub(super) fn run(
+    listings: &[Listing],
     gigabytes: f64,
-    progress: &crate::Progress,
-    work: impl Fn(&[PathBuf]) -> T + Sync,
-) -> Vec<T> {
-    let needs: Vec<u64> = visits.iter().map(|paths| paths.iter().map(|path| size(path)).sum()).collect();
-    let room = (1e9 * gigabytes / GROWTH) as u64;
-    // The next recording, and the bytes of those under way.
-    let (state, freed) = (Mutex::new((0, 0)), Condvar::new());
-    let lock = || state.lock().unwrap_or_else(PoisonError::into_inner);
-    let task = progress.task("recordings", visits.len());
-    let worker = || {
-        let next = || {
-            let full =
-                |&mut (next, used): &mut (usize, u64)| used > 0 && needs.get(next).is_some_and(|own| used + own > room);
-            let mut state = freed.wait_while(lock(), full).unwrap_or_else(PoisonError::into_inner);
-            let index = state.0;
-            *state = (index + 1, state.1 + needs.get(index)?);
-            drop(state);
-            let result = work(&visits[index]);
-            lock().1 -= needs[index];
-            freed.notify_all();
-            task.advance().ok()?;
-            Some((index, result))
-        };
-        std::iter::from_fn(next).collect::<Vec<_>>()
+    progress: &Progress,
+    visit: &(dyn Fn(&Listing) -> Visit + Sync),
+) -> Result<Vec<Visit>> {
+    let queue = Queue::new(listings, gigabytes);
+    let task = progress.task("recordings", listings.len());
+    let visits: Vec<OnceLock<Visit>> = listings.iter().map(|_| OnceLock::new()).collect();
+    let work = || {
+        while let Some(turn) = queue.next_turn(&task) {
+            visits[turn.position].get_or_init(|| visit(&listings[turn.position]));
+            drop(turn);
+            if task.advance().is_err() {
+                break;
+            }
+        }
     };
     // Threads of their own, since one of the pool could start a second recording while it waits in the first.
-    let mut results = std::thread::scope(|scope| {
-        let others: Vec<_> = (1..rayon::current_num_threads().min(visits.len())).map(|_| scope.spawn(worker)).collect();
-        let mut all = worker();
-        for other in others {
-            all.extend(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+    std::thread::scope(|scope| {
+        for _ in 1..rayon::current_num_threads().min(listings.len()) {
+            scope.spawn(work);
         }
-        all
+        work();
     });
-    results.sort_by_key(|own| own.0);
-    results.into_iter().map(|own| own.1).collect()
+    progress.check()?;
+    Ok(visits.into_iter().filter_map(OnceLock::into_inner).collect())
+}
+
+/// Hands out the recordings in order, each when there is room for it.
+struct Queue {
+    /// The bytes of each recording's files.
+    sizes: Vec<u64>,
+    /// The most bytes that may be under way together.
+    room: u64,
+    state: Mutex<State>,
+    room_freed: Condvar,
+}
+
+#[derive(Default)]
+struct State {
+    next: usize,
+    bytes_under_way: u64,
+}
+
+/// One recording's share of the room. It is given back when this is dropped, so no thread waits for ever.
+struct Turn<'a> {
+    queue: &'a Queue,
+    position: usize,
+}
+
+impl Queue {
+    fn new(listings: &[Listing], gigabytes: f64) -> Self {
+        let sizes = listings.iter().map(|listing| listing.paths.iter().map(|path| size(path)).sum()).collect();
+        Self { sizes, room: (1e9 * gigabytes / GROWTH) as u64, state: Mutex::default(), room_freed: Condvar::new() }
+    }
+
+    fn lock(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Waits for room. None if no recording is left, or the work is cancelled.
+    fn next_turn(&self, task: &Task) -> Option<Turn<'_>> {
+        let mut state = self.lock();
+        loop {
+            task.check().ok()?;
+            let position = state.next;
+            let size = *self.sizes.get(position)?;
+            if state.bytes_under_way == 0 || state.bytes_under_way + size <= self.room {
+                state.next += 1;
+                state.bytes_under_way += size;
+                return Some(Turn { queue: self, position });
+            }
+            state = self.room_freed.wait(state).unwrap_or_else(PoisonError::into_inner);
+        }
+    }
+}
+
+impl Drop for Turn<'_> {
+    fn drop(&mut self) {
+        self.queue.lock().bytes_under_way -= self.queue.sizes[self.position];
+        self.queue.room_freed.notify_all();
+    }
+}
+
+/// The bytes of a file, and of the samples that a header stands for.
+fn size(path: &Path) -> u64 {
+    let bytes_of = |path: &Path| path.metadata().map_or(0, |metadata| metadata.len());
+    bytes_of(path) + SAMPLE_EXTENSIONS.iter().map(|extension| bytes_of(&path.with_extension(extension))).sum::<u64>()
 }

@@ -1,194 +1,270 @@
 //! The results of all recordings as tables.
 
-use super::Visit;
-use super::manifest::Manifest;
-use crate::{DataTable, Error, Result, Table, Value};
-use biomark_datasets::Kind;
-use biomark_signals::{Keys, Quality};
-use std::collections::HashMap;
+use super::manifest::RECORDING;
+use super::visit::Visit;
+use crate::named_table::{FEATURES, NamedTable};
+use crate::{Cause, Column, ColumnKind, Concern, DataTable, Error, Note, Result, Spelling, Table, Value};
+use biomark_signals::{Curve, Extraction, FeatureRow, Quality};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
-/// A table while it grows, in which each row belongs to a row of the manifest.
-#[derive(Default)]
-struct Rows<'a> {
-    owners: Vec<Option<usize>>,
-    /// A column is short if the last rows have no value in it.
-    text: Vec<(&'a str, Vec<&'a str>)>,
-    numbers: Vec<(String, Vec<f64>)>,
-    positions: HashMap<String, usize>,
+/// The columns whose levels keep the order of the recipe.
+const ORDERED_KEYS: [&str; 3] = ["stage", "condition", "roi"];
+
+/// Every table, `features` first. That is the long one, unless it `is_wide`.
+pub(super) fn build(
+    manifest: &Table,
+    visits: &[Visit],
+    is_wide: bool,
+    spelling: Spelling,
+    notes: &mut Vec<Note>,
+) -> Result<Vec<NamedTable>> {
+    let reasons: Vec<String> = visits.iter().map(|visit| reason_for_loss(visit, spelling)).collect();
+    let mut drafts = Drafts::default();
+    for (owner, visit) in visits.iter().enumerate() {
+        drafts.add_status(owner, visit, &reasons[owner]);
+        if let Some(extraction) = visit.kept() {
+            drafts.add_results(owner, extraction, manifest)?;
+        }
+    }
+    drafts.finish(manifest, is_wide, notes)
 }
 
-impl<'a> Rows<'a> {
-    fn start(&mut self, owner: usize, keys: &'a Keys) {
-        self.owners.push(Some(owner));
-        keys.iter().for_each(|(key, level)| self.text(key, level));
+/// Empty for a recording that is kept.
+fn reason_for_loss(visit: &Visit, spelling: Spelling) -> String {
+    match &visit.result {
+        Err(failure) => failure.error.on_one_line().spelled(spelling),
+        Ok(extraction) => extraction.excluded.clone().unwrap_or_default(),
+    }
+}
+
+/// All the tables while they grow. An `owner` is a row of the manifest.
+#[derive(Default)]
+struct Drafts<'a> {
+    long: Draft<'a>,
+    wide: Draft<'a>,
+    recordings: Draft<'a>,
+    quality: Draft<'a>,
+    missing: Draft<'a>,
+    /// One for each kind of curve, by its name.
+    curves: Vec<(&'a str, Draft<'a>)>,
+    neighbours: BTreeSet<&'a [String; 2]>,
+}
+
+impl<'a> Drafts<'a> {
+    fn add_status(&mut self, owner: usize, visit: &'a Visit, reason: &'a str) {
+        let status = match &visit.result {
+            Err(_) => "failed",
+            Ok(extraction) if extraction.excluded.is_some() => "excluded",
+            Ok(_) => "kept",
+        };
+        self.quality.start_row(owner, &[]);
+        self.quality.set_text("status", status);
+        self.quality.set_text("reason", reason);
+        if let Ok(extraction) = &visit.result {
+            for (name, quality) in &extraction.quality {
+                self.quality.set_quality(name, quality);
+            }
+        }
     }
 
-    fn text(&mut self, name: &'a str, value: &'a str) {
-        let column = self.text.iter().position(|own| own.0 == name).unwrap_or_else(|| {
-            self.text.push((name, Vec::new()));
-            self.text.len() - 1
-        });
-        self.text[column].1.resize(self.owners.len() - 1, "");
-        self.text[column].1.push(value);
+    fn add_results(&mut self, owner: usize, extraction: &'a Extraction, manifest: &Table) -> Result<()> {
+        self.recordings.start_row(owner, &[]);
+        for (name, quality) in &extraction.quality {
+            if !manifest.has(name) {
+                self.recordings.set_quality(name, quality);
+            }
+        }
+        self.wide.start_row(owner, &[]);
+        for row in &extraction.rows {
+            self.add_features(owner, row)?;
+        }
+        for curve in &extraction.curves {
+            self.add_curve(owner, curve);
+        }
+        self.neighbours.extend(&extraction.neighbours);
+        Ok(())
+    }
+
+    fn add_features(&mut self, owner: usize, row: &'a FeatureRow) -> Result<()> {
+        self.long.start_row(owner, &row.keys);
+        let suffix: String = row.keys.iter().map(|(_, level)| format!("_{level}")).collect();
+        for (name, value) in &row.values {
+            let number = *value.as_ref().unwrap_or(&f64::NAN);
+            self.long.set_number(name, number);
+            // A classifier would take the number of trials for a feature.
+            if name != "trials" && !self.wide.set_number(&format!("{name}{suffix}"), number) {
+                let message = format!("two features would be the column '{name}{suffix}' of the wide table");
+                return Err(Error::usage(Cause::DuplicateName, message, "rename a feature, a condition or a region"));
+            }
+            if let Err(reason) = value {
+                self.missing.start_row(owner, &row.keys);
+                self.missing.set_text("feature", name);
+                self.missing.set_text("reason", reason);
+            }
+        }
+        Ok(())
+    }
+
+    fn add_curve(&mut self, owner: usize, curve: &'a Curve) {
+        let kind = self.curves.iter().position(|(name, _)| *name == curve.name).unwrap_or(self.curves.len());
+        if kind == self.curves.len() {
+            self.curves.push((&curve.name, Draft::default()));
+        }
+        let (_, draft) = &mut self.curves[kind];
+        for &[position, value] in &curve.points {
+            draft.start_row(owner, &curve.keys);
+            if let Some(frequency) = curve.frequency {
+                draft.set_number("frequency", frequency);
+            }
+            draft.set_number(&curve.axis, position);
+            draft.set_number("value", value);
+        }
+    }
+
+    fn finish(self, manifest: &Table, is_wide: bool, notes: &mut Vec<Note>) -> Result<Vec<NamedTable>> {
+        let wide = self.wide.finish("wide", manifest, Carried::All, notes)?;
+        let features = if is_wide {
+            NamedTable::new(FEATURES, wide.table.clone())
+        } else {
+            self.long.finish(FEATURES, manifest, Carried::All, notes)?
+        };
+        let mut tables = vec![
+            features,
+            wide,
+            self.recordings.finish("recordings", manifest, Carried::All, notes)?,
+            self.quality.finish("quality", manifest, Carried::Recording, notes)?,
+            self.missing.finish("missing", manifest, Carried::Recording, notes)?,
+        ];
+        let pairs: Vec<[String; 2]> = self.neighbours.into_iter().cloned().collect();
+        for (name, draft) in self.curves {
+            let curves = draft.finish(name, manifest, Carried::All, notes)?.table;
+            tables.push(NamedTable::new(name, curves.with_neighbours(pairs.clone())));
+        }
+        if !pairs.is_empty() {
+            let neighbours = Table::new("the table 'neighbours'", pairs.len())
+                .with_text("channel", pairs.iter().map(|[channel, _]| channel))?
+                .with_text("neighbour", pairs.iter().map(|[_, neighbour]| neighbour))?;
+            tables.push(NamedTable::new("neighbours", neighbours));
+        }
+        Ok(tables)
+    }
+}
+
+/// The columns of the manifest that a table begins with.
+#[derive(Clone, Copy, PartialEq)]
+enum Carried {
+    All,
+    Recording,
+}
+
+/// A table while it grows. A column is short if the last rows have no value in it.
+#[derive(Default)]
+struct Draft<'a> {
+    /// For each row, its row of the manifest.
+    owners: Vec<Option<usize>>,
+    text: Vec<TextColumn<'a>>,
+    numbers: Vec<NumberColumn>,
+    /// The place of each name among `numbers`, of which a wide table has thousands.
+    number_positions: HashMap<String, usize>,
+}
+
+struct TextColumn<'a> {
+    name: &'a str,
+    cells: Vec<&'a str>,
+}
+
+struct NumberColumn {
+    name: String,
+    cells: Vec<f64>,
+}
+
+impl<'a> Draft<'a> {
+    fn start_row(&mut self, owner: usize, keys: &'a [(String, String)]) {
+        self.owners.push(Some(owner));
+        for (key, level) in keys {
+            self.set_text(key, level);
+        }
+    }
+
+    fn set_text(&mut self, name: &'a str, value: &'a str) {
+        let position = self.text.iter().position(|column| column.name == name).unwrap_or(self.text.len());
+        if position == self.text.len() {
+            self.text.push(TextColumn { name, cells: Vec::new() });
+        }
+        let cells = &mut self.text[position].cells;
+        cells.resize(self.owners.len() - 1, "");
+        cells.push(value);
     }
 
     /// False if the row already had a value there.
-    fn number(&mut self, name: &str, value: f64) -> bool {
-        let column = self.positions.get(name).copied().unwrap_or_else(|| {
-            self.numbers.push((name.into(), Vec::new()));
-            *self.positions.entry(name.into()).or_insert(self.numbers.len() - 1)
-        });
-        let cells = &mut self.numbers[column].1;
-        let fresh = cells.len() < self.owners.len();
+    fn set_number(&mut self, name: &str, value: f64) -> bool {
+        let position = self.number_positions.get(name).copied().unwrap_or(self.numbers.len());
+        if position == self.numbers.len() {
+            self.number_positions.insert(name.into(), position);
+            self.numbers.push(NumberColumn { name: name.into(), cells: Vec::new() });
+        }
+        let cells = &mut self.numbers[position].cells;
+        let was_empty = cells.len() < self.owners.len();
         cells.resize(self.owners.len() - 1, f64::NAN);
         cells.push(value);
-        fresh
+        was_empty
     }
 
-    /// With `carried`, all the manifest's columns come first, and otherwise only `recording`.
-    fn finish(
-        self,
-        name: &str,
-        manifest: &Table,
-        carried: bool,
-        warnings: &mut Vec<String>,
-    ) -> Result<(String, Table)> {
+    fn set_quality(&mut self, name: &'a str, quality: &'a Quality) {
+        match quality {
+            Quality::Number(number) => _ = self.set_number(name, *number),
+            Quality::Text(text) => self.set_text(name, text),
+        }
+    }
+
+    fn has(&self, name: &str) -> bool {
+        self.number_positions.contains_key(name) || self.text.iter().any(|column| column.name == name)
+    }
+
+    fn finish(self, table_name: &str, manifest: &Table, carried: Carried, notes: &mut Vec<Note>) -> Result<NamedTable> {
         let height = self.owners.len();
-        let mut table = manifest.emptied(&format!("the table '{name}'"), height).with_warnings(Vec::new());
-        let taken = |name: &str| self.positions.contains_key(name) || self.text.iter().any(|own| own.0 == name);
-        for column in manifest.columns().filter(|own| carried || own.name() == "recording") {
-            let own = if taken(column.name()) { format!("manifest_{}", column.name()) } else { column.name().into() };
-            if own != column.name() {
-                warnings
-                    .push(format!("the manifest's column '{}' is named '{own}' in the table '{name}'", column.name()));
+        let source = format!("the table '{table_name}'");
+        let mut table = manifest.emptied(&source, height).with_notes(Vec::new());
+        for column in manifest.columns().filter(|column| carried == Carried::All || column.name() == RECORDING) {
+            let mut name = column.name().to_string();
+            if self.has(&name) {
+                name.insert_str(0, "manifest_");
+                let message = format!("the manifest's column '{}' is named '{name}' in {source}", column.name());
+                notes.push(Note::caution(Concern::SimilarNames, message));
             }
-            table = table.with_rows_of(&own, column, &self.owners)?;
+            table = table.with_rows_of(&name, column, &self.owners)?;
         }
-        for (name, mut cells) in self.text {
+        for TextColumn { name, mut cells } in self.text {
             cells.resize(height, "");
-            // Stages, conditions and regions keep the order of the recipe.
-            let (mut seen, mut order) = (std::collections::HashSet::new(), cells.clone());
-            order.retain(|level| !level.is_empty() && seen.insert(*level));
-            table = table.with_text(name, cells)?;
-            if ["stage", "condition", "roi"].contains(&name) {
-                table = table.with_levels(name, &order)?;
+            table = table.with_text(name, cells.iter().copied())?;
+            if ORDERED_KEYS.contains(&name) {
+                let mut seen = HashSet::new();
+                cells.retain(|level| !level.is_empty() && seen.insert(*level));
+                table = table.with_levels(name, &cells)?;
             }
         }
-        for (name, mut cells) in self.numbers {
+        for NumberColumn { name, mut cells } in self.numbers {
             cells.resize(height, f64::NAN);
             table = table.with_numbers(&name, cells)?;
         }
-        Ok((name.into(), table))
+        Ok(NamedTable::new(table_name, table))
     }
-}
-
-const NO_KEYS: &Keys = &Vec::new();
-
-fn add_quality<'a>(rows: &mut Rows<'a>, visit: &'a Visit, wanted: impl Fn(&str) -> bool) {
-    for (name, value) in visit.result.iter().flat_map(|own| &own.quality).filter(|own| wanted(&own.0)) {
-        match value {
-            Quality::Number(number) => drop(rows.number(name, *number)),
-            Quality::Text(text) => rows.text(name, text),
-        }
-    }
-}
-
-/// Every table, `features` first.
-pub(super) fn all(
-    manifest: &Manifest,
-    visits: &[Visit],
-    is_wide: bool,
-    warnings: &mut Vec<String>,
-) -> Result<Vec<(String, Table)>> {
-    let causes: Vec<String> = visits
-        .iter()
-        .map(|own| own.result.as_ref().err().map(|error| error.on_one_line().to_string()).unwrap_or_default())
-        .collect();
-    let [mut long, mut wide, mut recordings, mut quality, mut missing] = std::array::from_fn(|_| Rows::default());
-    let (mut curves, mut pairs): (Vec<(&str, Rows)>, Vec<[String; 2]>) = Default::default();
-    for (owner, visit) in visits.iter().enumerate() {
-        let (status, reason) = match visit.result.as_ref().map(|own| &own.excluded) {
-            Err(_) => ("failed", causes[owner].as_str()),
-            Ok(Some(reason)) => ("excluded", reason.as_str()),
-            Ok(None) => ("kept", ""),
-        };
-        quality.start(owner, NO_KEYS);
-        quality.text("status", status);
-        quality.text("reason", reason);
-        add_quality(&mut quality, visit, |_| true);
-        let Some(found) = visit.kept() else { continue };
-        recordings.start(owner, NO_KEYS);
-        add_quality(&mut recordings, visit, |name| !manifest.table.has(name));
-        wide.start(owner, NO_KEYS);
-        for row in &found.rows {
-            long.start(owner, &row.keys);
-            let suffix: String = row.keys.iter().map(|(_, level)| format!("_{level}")).collect();
-            for (name, value) in &row.values {
-                let number = *value.as_ref().unwrap_or(&f64::NAN);
-                long.number(name, number);
-                // A classifier would take the number of trials for a feature.
-                if name != "trials" && !wide.number(&format!("{name}{suffix}"), number) {
-                    return Err(Error::invalid_option(
-                        format!("two features would be the column '{name}{suffix}' of the wide table"),
-                        "rename a feature, a condition or a region",
-                    ));
-                }
-                if let Err(reason) = value {
-                    missing.start(owner, &row.keys);
-                    missing.text("feature", name);
-                    missing.text("reason", reason);
-                }
-            }
-        }
-        for curve in &found.curves {
-            let index = curves.iter().position(|own| own.0 == curve.name).unwrap_or_else(|| {
-                curves.push((&curve.name, Rows::default()));
-                curves.len() - 1
-            });
-            let rows = &mut curves[index].1;
-            for &[position, value] in &curve.points {
-                rows.start(owner, &curve.keys);
-                curve.frequency.map(|frequency| rows.number("frequency", frequency));
-                rows.number(&curve.axis, position);
-                rows.number("value", value);
-            }
-        }
-        pairs.extend(found.neighbours.iter().cloned());
-    }
-    pairs.sort();
-    pairs.dedup();
-    let known = &manifest.table;
-    let wide = wide.finish("wide", known, true, warnings)?;
-    let features =
-        if is_wide { ("features".into(), wide.1.clone()) } else { long.finish("features", known, true, warnings)? };
-    let mut all = vec![features, wide];
-    for (name, rows, carried) in
-        [("recordings", recordings, true), ("quality", quality, false), ("missing", missing, false)]
-    {
-        all.push(rows.finish(name, known, carried, warnings)?);
-    }
-    for (name, rows) in curves {
-        let (name, table) = rows.finish(name, known, true, warnings)?;
-        all.push((name, table.with_neighbours(pairs.clone())));
-    }
-    if !pairs.is_empty() {
-        let side = |side: usize| pairs.iter().map(move |pair| &pair[side]);
-        let table = Table::new("the table 'neighbours'", pairs.len());
-        all.push(("neighbours".into(), table.with_text("channel", side(0))?.with_text("neighbour", side(1))?));
-    }
-    Ok(all)
 }
 
 /// A table as results hold it.
-pub(crate) fn written(name: &str, table: &Table) -> DataTable {
-    let cells = |column: biomark_datasets::Column| -> Vec<Value> {
-        match column.numbers().ok().filter(|_| column.kind() == Kind::Numeric) {
-            Some(numbers) if numbers.iter().all(|own| own.is_nan() || (*own as u32) as f64 == *own) => {
-                numbers.into_iter().map(|own| Value::from((!own.is_nan()).then_some(own as usize))).collect()
-            }
-            Some(numbers) => numbers.into_iter().map(Value::from).collect(),
-            None => (0..table.len()).map(|row| column.text(row).into()).collect(),
-        }
-    };
-    DataTable::from_columns(name, table.columns().map(|column| (column.name().into(), cells(column))).collect())
+pub(super) fn to_data_table(name: &str, table: &Table) -> DataTable {
+    let columns = table.columns().map(|column| (column.name().into(), values(column, table.len())));
+    DataTable::from_columns(name, columns.collect())
+}
+
+/// A column that holds only counts is written without decimals.
+fn values(column: Column, height: usize) -> Vec<Value> {
+    if column.kind() == ColumnKind::Numeric
+        && let Ok(numbers) = column.numbers()
+    {
+        let are_counts = numbers.iter().all(|&number| number.is_nan() || f64::from(number as u32) == number);
+        let as_count = |number: f64| Value::from((!number.is_nan()).then_some(number as usize));
+        return numbers.into_iter().map(|number| if are_counts { as_count(number) } else { number.into() }).collect();
+    }
+    (0..height).map(|row| column.text(row).into()).collect()
 }

@@ -5,15 +5,15 @@ mod common;
 #[cfg(feature = "clap")]
 pub(crate) mod flags;
 mod keys;
-mod plain;
 mod schema;
+mod sections;
 mod setters;
 mod value;
 
 pub(crate) use common::{Common, common_setters};
 pub(crate) use keys::{deserialize, from_json, from_keys, serialize, to_keys};
-pub(crate) use plain::{levels, one_or_many, pairs, read_options};
 pub use schema::{AnalysisSchema, OptionSchema, ValueType};
+pub(crate) use sections::{read_options, take_names, take_section};
 pub(crate) use setters::setter;
 pub(crate) use value::{Field, OptionValue, choices};
 

@@ -1,168 +1,19 @@
-//! Looks at a table and drafts a plan for it.
+//! Drafts a plan for a table.
 
-use super::{Plan, keys};
-use crate::prepare::{names_subjects, names_time};
-use crate::{Analysis, Table};
-use biomark_datasets::{Categories, Kind};
+use super::Plan;
+use super::roles::{Grouping, Roles};
+use super::step::Step;
+use crate::{Analysis, Progress, Result, Table};
 use toml::Value;
 
-/// Words that suggest the groups of a study, the likeliest first.
-const GROUPS: [&str; 12] =
-    ["group", "arm", "trt", "treat", "diagnos", "dx", "class", "label", "status", "cohort", "condition", "outcome"];
-const MOST_COLUMNS: usize = 12;
+// A draft is a start, and should be short enough to read: these limit the columns that each analysis names.
+const MOST_DESCRIBED: usize = 12;
 const MOST_OUTCOMES: usize = 4;
+const MOST_CORRELATED: usize = 8;
 
-/// The keys of an analysis; one without a value is left out.
-type Keys = Vec<(&'static str, Option<Value>)>;
-
-/// What the columns of a table seem to be.
-struct Roles<'a> {
-    /// The column of subjects, if their rows repeat.
-    subject: Option<&'a str>,
-    group: Option<(&'a str, Vec<String>)>,
-    time: Option<&'a str>,
-    numeric: Vec<&'a str>,
-    /// The columns that describe subjects and not visits.
-    categorical: Vec<&'a str>,
-    subjects: usize,
-}
-
-/// Whether a column has one value for each subject.
-fn constant(own: &Categories, subjects: &Categories) -> bool {
-    let mut seen = vec![None; subjects.levels.len()];
-    subjects
-        .codes
-        .iter()
-        .zip(&own.codes)
-        .filter_map(|(a, b)| a.zip(*b))
-        .all(|(who, code)| *seen[who].get_or_insert(code) == code)
-}
-
-impl<'a> Roles<'a> {
-    fn of(table: &'a Table) -> Self {
-        let usable = || table.columns().filter(|own| !own.name().is_empty() && table.column(own.name()).is_ok());
-        let levels = |name: &str| table.column(name).and_then(|column| column.categories()).ok();
-        let repeating =
-            |own: &Categories| own.levels.len() > 2 && own.levels.len() < own.codes.iter().flatten().count();
-        let ids = usable().map(|own| own.name()).filter(|name| names_subjects(name));
-        let subject =
-            ids.filter_map(|name| Some((name, levels(name).filter(repeating)?))).max_by_key(|own| own.1.levels.len());
-        let fixed =
-            |name: &str| subject.as_ref().is_none_or(|(_, who)| levels(name).is_some_and(|own| constant(&own, who)));
-        let others = || usable().filter(|own| !names_subjects(own.name()));
-        let rank = |name: &str| GROUPS.iter().position(|word| name.to_lowercase().contains(word));
-        let few = |name: &str, most: usize| levels(name).is_some_and(|own| (2..=most).contains(&own.levels.len()));
-        let categorical = others().filter(|own| own.kind() == Kind::Categorical || rank(own.name()).is_some());
-        let categorical: Vec<&str> =
-            categorical.map(|own| own.name()).filter(|name| few(name, 8) && fixed(name)).collect();
-        let group = categorical.iter().copied().min_by_key(|name| rank(name).unwrap_or(GROUPS.len()));
-        let time = others().map(|own| own.name()).find(|name| subject.is_some() && names_time(name) && !fixed(name));
-        let numeric = others().filter(|own| own.kind() == Kind::Numeric).map(|own| own.name());
-        let numeric = numeric.filter(|name| !(categorical.contains(name) || time.is_some() && names_time(name)));
-        let groups = group.and_then(levels);
-        // Neither another coding of the groups nor the number of a replicate is a measurement.
-        let recodes = |name: &str| {
-            Some(name) != group && groups.iter().zip(levels(name)).any(|(groups, own)| constant(&own, groups))
-        };
-        let counts = |name: &str| {
-            let filled =
-                |((_, who), own): (&(&str, Categories), Categories)| own.levels.len() * who.levels.len() == table.len();
-            few(name, 8) && !fixed(name) && subject.iter().zip(levels(name)).any(filled)
-        };
-        let mut numeric: Vec<&str> =
-            numeric.take(10 * MOST_COLUMNS).filter(|name| !(few(name, 2) || recodes(name) || counts(name))).collect();
-        let categorical = categorical.iter().copied().filter(|name| !recodes(name)).collect();
-        // What changes between visits is the likelier outcome.
-        numeric.sort_by_cached_key(|name| subject.is_some() && fixed(name));
-        Self {
-            subjects: subject.as_ref().map_or(table.len(), |own| own.1.levels.len()),
-            subject: subject.as_ref().map(|own| own.0),
-            group: group.and_then(|name| Some((name, levels(name)?.levels))),
-            time,
-            numeric,
-            categorical,
-        }
-    }
-
-    /// Each analysis that may suit, with a comment.
-    fn analyses(&self) -> Vec<(&'static str, Keys)> {
-        let group = self.group.as_ref().map(|own| own.0);
-        let (text, list) = (|text: &str| Some(Value::from(text)), |names: &[&str]| Some(Value::from(names.to_vec())));
-        let (subject, holm) = (("subject", self.subject.and_then(text)), ("adjust", text("holm")));
-        let described = self.categorical.iter().filter(|name| Some(**name) != group).take(MOST_COLUMNS / 2);
-        let described: Vec<&str> = described.chain(&self.numeric).copied().take(MOST_COLUMNS).collect();
-        let outcomes = &self.numeric[..self.numeric.len().min(MOST_OUTCOMES)];
-        let formula = |right: String| {
-            (
-                "formula",
-                text(&format!(
-                    "{} ~ {right}",
-                    outcomes.iter().map(|name| quoted(name)).collect::<Vec<_>>().join(" + ")
-                )),
-            )
-        };
-        let mut all = vec![(
-            "Table 1. Add median = [...] for skewed columns, and tests = true or smd = true to compare the groups.",
-            vec![
-                ("kind", text("describe")),
-                ("columns", list(&described)),
-                ("group", group.and_then(text)),
-                subject.clone(),
-            ],
-        )];
-        let factor = ("factor", group.and_then(text));
-        match (self.subject, self.time, &self.group) {
-            (Some(id), Some(time), _) => {
-                let fixed = std::iter::once(time).chain(group).map(quoted).collect::<Vec<_>>().join(" * ");
-                let keys = vec![
-                    ("kind", text("lmm")),
-                    formula(format!("{fixed} + (1 | {})", quoted(id))),
-                    factor,
-                    holm.clone(),
-                ];
-                all.push((
-                    "A mixed model of each outcome. If subjects change at their own rates, give them a random slope.",
-                    keys,
-                ));
-            }
-            (.., Some((name, levels))) => {
-                let kind = if levels.len() == 2 { "wilcoxon" } else { "kruskal" };
-                let keys = vec![("kind", text(kind)), formula(quoted(name)), subject.clone(), holm.clone()];
-                all.push(("Rank tests between the groups. To compare means, use the kind ttest or anova.", keys));
-            }
-            _ => {}
-        }
-        all.push((
-            "Correlations. Add bootstrap = 2000 for BCa intervals.",
-            vec![
-                ("kind", text("correlate")),
-                ("x", list(&self.numeric[..self.numeric.len().min(8)])),
-                ("method", text("spearman")),
-                subject.clone(),
-                holm,
-            ],
-        ));
-        if let Some((name, levels)) = self.group.as_ref().filter(|(_, levels)| levels.len() == 2) {
-            let folds = ("folds", (self.subjects > 60).then_some(10.into()));
-            all.push((
-                "A lasso on every numeric column. List the features to use, and add permutations = 1000 for a p-value.",
-                vec![("kind", text("classify")), ("label", text(name)), ("positive", text(&levels[1])), subject, folds],
-            ));
-        }
-        all
-    }
-}
-
-/// A name as a formula takes it.
-fn quoted(name: &str) -> String {
-    let plain = name.starts_with(char::is_alphabetic) && name.chars().all(|c| c.is_alphanumeric() || c == '_');
-    if plain { name.into() } else { format!("`{name}`") }
-}
-
-/// Text that is safe in a comment.
-fn one_line(text: &str) -> String {
-    text.replace(char::is_control, " ")
-}
+/// With more subjects than this, leaving out one at a time is slow, so a classifier gets [`FOLDS`].
+const MOST_SUBJECTS_LEFT_OUT: usize = 60;
+const FOLDS: i64 = 10;
 
 impl Plan {
     /// A commented plan for this table that runs as it is. `reading` holds the keys that say where
@@ -171,35 +22,173 @@ impl Plan {
     /// # Errors
     /// If no analysis suits the table.
     #[doc(hidden)]
-    pub fn draft(table: &Table, reading: &str) -> crate::Result<String> {
+    pub fn draft(table: &Table, reading: &str) -> Result<String> {
         let roles = Roles::of(table);
-        let guesses =
-            [("subjects", roles.subject), ("groups", roles.group.as_ref().map(|own| own.0)), ("time", roles.time)];
-        let guesses = guesses.map(|(role, name)| format!("#   {role}: {}\n", one_line(name.unwrap_or("none found"))));
-        let example = Value::from(roles.numeric.first().copied().unwrap_or("column")).to_string();
-        let mut plan = format!(
-            "# A draft. Each [[analysis]] takes the options of its command, with underscores for hyphens.\n\
-             # The roles of the columns were guessed, so check them:\n{}\n{reading}title = \"Results\"\nseed = 1\n\
-             style = \"plain\" # or \"ama\", or \"apa\"\n\n[labels] # what the report calls each column\n# {example} = \"A label\"\n\n\
-             [units]\n# {example} = \"mg/dL\"\n",
-            guesses.concat(),
-            example = one_line(&example),
-        );
+        let proposals = proposals(&roles);
+        let mut plan = preamble(&roles, reading);
         let mut errors = Vec::new();
-        let analyses = roles.analyses();
-        for (comment, own) in &analyses {
-            let own: toml::Table =
-                own.iter().filter_map(|(key, value)| Some((key.to_string(), value.clone()?))).collect();
-            let lines: String = own.iter().map(|(key, value)| format!("{key} = {value}\n")).collect();
-            let tried = keys::read_step(own, 1).and_then(|step| match step.analysis {
-                Analysis::Classify(_) => step.analysis.check(table),
-                _ => step.analysis.run(table).map(drop),
-            });
-            match tried {
-                Ok(()) => plan += &format!("\n# {comment}\n[[analysis]]\n{lines}"),
+        for proposal in &proposals {
+            match proposal.try_on(table) {
+                Ok(()) => plan += &proposal.written(),
                 Err(error) => errors.push(error),
             }
         }
-        if errors.len() == analyses.len() { Err(errors.swap_remove(0)) } else { Ok(plan) }
+        if errors.len() == proposals.len() { Err(errors.swap_remove(0)) } else { Ok(plan) }
     }
+}
+
+/// All that comes before the analyses.
+fn preamble(roles: &Roles, reading: &str) -> String {
+    let guess = |column: Option<&str>| one_line(column.unwrap_or("none found"));
+    let subjects = guess(roles.subject);
+    let groups = guess(roles.group_name());
+    let time = guess(roles.time);
+    let example = one_line(&Value::from(roles.measurements.first().copied().unwrap_or("column")).to_string());
+    format!(
+        r#"# A draft. Each [[analysis]] takes the options of its command, with underscores for hyphens.
+# The roles of the columns were guessed, so check them:
+#   subjects: {subjects}
+#   groups: {groups}
+#   time: {time}
+
+{reading}title = "Results"
+seed = 1
+style = "plain" # or "ama", or "apa"
+
+[labels] # what the report calls each column
+# {example} = "A label"
+
+[units]
+# {example} = "mg/dL"
+"#
+    )
+}
+
+/// An analysis that may suit the table.
+struct Proposal {
+    comment: &'static str,
+    keys: toml::Table,
+}
+
+impl Proposal {
+    fn new(kind: &str, comment: &'static str) -> Self {
+        Self { comment, keys: toml::Table::new() }.with("kind", kind)
+    }
+
+    fn with(mut self, key: &str, value: impl Into<Value>) -> Self {
+        self.keys.insert(key.into(), value.into());
+        self
+    }
+
+    /// Adds the key if there is such a column.
+    fn with_column(self, key: &str, column: Option<&str>) -> Self {
+        match column {
+            Some(column) => self.with(key, column),
+            None => self,
+        }
+    }
+
+    /// Runs it. A classifier would take too long, and is only checked.
+    fn try_on(&self, table: &Table) -> Result<()> {
+        let analysis = Step::read(self.keys.clone(), 1)?.analysis;
+        match analysis {
+            Analysis::Classify(_) => analysis.check(table),
+            _ => analysis.compute(table, &Progress::default()).map(drop),
+        }
+    }
+
+    fn written(&self) -> String {
+        let mut lines = format!("\n# {}\n[[analysis]]\n", self.comment);
+        for (key, value) in &self.keys {
+            lines += &format!("{key} = {value}\n");
+        }
+        lines
+    }
+}
+
+fn proposals(roles: &Roles) -> Vec<Proposal> {
+    let mut proposals = vec![description(roles)];
+    if let (Some(subject), Some(time)) = (roles.subject, roles.time) {
+        proposals.push(mixed_model(roles, subject, time));
+    } else if let Some(group) = &roles.group {
+        proposals.push(rank_tests(roles, group));
+    }
+    proposals.push(correlations(roles));
+    if let Some(group) = &roles.group
+        && let [_, positive] = &group.categories.levels[..]
+    {
+        proposals.push(classifier(roles, group.name, positive));
+    }
+    proposals
+}
+
+fn description(roles: &Roles) -> Proposal {
+    let comment =
+        "Table 1. Add median = [...] for skewed columns, and tests = true or smd = true to compare the groups.";
+    let mut columns = roles.categorical.clone();
+    columns.retain(|name| Some(*name) != roles.group_name());
+    columns.truncate(MOST_DESCRIBED / 2);
+    columns.extend(&roles.measurements);
+    columns.truncate(MOST_DESCRIBED);
+    Proposal::new("describe", comment)
+        .with("columns", columns)
+        .with_column("group", roles.group_name())
+        .with_column("subject", roles.subject)
+}
+
+fn mixed_model(roles: &Roles, subject: &str, time: &str) -> Proposal {
+    let comment = "A mixed model of each outcome. If subjects change at their own rates, give them a random slope.";
+    let fixed_effects = match roles.group_name() {
+        Some(group) => format!("{} * {}", quoted(time), quoted(group)),
+        None => quoted(time),
+    };
+    Proposal::new("lmm", comment)
+        .with("formula", format!("{} ~ {fixed_effects} + (1 | {})", outcomes(roles), quoted(subject)))
+        .with_column("factor", roles.group_name())
+        .with("adjust", "holm")
+}
+
+fn rank_tests(roles: &Roles, group: &Grouping) -> Proposal {
+    let kind = if group.categories.levels.len() == 2 { "wilcoxon" } else { "kruskal" };
+    Proposal::new(kind, "Rank tests between the groups. To compare means, use the kind ttest or anova.")
+        .with("formula", format!("{} ~ {}", outcomes(roles), quoted(group.name)))
+        .with_column("subject", roles.subject)
+        .with("adjust", "holm")
+}
+
+fn correlations(roles: &Roles) -> Proposal {
+    let columns: Vec<&str> = roles.measurements.iter().copied().take(MOST_CORRELATED).collect();
+    Proposal::new("correlate", "Correlations. Add bootstrap = 2000 for BCa intervals.")
+        .with("x", columns)
+        .with("method", "spearman")
+        .with_column("subject", roles.subject)
+        .with("adjust", "holm")
+}
+
+fn classifier(roles: &Roles, label: &str, positive: &str) -> Proposal {
+    let comment =
+        "A lasso on every numeric column. List the features to use, and add permutations = 1000 for a p-value.";
+    let proposal = Proposal::new("classify", comment)
+        .with("label", label)
+        .with("positive", positive)
+        .with_column("subject", roles.subject);
+    if roles.subject_count > MOST_SUBJECTS_LEFT_OUT { proposal.with("folds", FOLDS) } else { proposal }
+}
+
+/// The left side of a formula.
+fn outcomes(roles: &Roles) -> String {
+    let names: Vec<String> = roles.measurements.iter().take(MOST_OUTCOMES).map(|name| quoted(name)).collect();
+    names.join(" + ")
+}
+
+/// A name as a formula takes it.
+fn quoted(name: &str) -> String {
+    let is_plain =
+        name.starts_with(char::is_alphabetic) && name.chars().all(|letter| letter.is_alphanumeric() || letter == '_');
+    if is_plain { name.into() } else { format!("`{name}`") }
+}
+
+/// Text that is safe in a comment.
+fn one_line(text: &str) -> String {
+    text.replace(char::is_control, " ")
 }

@@ -1,85 +1,107 @@
 //! The `[[shape]]` steps of a plan.
 
-use crate::options::{one_or_many, read_options};
+use crate::options::{options, read_options};
+use crate::prepare::readable;
 use crate::reading::Reading;
 use crate::shaping::{Average, Derive, Join, Long, Wide};
 use crate::{Cause, Error, Note, Result, Table};
-use biomark_datasets::suggestion;
-use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 
 const KINDS: [&str; 6] = ["long", "wide", "join", "derive", "average", "filter"];
 
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-pub(super) struct JoinKeys {
-    data: PathBuf,
-    #[serde(deserialize_with = "one_or_many")]
-    by: Vec<String>,
-    #[serde(flatten)]
-    reading: Reading,
+options! {
+    struct JoinKeys {
+        /// The other table
+        data: PathBuf,
+        /// The columns that identify a row in both
+        by: Vec<String>,
+        ..reading: Reading
+    }
 }
 
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-pub(super) struct FilterKeys {
-    #[serde(rename = "where")]
-    condition: String,
+options! {
+    struct FilterKeys {
+        /// The condition that the rows must meet
+        #[option(key = "where")]
+        condition: String,
+    }
 }
 
 #[derive(Debug, Clone, PartialEq)]
-pub(super) enum Shape {
+pub(super) struct Shape {
+    /// How messages refer to it.
+    context: String,
+    change: Change,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+enum Change {
     Long(Long),
     Wide(Wide),
-    Join(JoinKeys),
+    Join(Box<JoinKeys>),
     Derive(Derive),
     Average(Average),
     Filter(FilterKeys),
 }
 
 impl Shape {
-    /// Paths are relative to the `plan`.
-    pub fn read(mut keys: toml::Table, plan: &Path) -> Result<Self> {
-        match keys.remove("kind").as_ref().and_then(toml::Value::as_str).unwrap_or("") {
-            "long" => read_options(keys).map(Self::Long),
-            "wide" => read_options(keys).map(Self::Wide),
-            "join" => read_options(keys)
-                .map(|own: JoinKeys| Self::Join(JoinKeys { data: plan.with_file_name(&own.data), ..own })),
-            "derive" => read_options(keys).map(Self::Derive),
-            "average" => read_options(keys).map(Self::Average),
-            "filter" => read_options(keys).map(Self::Filter),
-            kind => Err(Error::invalid_option(format!("unknown kind '{kind}'"), suggestion(kind, &KINDS, "kinds"))),
-        }
+    /// `number` is its place in the plan, from 1. Paths are relative to the `plan`.
+    pub fn read(keys: toml::Table, number: usize, plan: &Path) -> Result<Self> {
+        let context = format!("shape {number}");
+        let change = Change::read(keys, plan).map_err(|error| error.within(&context))?;
+        Ok(Self { context, change })
     }
 
+    /// The further table that it reads.
     pub fn file(&self) -> Option<PathBuf> {
-        if let Self::Join(keys) = self { Some(keys.data.clone()) } else { None }
+        if let Change::Join(join) = &self.change { Some(join.data.clone()) } else { None }
     }
 
     pub fn apply(&self, table: &Table) -> Result<Table> {
-        match self {
-            Self::Long(step) => step.apply(table),
-            Self::Wide(step) => step.apply(table),
-            Self::Join(keys) => Join::new(keys.reading.read(&keys.data)?, &keys.by).apply(table),
-            Self::Derive(step) => step.apply(table),
-            Self::Average(step) => step.apply(table),
-            Self::Filter(FilterKeys { condition }) => {
-                let kept = table.filter(condition)?;
-                if kept.is_empty() {
-                    return Err(Error::input(
-                        Cause::Other,
-                        format!("no row of {} meets \"{condition}\"", table.source()),
-                        "loosen the condition",
-                    ));
-                }
-                let (lost, total) = (table.len() - kept.len(), table.len());
-                let warning = (lost > 0).then(|| Note::FilteredRows {
-                    left_out: lost,
-                    total,
-                    condition: crate::prepare::readable(condition),
-                });
-                Ok(kept.with_notes(table.notes().iter().cloned().chain(warning).collect()))
+        self.change.apply(table).map_err(|error| error.within(&self.context))
+    }
+}
+
+impl Change {
+    fn read(mut keys: toml::Table, plan: &Path) -> Result<Self> {
+        let kind = keys.remove("kind");
+        match kind.as_ref().and_then(toml::Value::as_str).unwrap_or_default() {
+            "long" => read_options(keys).map(Self::Long),
+            "wide" => read_options(keys).map(Self::Wide),
+            "join" => {
+                let mut join: JoinKeys = read_options(keys)?;
+                join.data = plan.with_file_name(&join.data);
+                Ok(Self::Join(Box::new(join)))
             }
+            "derive" => read_options(keys).map(Self::Derive),
+            "average" => read_options(keys).map(Self::Average),
+            "filter" => read_options(keys).map(Self::Filter),
+            kind => Err(Error::unknown_name(format!("unknown kind '{kind}'"), kind, &KINDS, "kinds")),
         }
     }
+
+    fn apply(&self, table: &Table) -> Result<Table> {
+        match self {
+            Self::Long(long) => long.apply(table),
+            Self::Wide(wide) => wide.apply(table),
+            Self::Join(join) => Join::new(join.reading.read(&join.data)?, &join.by).apply(table),
+            Self::Derive(derive) => derive.apply(table),
+            Self::Average(average) => average.apply(table),
+            Self::Filter(filter) => filtered(table, &filter.condition),
+        }
+    }
+}
+
+fn filtered(table: &Table, condition: &str) -> Result<Table> {
+    let kept = table.filter(condition)?;
+    if kept.is_empty() {
+        let message = format!("no row of {} meets \"{condition}\"", table.source());
+        return Err(Error::input(Cause::TooLittleData, message, "loosen the condition"));
+    }
+    let mut notes = table.notes().to_vec();
+    let left_out = table.len() - kept.len();
+    if left_out > 0 {
+        notes.push(Note::FilteredRows { left_out, total: table.len(), condition: readable(condition) });
+    }
+    Ok(kept.with_notes(notes))
 }
