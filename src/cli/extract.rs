@@ -1,8 +1,9 @@
 //! `extract` and `beats`.
 
 use super::writing::Writing;
-use crate::{Result, Spelling};
+use super::{bars, require_every_recording};
 use crate::command::{CACHE, beats};
+use crate::{Result, Spelling};
 use clap::Args;
 use std::path::PathBuf;
 
@@ -88,14 +89,16 @@ impl Extract {
         if self.list {
             return writing.write(extract.list()?, None, self.manifest.as_slice());
         }
-        let found = extract.run_with(&super::bars::progress())?;
-        let (inputs, failed) = (found.inputs().to_vec(), found.failures().len());
-        let section = match writing.only().filter(|name| found.table(name).is_ok()) {
-            Some(only) => found.section_with(|name| name == only),
-            None => found.into_section(),
+        let extracted = extract.run_with(&bars::progress())?;
+        let inputs = extracted.inputs().to_vec();
+        let failed = extracted.failures().len();
+        // `--table` can also choose those that a report leaves out, such as `wide`.
+        let section = match writing.chosen_table() {
+            Some(chosen) if extracted.table(chosen).is_ok() => extracted.section_with(|name| name == chosen),
+            _ => extracted.into_section(),
         };
         writing.write(section, None, &inputs)?;
-        super::incomplete(failed)
+        require_every_recording(failed)
     }
 }
 
@@ -116,7 +119,8 @@ pub(super) struct Beats {
 
 impl Beats {
     pub fn execute(self) -> Result<()> {
-        self.writing.format()?;
-        self.writing.write(beats(&self.input, self.channel, self.rate, Spelling::Flag)?, None, &[self.input])
+        self.writing.check()?;
+        let section = beats(&self.input, self.channel, self.rate, Spelling::Flag)?;
+        self.writing.write(section, None, &[self.input])
     }
 }

@@ -1,10 +1,11 @@
 //! `init`
 
-use super::{cannot_write, print, tell};
+use super::{print, tell, write_files};
 use crate::command::Reading;
 use crate::{Cause, Error, Plan, Result};
+use biomark_common::{message, option};
 use clap::Args;
-use std::path::{Path, PathBuf};
+use std::path::{Path, PathBuf, absolute};
 
 #[derive(Debug, Args)]
 pub(super) struct Init {
@@ -21,24 +22,22 @@ pub(super) struct Init {
 impl Init {
     pub fn execute(self) -> Result<()> {
         let table = self.reading.read(&self.input)?;
-        let plan = Plan::draft(&table, &self.reading.keys(&seen_from(&self.out, &self.input)?))?;
+        let reading_keys = self.reading.keys(&seen_from(&self.out, &self.input)?);
+        let plan = Plan::draft(&table, &reading_keys)?;
         if std::fs::read(&self.out).is_ok_and(|present| !present.is_empty() && present != plan.as_bytes()) {
-            return Err(Error::input(
-                Cause::Other,
-                format!("{} is there already", self.out.display()),
-                "choose another name with --out",
-            ));
+            let hint = message!["choose another name with ", option("out")];
+            return Err(Error::input(Cause::CannotWrite, format!("{} is there already", self.out.display()), hint));
         }
-        biomark_report::files::write_all(&[(self.out.clone(), plan.clone().into())], &[self.input])
-            .map_err(cannot_write)?;
+        write_files(&[(self.out.clone(), plan.clone().into())], &[self.input])?;
         print(plan.as_bytes())?;
-        tell(&format!("wrote {0}; edit it, then: biomark run {0}", self.out.display()));
+        tell(format!("wrote {0}; edit it, then: biomark run {0}", self.out.display()));
         Ok(())
     }
 }
 
 /// The path of the table as the plan names it: relative if it lies in the plan's folder or below.
 fn seen_from(plan: &Path, table: &Path) -> Result<PathBuf> {
-    let (plan, table) = (std::path::absolute(plan)?, std::path::absolute(table)?);
+    let plan = absolute(plan)?;
+    let table = absolute(table)?;
     Ok(plan.parent().and_then(|folder| table.strip_prefix(folder).ok()).unwrap_or(&table).into())
 }

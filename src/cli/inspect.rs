@@ -1,8 +1,9 @@
 //! `inspect`
 
 use super::writing::Writing;
-use crate::{Result, Spelling};
 use crate::command::{Reading, inspect_recording, inspect_table};
+use crate::{Result, Spelling};
+use biomark_signals::io::is_recording;
 use clap::Args;
 use std::path::PathBuf;
 
@@ -22,8 +23,8 @@ pub(super) struct Inspect {
 
 impl Inspect {
     pub fn execute(self) -> Result<()> {
-        self.writing.format()?;
-        let section = if self.rate.is_some() || biomark_signals::io::is_recording(&self.input) {
+        self.writing.check()?;
+        let section = if self.rate.is_some() || is_recording(&self.input) {
             inspect_recording(&self.input, self.rate, Spelling::Flag)?
         } else {
             inspect_table(&self.reading.read(&self.input)?, Spelling::Flag)

@@ -9,14 +9,22 @@ mod invocation;
 mod study;
 mod writing;
 
-use crate::{Cause, Error, ErrorKind, Report, Result, Spelling};
-use biomark_common::{message, option};
+use crate::{Cause, Error, ErrorKind, Message, Report, Result, Spelling};
+use biomark_common::{counted, message, option};
+use biomark_datasets::is_guarding_reader;
+use biomark_report::files::{File, write_all};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{CommandFactory, Parser, Subcommand};
 use serde::de::{DeserializeOwned, IntoDeserializer};
 use std::io::Write;
 use std::num::NonZeroU16;
+use std::path::PathBuf;
 use std::process::ExitCode;
+
+/// The exit status when the data are at fault.
+const BAD_INPUT: u8 = 1;
+/// The exit status when the request is at fault, as for the arguments that clap refuses.
+const BAD_USAGE: u8 = 2;
 
 /// Parses a flag's value by the names that a plan uses.
 fn choice<T: DeserializeOwned + Clone + Send + Sync + 'static>(
@@ -80,8 +88,8 @@ pub fn main() -> ExitCode {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             let error = error.spelled(Spelling::Flag);
-            tell(&format!("error: {error}"));
-            ExitCode::from(if error.kind() == ErrorKind::Usage { 2 } else { 1 })
+            tell(format!("error: {error}"));
+            ExitCode::from(if error.kind() == ErrorKind::Usage { BAD_USAGE } else { BAD_INPUT })
         }
     }
 }
@@ -89,23 +97,17 @@ pub fn main() -> ExitCode {
 /// Other crates' readers panic on some damaged files. The library reports those as errors, and the
 /// command keeps the panics' own messages off the terminal.
 fn quieten_damaged_files() {
-    let usual = std::panic::take_hook();
+    let usual_hook = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
-        if !biomark_datasets::is_guarding_reader() {
-            usual(panic);
+        if !is_guarding_reader() {
+            usual_hook(panic);
         }
     }));
 }
 
 fn execute(cli: Cli) -> Result<()> {
     if let Some(threads) = cli.threads {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.get().into()).build_global();
-        pool.map_err(|error| {
-            Error::invalid_option(
-                format!("cannot start {threads} threads: {error}"),
-                message!["ask for fewer with ", option("threads")],
-            )
-        })?;
+        start_threads(threads)?;
     }
     match cli.command {
         Command::Completions { shell } => {
@@ -123,30 +125,46 @@ fn execute(cli: Cli) -> Result<()> {
     }
 }
 
+fn start_threads(threads: NonZeroU16) -> Result<()> {
+    rayon::ThreadPoolBuilder::new().num_threads(threads.get().into()).build_global().map_err(|error| {
+        let hint = message!["ask for fewer with ", option("threads")];
+        Error::usage(Cause::LimitExceeded, format!("cannot start {threads} threads: {error}"), hint)
+    })
+}
+
+/// Writes files, unless one of them is among the `inputs`.
+fn write_files(files: &[File], inputs: &[PathBuf]) -> Result<()> {
+    write_all(files, inputs).map_err(cannot_write)
+}
+
 /// A failure to write where `--out` points.
 fn cannot_write(error: std::io::Error) -> Error {
     Error::from(error).with_hint(message!["choose another place with ", option("out")])
 }
 
 /// Results that lack recordings are written, but are no success.
-fn incomplete(failed: usize) -> Result<()> {
+fn require_every_recording(failed: usize) -> Result<()> {
     if failed == 0 {
         return Ok(());
     }
     Err(Error::input(
         Cause::TooLittleData,
-        format!("the results lack {} that failed", biomark_report::number::counted(failed, "recording")),
+        format!("the results lack {} that failed", counted(failed, "recording")),
         "the warnings give the causes; mend those, or take the recordings off the list",
     ))
 }
 
-/// Writes to standard error, which may be closed. Users' text cannot steer the terminal.
-fn tell(message: &str) {
-    let _ = writeln!(std::io::stderr(), "{}", message.replace(|c: char| c.is_control() && c != '\n', " "));
+/// Writes a line to standard error, which may be closed. Users' text cannot steer the terminal.
+fn tell(message: impl Into<Message>) {
+    let text = message.into().spelled(Spelling::Flag);
+    let printable = text.replace(|character: char| character.is_control() && character != '\n', " ");
+    let _ = writeln!(std::io::stderr(), "{printable}");
 }
 
 fn warn(report: &Report) {
-    report.warnings().for_each(|warning| tell(&format!("warning: {warning}")));
+    for warning in report.warnings() {
+        tell(format!("warning: {warning}"));
+    }
 }
 
 /// Writes to standard output. A reader that has seen enough is not an error.

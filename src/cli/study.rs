@@ -1,15 +1,15 @@
 //! `run`
 
-use super::choice;
 use super::writing::{FORMATS, STYLES, printable};
-use super::{cannot_write, print, tell, warn};
-use crate::{Format, Plan, Result, Style};
-use biomark_report::files::write_all;
+use super::{bars, cannot_write, choice, print, require_every_recording, tell, warn, write_files};
+use crate::command::{PlanRun, run_plan};
+use crate::{Format, Plan, Report, Result, Style};
 use clap::Args;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+// How the report of a plan looks. A doc comment here would become the help of the commands that share it.
 #[derive(Debug, Args)]
-pub(super) struct Form {
+pub(super) struct Appearance {
     /// Also print the report in this format
     #[arg(long, value_parser = choice::<Format>(FORMATS))]
     format: Option<Format>,
@@ -27,25 +27,34 @@ pub(super) struct Run {
     #[arg(long, value_name = "DIR")]
     pub out: Option<PathBuf>,
     #[command(flatten)]
-    pub form: Form,
+    pub appearance: Appearance,
 }
 
 impl Run {
     pub fn execute(self) -> Result<()> {
-        let format = self.form.format.map(printable).transpose()?;
+        let printed_format = self.appearance.format.map(printable).transpose()?;
         let plan = Plan::read(&self.plan)?;
-        let mut report = plan.run_with(&super::bars::progress())?;
-        report.style = self.form.style.unwrap_or(report.style);
+        let PlanRun { mut report, inputs, failed_recordings, .. } = run_plan(&plan, &bars::progress())?;
+        report.style = self.appearance.style.unwrap_or(report.style);
         let out = self.out.unwrap_or_else(|| self.plan.with_file_name("report"));
-        let single = Format::of(&out).filter(|_| !out.is_dir());
-        match single {
-            Some(format) => write_all(&report.to_file(&out, format), &plan.inputs()).map_err(cannot_write)?,
-            None => report.replace_folder(&out, &plan.inputs()).map_err(cannot_write)?,
+        let main_file = write_report(&report, &out, &inputs)?;
+        if let Some(format) = printed_format {
+            print(&report.render(format))?;
         }
-        format.map_or(Ok(()), |format| print(&report.render(format)))?;
         warn(&report);
-        tell(&format!("wrote {}", if single.is_some() { out } else { out.join("report.html") }.display()));
-        let statuses = report.sections.iter().filter_map(|(_, section)| section.table("quality")?.column("status"));
-        super::incomplete(statuses.flatten().filter(|own| own.as_str() == Some("failed")).count())
+        tell(format!("wrote {}", main_file.display()));
+        require_every_recording(failed_recordings)
     }
+}
+
+/// Writes one file if `out` has the extension of a format, and else a folder. Returns the file to open.
+fn write_report(report: &Report, out: &Path, inputs: &[PathBuf]) -> Result<PathBuf> {
+    if let Some(format) = Format::of(out)
+        && !out.is_dir()
+    {
+        write_files(&report.to_file(out, format), inputs)?;
+        return Ok(out.into());
+    }
+    report.replace_folder(out, inputs).map_err(cannot_write)?;
+    Ok(out.join("report.html"))
 }

@@ -1,8 +1,9 @@
 //! The options that say where a result goes, and in what form.
 
-use super::choice;
-use super::{cannot_write, print, tell, warn};
+use super::{choice, print, tell, warn, write_files};
 use crate::{Error, Format, Report, Result, Section, Style};
+use biomark_common::{message, option};
+use biomark_report::files::File;
 use clap::Args;
 use std::io::IsTerminal;
 use std::path::PathBuf;
@@ -33,59 +34,63 @@ pub(super) struct Writing {
 /// Refuses to print a Word document on a terminal.
 pub(super) fn printable(format: Format) -> Result<Format> {
     if format == Format::Docx && std::io::stdout().is_terminal() {
-        return Err(Error::invalid_option(
-            "a Word document cannot be shown on a terminal",
-            "write it with --out report.docx",
-        ));
+        let hint = message!["write it with ", option("out").text("report.docx")];
+        return Err(Error::invalid_option("a Word document cannot be shown on a terminal", hint));
     }
     Ok(format)
 }
 
 impl Writing {
     pub fn format(&self) -> Result<Format> {
-        match (self.format, &self.out) {
-            (format, None) => printable(format.unwrap_or_default()),
-            (format, Some(path)) => format.or(Format::of(path)).ok_or_else(|| {
-                Error::invalid_option(
-                    format!("the extension of {} names no format", path.display()),
-                    format!("add --format, one of {}; figures go to --figures DIR", FORMATS.join(", ")),
-                )
-            }),
-        }
+        let Some(path) = &self.out else { return printable(self.format.unwrap_or_default()) };
+        self.format.or(Format::of(path)).ok_or_else(|| {
+            let add_format = message!["add ", option("format"), ", one of ", FORMATS.join(", ")];
+            let hint = message![add_format, "; figures go to ", option("figures").text("DIR")];
+            Error::invalid_option(format!("the extension of {} names no format", path.display()), hint)
+        })
+    }
+
+    /// Refuses a result that could not be written, before any work is done on it.
+    pub fn check(&self) -> Result<()> {
+        self.format().map(drop)
     }
 
     pub fn shows_figures(&self) -> Result<bool> {
-        let in_file = self.out.is_some() && matches!(self.format()?, Format::Markdown | Format::Latex);
-        Ok(matches!(self.format()?, Format::Html | Format::Docx) || in_file || self.figures.is_some())
+        let in_document = match self.format()? {
+            Format::Html | Format::Docx => true,
+            // These refer to files of figures, which need a place beside the document.
+            Format::Markdown | Format::Latex => self.out.is_some(),
+            _ => false,
+        };
+        Ok(in_document || self.figures.is_some())
     }
 
-    pub fn only(&self) -> Option<&str> {
+    pub fn chosen_table(&self) -> Option<&str> {
         self.only.as_deref()
     }
 
+    /// Writes or prints a result, with the `plan` that would repeat it. No file among the `inputs` is overwritten.
     pub fn write(&self, mut section: Section, plan: Option<String>, inputs: &[PathBuf]) -> Result<()> {
         let format = self.format()?;
-        let names: Vec<String> =
-            section.tables.iter().filter(|table| table.rows().len() > 0).map(|table| table.name().into()).collect();
-        if let Some(only) = &self.only {
-            section.tables.retain(|table| table.name() == only);
+        let filled_tables = section.tables.iter().filter(|table| table.rows().len() > 0);
+        let names: Vec<String> = filled_tables.map(|table| table.name().into()).collect();
+        if let Some(chosen) = self.chosen_table() {
+            section.tables.retain(|table| table.name() == chosen);
             if section.tables.is_empty() {
-                return Err(Error::invalid_option(
-                    format!("the result has no table '{only}'"),
-                    biomark_datasets::suggestion(only, &names, "tables"),
-                ));
+                let message = format!("the result has no table '{chosen}'");
+                return Err(Error::unknown_name(message, chosen, &names, "tables"));
             }
         }
         let mut report = Report::from(section);
-        (report.style, report.plan) = (self.style.unwrap_or_default(), plan);
-        let document = self.out.iter().flat_map(|path| report.to_file(path, format));
-        let files: Vec<_> = document.chain(self.figures.iter().flat_map(|folder| report.to_figures(folder))).collect();
-        biomark_report::files::write_all(&files, inputs).map_err(cannot_write)?;
+        report.style = self.style.unwrap_or_default();
+        report.plan = plan;
+        write_files(&self.files(&report, format), inputs)?;
         if self.out.is_none() {
             print(&report.render(format))?;
-        }
-        if format == Format::Csv && self.out.is_none() && self.only.is_none() && names.len() > 1 {
-            tell(&format!("note: this is the table '{}'; choose among {} with --table", names[0], names.join(", ")));
+            if format == Format::Csv && self.only.is_none() && names.len() > 1 {
+                let note = format!("note: this is the table '{}'; choose among {}", names[0], names.join(", "));
+                tell(message![note, " with ", option("table")]);
+            }
         }
         if self.figures.is_some() && report.figures().next().is_none() {
             tell("note: this result has no figures");
@@ -94,5 +99,16 @@ impl Writing {
         // The process is about to end, which frees a large report far sooner.
         std::mem::forget(report);
         Ok(())
+    }
+
+    fn files(&self, report: &Report, format: Format) -> Vec<File> {
+        let mut files = Vec::new();
+        if let Some(path) = &self.out {
+            files.extend(report.to_file(path, format));
+        }
+        if let Some(folder) = &self.figures {
+            files.extend(report.to_figures(folder));
+        }
+        files
     }
 }

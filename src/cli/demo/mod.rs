@@ -2,15 +2,16 @@
 
 mod cohorts;
 
-use super::study::{Form, Run};
-use super::{cannot_write, tell};
+use super::study::{Appearance, Run};
+use super::{bars, tell, write_files};
 use crate::{Cause, Error, Result};
+use biomark_common::{message, option};
 use biomark_datasets::bundled;
-use biomark_report::files::{File, write_all};
+use biomark_report::files::File;
 use clap::Args;
-use cohorts::{Cohort, Person};
+use cohorts::{Cohort, Person, Simulated};
 use rayon::prelude::*;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 /// A bundled study.
 #[derive(Debug, Clone, Copy, clap::ValueEnum)]
@@ -32,35 +33,40 @@ enum Study {
 }
 
 enum Data {
-    /// The name and the contents of a table.
-    Table(&'static str, &'static str),
-    /// A recipe, and the cohort that it is run on.
-    Simulated(&'static str, Cohort),
+    Real { file_name: &'static str, table: &'static str },
+    Simulated { recipe: &'static str, cohort: Cohort },
+}
+
+/// The text of a file among the examples.
+macro_rules! example_file {
+    ($path:literal) => {
+        include_str!(concat!("../../../examples/", $path))
+    };
 }
 
 impl Study {
-    fn plan_and_data(self) -> (&'static str, Data) {
-        macro_rules! simulated {
-            ($name:literal, $cohort:ident) => {
-                (
-                    include_str!(concat!("../../../examples/", $name, "/study.toml")),
-                    Data::Simulated(
-                        include_str!(concat!("../../../examples/", $name, "/recipe.toml")),
-                        cohorts::$cohort,
-                    ),
-                )
-            };
-        }
+    fn plan(self) -> &'static str {
         match self {
-            Self::Pbc => (include_str!("../../../examples/pbc.toml"), Data::Table("pbc.csv", bundled::PBC)),
-            Self::Alzheimer => {
-                (include_str!("../../../examples/alzheimer.toml"), Data::Table("alzheimer.csv", bundled::ALZHEIMER))
-            }
-            Self::Auditory => simulated!("auditory", AUDITORY),
-            Self::Variability => simulated!("variability", VARIABILITY),
-            Self::Severity => simulated!("severity", SEVERITY),
-            Self::Resting => simulated!("resting", RESTING),
-            Self::Coherence => simulated!("coherence", COHERENCE),
+            Self::Pbc => example_file!("pbc.toml"),
+            Self::Alzheimer => example_file!("alzheimer.toml"),
+            Self::Auditory => example_file!("auditory/study.toml"),
+            Self::Variability => example_file!("variability/study.toml"),
+            Self::Severity => example_file!("severity/study.toml"),
+            Self::Resting => example_file!("resting/study.toml"),
+            Self::Coherence => example_file!("coherence/study.toml"),
+        }
+    }
+
+    fn data(self) -> Data {
+        let simulated = |recipe, cohort| Data::Simulated { recipe, cohort };
+        match self {
+            Self::Pbc => Data::Real { file_name: "pbc.csv", table: bundled::PBC },
+            Self::Alzheimer => Data::Real { file_name: "alzheimer.csv", table: bundled::ALZHEIMER },
+            Self::Auditory => simulated(example_file!("auditory/recipe.toml"), cohorts::AUDITORY),
+            Self::Variability => simulated(example_file!("variability/recipe.toml"), cohorts::VARIABILITY),
+            Self::Severity => simulated(example_file!("severity/recipe.toml"), cohorts::SEVERITY),
+            Self::Resting => simulated(example_file!("resting/recipe.toml"), cohorts::RESTING),
+            Self::Coherence => simulated(example_file!("coherence/recipe.toml"), cohorts::COHERENCE),
         }
     }
 }
@@ -83,64 +89,79 @@ pub(super) struct Demo {
     #[arg(long)]
     no_run: bool,
     #[command(flatten)]
-    form: Form,
+    appearance: Appearance,
 }
 
 impl Demo {
+    pub fn execute(self) -> Result<()> {
+        let plan = self.plan_path();
+        let mut files: Vec<File> = vec![(plan.clone(), self.plan_text().into())];
+        // An edited plan is refused before any time goes into simulating.
+        self.keep_edits(&files)?;
+        match self.study.data() {
+            Data::Real { .. } if self.subjects.is_some() || self.no_effect => {
+                let hint = message!["leave out ", option("subjects"), " and ", option("no_effect")];
+                return Err(Error::invalid_option("the data of this study are real", hint));
+            }
+            Data::Real { file_name, table } => files.push((self.out.join(file_name), table.into())),
+            Data::Simulated { recipe, cohort } => {
+                files.push((self.out.join("recipe.toml"), recipe.into()));
+                files.push((self.out.join("cohort.csv"), self.simulate(&cohort)?.into()));
+            }
+        }
+        self.keep_edits(&files)?;
+        write_files(&files, &[])?;
+        if !self.no_run {
+            Run { plan: plan.clone(), out: Some(self.out.clone()), appearance: self.appearance }.execute()?;
+        }
+        let advice = format!("edit {0}, then: biomark run {0} ", plan.display());
+        tell(message![advice, option("out"), format!(" {}", self.out.display())]);
+        Ok(())
+    }
+
+    fn plan_path(&self) -> PathBuf {
+        self.out.join("study.toml")
+    }
+
+    /// The introduction of a simulated study has a line on what is planted, which `--no-effect` would make untrue.
+    fn plan_text(&self) -> String {
+        let mut text = String::new();
+        for line in self.study.plan().split_inclusive('\n') {
+            text += if self.no_effect && line.starts_with("Planted:") { "No effect is planted.\n" } else { line };
+        }
+        text
+    }
+
     /// Writes the recordings, and returns their manifest.
     fn simulate(&self, cohort: &Cohort) -> Result<String> {
         let subjects = self.subjects.map_or(cohort.subjects, usize::from);
-        let task = super::bars::progress().task("simulating", subjects);
-        let person = |number: usize| {
-            let (rows, files) = (cohort.person)(&mut Person::new(number, subjects, !self.no_effect))?;
-            let files: Vec<File> = files.into_iter().map(|(name, bytes)| (self.out.join(name), bytes)).collect();
-            files.iter().try_for_each(|file| keep_edits(file, &self.out.join("study.toml")))?;
-            write_all(&files, &[]).map_err(cannot_write)?;
+        let task = bars::progress().task("simulating", subjects);
+        let write_person = |number: usize| {
+            let Simulated { rows, mut files } = (cohort.simulate)(&mut Person::new(number, subjects, !self.no_effect))?;
+            for (path, _) in &mut files {
+                *path = self.out.join(&path);
+            }
+            self.keep_edits(&files)?;
+            write_files(&files, &[])?;
             task.advance()?;
             Ok(rows)
         };
-        Ok(format!("{}\n{}", cohort.columns, (0..subjects).into_par_iter().map(person).collect::<Result<String>>()?))
+        let rows = (0..subjects).into_par_iter().map(write_person).collect::<Result<String>>()?;
+        Ok(format!("{}\n{rows}", cohort.columns))
     }
 
-    pub fn execute(self) -> Result<()> {
-        let (text, data) = self.study.plan_and_data();
-        let plan = self.out.join("study.toml");
-        let told = |line: &'static str| {
-            if self.no_effect && line.starts_with("Planted:") { "No effect is planted.\n" } else { line }
-        };
-        let mut files: Vec<File> =
-            vec![(plan.clone(), text.split_inclusive('\n').map(told).collect::<String>().into())];
-        keep_edits(&files[0], &plan)?;
-        match data {
-            Data::Table(..) if self.subjects.is_some() || self.no_effect => {
-                return Err(Error::invalid_option(
-                    "the data of this study are real",
-                    "leave out --subjects and --no-effect",
+    /// Refuses files that are there already with other contents.
+    fn keep_edits(&self, files: &[File]) -> Result<()> {
+        for (path, contents) in files {
+            if std::fs::read(path).is_ok_and(|present| present != *contents) {
+                let run_it = format!("run your version with: biomark run {}", self.plan_path().display());
+                return Err(Error::input(
+                    Cause::CannotWrite,
+                    format!("{} differs from the bundled study, and would be overwritten", path.display()),
+                    message![run_it, "; or choose another folder with ", option("out")],
                 ));
             }
-            Data::Table(name, contents) => files.push((self.out.join(name), contents.into())),
-            Data::Simulated(recipe, cohort) => files.extend([
-                (self.out.join("recipe.toml"), recipe.into()),
-                (self.out.join("cohort.csv"), self.simulate(&cohort)?.into()),
-            ]),
         }
-        files.iter().try_for_each(|file| keep_edits(file, &plan))?;
-        write_all(&files, &[]).map_err(cannot_write)?;
-        if !self.no_run {
-            Run { plan: plan.clone(), out: Some(self.out.clone()), form: self.form }.execute()?;
-        }
-        tell(&format!("edit {0}, then: biomark run {0} --out {1}", plan.display(), self.out.display()));
         Ok(())
-    }
-}
-
-fn keep_edits((path, contents): &File, plan: &Path) -> Result<()> {
-    match std::fs::read(path) {
-        Ok(present) if present != *contents => Err(Error::input(
-            Cause::Other,
-            format!("{} differs from the bundled study, and would be overwritten", path.display()),
-            format!("run your version with: biomark run {}; or choose another folder with --out", plan.display()),
-        )),
-        _ => Ok(()),
     }
 }
