@@ -68,6 +68,7 @@ mod tests {
         assert_close(studentised::range_upper(5.0, 12, 2.5), 0.3072086695251788, 1e-8);
         assert_close(studentised::range_upper(6.0, 50, 300.0), 0.024065585820974844, 1e-8);
         assert_close(studentised::range_upper(0.5, 4, 1.0), 0.9787249576879914, 1e-8);
+        assert_close(studentised::range_upper(3.5, 4, f64::INFINITY), 0.06387633385690328, 1e-8);
         assert_close(studentised::range_critical(0.05, 6, 20.0), 4.445236663675933, 1e-8);
         assert_close(studentised::range_upper(40.0, 3, 1e7), 6.0 * student::upper(40.0 / 2_f64.sqrt(), 1e7), 1e-6);
     }

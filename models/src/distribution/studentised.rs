@@ -16,6 +16,9 @@ const RANGE_STEP: f64 = 0.1;
 
 /// `ln E[g(S)]`, where `S²` is a chi-squared variable over its degrees of freedom.
 pub(crate) fn ln_mean_over_scale(df: f64, ln_g: impl Fn(f64) -> f64) -> f64 {
+    if df == f64::INFINITY {
+        return ln_g(1.0);
+    }
     let a = df / 2.0;
     let constant = if a < STIRLING_FROM {
         a * a.ln() - a - libm::lgamma(a)
