@@ -10,6 +10,15 @@ use std::path::{Path, PathBuf};
 const KINDS: [&str; 6] = ["long", "wide", "join", "derive", "average", "filter"];
 
 options! {
+    struct DeriveKeys {
+        /// The name of the new column
+        column: String,
+        /// The arithmetic or the condition that gives its values
+        value: String,
+    }
+}
+
+options! {
     struct JoinKeys {
         /// The other table
         data: PathBuf,
@@ -73,7 +82,7 @@ impl Change {
                 join.data = plan.with_file_name(&join.data);
                 Ok(Self::Join(Box::new(join)))
             }
-            "derive" => read_options(keys).map(Self::Derive),
+            "derive" => read_options(keys).map(|keys: DeriveKeys| Self::Derive(Derive::new(keys.column, keys.value))),
             "average" => read_options(keys).map(Self::Average),
             "filter" => read_options(keys).map(Self::Filter),
             kind => Err(Error::unknown_name(format!("unknown kind '{kind}'"), kind, &KINDS, "kinds")),

@@ -1,19 +1,17 @@
 //! A new column from the others.
 
-use crate::options::options;
 use crate::prepare::{parse, responses};
 use crate::{Cause, Error, Result, Table};
 use biomark_datasets::Filter;
+use serde::{Deserialize, Serialize};
 
-options! {
-    /// Adds a column: arithmetic as in a formula, such as `weight / height^2`, or a condition such as
-    /// `age >= 65`, which gives `FALSE` and `TRUE`. The difference of two dates is in days.
-    pub struct Derive {
-        /// The name of the new column
-        column: String,
-        /// The arithmetic or the condition that gives its values
-        value: String,
-    }
+/// Adds a column: arithmetic as in a formula, such as `weight / height^2`, or a condition such as
+/// `age >= 65`, which gives `FALSE` and `TRUE`. The difference of two dates is in days.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Derive {
+    column: String,
+    value: String,
 }
 
 impl Derive {
