@@ -18,6 +18,13 @@ pub mod bundled;
 pub mod command;
 pub mod shaping;
 
+/// What a [`Section`] is made of.
+pub mod section {
+    pub use biomark_report::plot::{Axis, Colour, Figure, Mark, Panel, Point};
+    pub use biomark_report::text::{Face, Interval, Span};
+    pub use biomark_report::{Block, FormattedTable, Input, ModelColumn, ModelTerm, Reference, Row, Text};
+}
+
 mod analysis;
 mod engine;
 mod entry;
