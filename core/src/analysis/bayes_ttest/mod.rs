@@ -138,7 +138,7 @@ impl Method for BayesTtest {
             }
             _ => {
                 let published = message![option("t").number(2.1), " ", option("n").numbers([20, 22])];
-                let hint = message!["write TABLE \"y ~ group\", or ", published];
+                let hint = message!["give a table and a formula such as \"y ~ group\", or ", published];
                 Err(Error::invalid_option("the test needs either a table and a formula, or a published t", hint))
             }
         }
