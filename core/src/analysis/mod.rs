@@ -20,6 +20,8 @@ mod rank_fit;
 mod roc;
 mod ttest;
 mod wilcoxon;
+#[cfg(test)]
+mod worked_example;
 
 pub use anova::{Anova, AnovaFit};
 pub use bayes_ttest::{BayesTtest, BayesTtestFit};
