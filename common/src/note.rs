@@ -118,6 +118,11 @@ pub enum Note {
         /// The features that have some.
         features: Vec<String>,
     },
+    /// Rows were scored, but left out of a classifier's performance because their label is missing.
+    UnlabelledRows {
+        /// How many.
+        left_out: usize,
+    },
     /// Columns were left out.
     LeftOutColumns {
         /// The columns.
@@ -266,6 +271,9 @@ impl Note {
         match self {
             Self::Caution { message, .. } => message.clone(),
             Self::NotAnalysed { message, .. } => message!["not analysed: ", message],
+            Self::UnlabelledRows { left_out } => {
+                format!("left {} with a missing label out of the performance", counted(*left_out, "row")).into()
+            }
             Self::AveragedForCorrelation { .. } => {
                 message![treatment, "; ", option("bootstrap"), " would use every row"]
             }
@@ -377,6 +385,8 @@ impl Note {
                 format!("left out up to {} in which a {statistic} is undefined", counted(*most_left_out, "resample"))
             }
             Self::UndescribedText { .. } | Self::UndescribedColumn { .. } | Self::CountedOnce { .. } => return None,
+            // Such rows were scored like all others, so the methods have nothing to say of them.
+            Self::UnlabelledRows { .. } => return None,
             Self::NotAnalysed { .. } | Self::Caution { .. } => return None,
         })
     }
