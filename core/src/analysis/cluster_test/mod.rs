@@ -1,17 +1,27 @@
 //! `cluster-test`
 
 mod curves;
+mod figure;
+mod neighbours;
 mod present;
+mod tables;
 
 use crate::engine::{Method, Tested, declare};
 use crate::entry::Job;
-use crate::prepare::{Required, grouping, parse, responses};
+use crate::prepare::{Pairing, Required, grouping, parse, responses};
 use crate::present::{Results, Tables};
 use crate::{Cause, Error, Note, Progress, Result, Section, Table};
+use biomark_common::{count, message, option};
 use biomark_models::cluster::{ClusterOptions, ClusterStatistics, FoundCluster, cluster_test};
-use biomark_report::row;
-use curves::{Axes, Curves};
-use std::path::PathBuf;
+use curves::{Axes, Curves, MeanCurve, Roles};
+use std::path::{Path, PathBuf};
+
+/// The customary level at which a point joins a cluster.
+const THRESHOLD: f64 = 0.05;
+/// Enough for a p-value near 0.05 to have a standard error of 0.003.
+const PERMUTATIONS: usize = 5000;
+/// The largest mass of every permutation is kept, and more would fill the memory.
+const MAX_PERMUTATIONS: usize = 100_000_000;
 
 declare! {
     /// The cluster-based permutation test over time, frequency, or channels × time (Maris and
@@ -54,10 +64,10 @@ declare! {
         #[option(placeholder = "N", default = 1_usize)]
         min_channels: Option<usize>,
         /// The two-sided level at which a point joins a cluster (default 0.05)
-        #[option(placeholder = "P", default = 0.05)]
+        #[option(placeholder = "P", default = THRESHOLD)]
         threshold: Option<f64>,
         /// The number of permutations (default 5000)
-        #[option(placeholder = "N", default = 5000_usize)]
+        #[option(placeholder = "N", default = PERMUTATIONS)]
         permutations: Option<usize>,
     }
 }
@@ -75,8 +85,8 @@ pub struct ClusterTestFit {
     pub p_adjusted: Option<f64>,
     statistics: ClusterStatistics,
     axes: Axes,
-    /// Each group's mean and its standard error, point by point.
-    curves: Vec<Vec<[f64; 2]>>,
+    /// That of each group, or the one of all subjects.
+    mean_curves: Vec<MeanCurve>,
 }
 
 /// Adjacent points at which the groups differ in the same direction.
@@ -97,31 +107,85 @@ pub struct Cluster {
     pub p_value: f64,
 }
 
+impl Cluster {
+    fn new(found: &FoundCluster, axes: &Axes) -> Self {
+        let mut start = f64::INFINITY;
+        let mut end = f64::NEG_INFINITY;
+        let mut channels = Vec::new();
+        for &point in &found.points {
+            start = start.min(axes.position_of(point));
+            end = end.max(axes.position_of(point));
+            channels.push(axes.channel_of(point));
+        }
+        channels.sort_unstable();
+        channels.dedup();
+        Self {
+            start,
+            end,
+            channels: channels.into_iter().filter_map(|channel| axes.channels.get(channel).cloned()).collect(),
+            size: found.points.len(),
+            mass: found.mass,
+            p_value: found.p_value,
+        }
+    }
+}
+
+impl ClusterTestFit {
+    /// The adjusted p-value of the cluster at this index. Only the largest has one, as it is the outcome's test.
+    fn p_adjusted_of(&self, index: usize) -> Option<f64> {
+        if index == 0 { self.p_adjusted } else { None }
+    }
+}
+
 impl ClusterTest {
     /// A test of `value ~ group` along the column `over`.
     pub fn new(formula: impl Into<String>, over: impl Into<String>) -> Self {
         Self { formula: formula.into(), over: over.into(), ..Self::default() }
     }
 
-    fn options(&self) -> Result<ClusterOptions> {
-        let options = ClusterOptions {
-            threshold: self.threshold.unwrap_or(0.05),
+    fn settings(&self) -> ClusterOptions {
+        ClusterOptions {
+            threshold: self.threshold.unwrap_or(THRESHOLD),
             min_channels: self.min_channels.unwrap_or(1),
-            permutations: self.permutations.unwrap_or(5000),
+            permutations: self.permutations.unwrap_or(PERMUTATIONS),
             seed: self.common.seed(),
-        };
-        match () {
-            () if !(options.threshold > 0.0 && options.threshold < 1.0) => {
-                Err(Error::invalid_option("--threshold is not between 0 and 1", "it is a p-value, such as 0.05"))
-            }
-            () if !(1..=100_000_000).contains(&options.permutations) => {
-                Err(Error::invalid_option("--permutations is not between 1 and 100,000,000", "5000 is usual"))
-            }
-            () if self.channel.is_none() && options.min_channels > 1 => {
-                Err(Error::invalid_option("--min-channels needs channels", "add --channel and --neighbours"))
-            }
-            () => Ok(options),
         }
+    }
+
+    fn check_settings(&self) -> Result<()> {
+        let ClusterOptions { threshold, min_channels, permutations, .. } = self.settings();
+        let is_p_value = threshold > 0.0 && threshold < 1.0;
+        if !is_p_value {
+            let message = message![option("threshold"), " is not between 0 and 1"];
+            return Err(Error::invalid_option(message, "it is a p-value, such as 0.05"));
+        }
+        if !(1..=MAX_PERMUTATIONS).contains(&permutations) {
+            let message = message![option("permutations"), " is not between 1 and ", count(MAX_PERMUTATIONS)];
+            return Err(Error::invalid_option(message, "5000 is usual"));
+        }
+        if self.channel.is_none() && min_channels > 1 {
+            return Err(Error::invalid_option(
+                message![option("min_channels"), " needs channels"],
+                message!["add ", option("channel"), " and ", option("neighbours")],
+            ));
+        }
+        Ok(())
+    }
+
+    /// A table that was extracted from recordings may know its neighbours, and then needs no file of them.
+    fn check_channels(&self, table: &Table) -> Result<()> {
+        let complete = match (&self.channel, &self.neighbours) {
+            (Some(_), None) => !table.reading().neighbours.is_empty(),
+            (None, Some(_)) => false,
+            _ => true,
+        };
+        if !complete {
+            return Err(Error::invalid_option(
+                message![option("channel"), " and ", option("neighbours"), " go together"],
+                message!["give both, or test each channel alone with ", option("by")],
+            ));
+        }
+        Ok(())
     }
 }
 
@@ -130,82 +194,64 @@ impl Method for ClusterTest {
     type Fit = ClusterTestFit;
     const KIND: &str = "cluster-test";
 
-    fn reads(&self) -> Option<&std::path::Path> {
+    fn reads(&self) -> Option<&Path> {
         self.neighbours.as_deref()
     }
 
     fn jobs(&self, table: &Table) -> Result<Vec<Job<Curves>>> {
-        self.options()?;
+        self.check_settings()?;
         let formula = parse(&self.formula)?;
-        let pairing = crate::prepare::Pairing::new(&self.paired, &self.subject)?;
-        let subject = pairing.subject().ok_or_else(|| {
-            Error::invalid_option("the test needs to know each row's subject", "name its column with --subject")
-        })?;
-        let extracted = &table.reading().neighbours;
-        if self.channel.is_some() != self.neighbours.is_some() && (self.channel.is_none() || extracted.is_empty()) {
-            return Err(Error::invalid_option(
-                "--channel and --neighbours go together",
-                "give both, or test each channel alone with --by",
-            ));
-        }
-        let layout = curves::Columns {
+        let Some(subject) = Pairing::new(&self.paired, &self.subject)?.subject() else {
+            let hint = message!["name its column with ", option("subject")];
+            return Err(Error::invalid_option("the test needs to know each row's subject", hint));
+        };
+        self.check_channels(table)?;
+        let roles = Roles {
             subject,
             paired: self.paired.is_some(),
             group: grouping(&formula, &self.formula)?,
             over: &self.over,
             channel: self.channel.as_deref(),
-            neighbours: self.neighbours.as_ref().map_or_else(|| Ok(extracted.clone()), curves::read_neighbours)?,
+            neighbours: match &self.neighbours {
+                Some(path) => neighbours::read(path)?,
+                None => table.reading().neighbours.clone(),
+            },
         };
-        let used: Vec<&str> =
-            [Some(subject), layout.group, Some(layout.over), layout.channel].into_iter().flatten().collect();
+        let used = roles.columns();
         let required = Required::new(table, &used)?;
-        table.column(&self.over)?.numbers()?;
-        let job = |(outcome, values): (_, Result<Vec<f64>>)| {
-            Job::new(Some(outcome), |notes| {
+        let positions = table.column(&self.over)?.numbers()?;
+        let mut jobs = Vec::new();
+        for (outcome, values) in responses(table, &formula.outcomes, &used)? {
+            jobs.push(Job::new(Some(outcome), |notes| {
                 let values = values?;
-                layout.gather(table, &values, &required.rows(Some(&values), notes)?, notes)
-            })
-        };
-        Ok(responses(table, &formula.outcomes, &used)?.into_iter().map(job).collect())
+                let rows = required.rows(Some(&values), notes)?;
+                roles.gather(table, &positions, &values, &rows, notes)
+            }));
+        }
+        Ok(jobs)
     }
 
-    fn compute(
-        &self,
-        Curves { values, groups, topology, axes }: Curves,
-        notes: &mut Vec<Note>,
-        progress: &Progress,
-    ) -> Result<ClusterTestFit> {
-        let (n, curves) = (values.nrows(), curves::means(&values, groups.as_deref()));
-        let statistics = cluster_test(values, groups.as_deref(), &topology, self.options()?, progress)?;
-        match statistics.t.iter().filter(|t| t.is_nan()).count() {
-            0 => {}
-            flat if flat == statistics.t.len() => {
-                return Err(Error::input(Cause::Other, "the values are constant at every point", "check the outcome"));
+    fn compute(&self, curves: Curves, notes: &mut Vec<Note>, progress: &Progress) -> Result<ClusterTestFit> {
+        let mean_curves = curves.means();
+        let Curves { values, groups, topology, axes } = curves;
+        let n = values.nrows();
+        let statistics = cluster_test(values, groups.as_deref(), &topology, self.settings(), progress)?;
+        let constant_points = statistics.t.iter().filter(|t| t.is_nan()).count();
+        if constant_points > 0 {
+            if constant_points == statistics.t.len() {
+                let message = "the values are constant at every point";
+                return Err(Error::input(Cause::NoVariation, message, "check the outcome"));
             }
-            flat => notes.push(Note::ConstantPoints { left_out: flat }),
+            notes.push(Note::ConstantPoints { left_out: constant_points });
         }
-        let describe = |found: &FoundCluster| {
-            let positions = || found.points.iter().map(|point| axes.positions[point % topology.length]);
-            let channels: std::collections::BTreeSet<usize> =
-                found.points.iter().map(|point| point / topology.length).collect();
-            Cluster {
-                start: positions().fold(f64::INFINITY, f64::min),
-                end: positions().fold(f64::NEG_INFINITY, f64::max),
-                channels: channels.into_iter().filter_map(|channel| axes.channels.get(channel).cloned()).collect(),
-                size: found.points.len(),
-                mass: found.mass,
-                p_value: found.p_value,
-            }
-        };
-        let p_value = statistics.clusters.first().map_or(1.0, |largest| largest.p_value);
         Ok(ClusterTestFit {
-            p_value,
-            p_adjusted: None,
-            clusters: statistics.clusters.iter().map(describe).collect(),
+            clusters: statistics.clusters.iter().map(|found| Cluster::new(found, &axes)).collect(),
             n,
+            p_value: statistics.clusters.first().map_or(1.0, |largest| largest.p_value),
+            p_adjusted: None,
             statistics,
             axes,
-            curves,
+            mean_curves,
         })
     }
 
@@ -215,29 +261,7 @@ impl Method for ClusterTest {
     }
 
     fn tabulate(&self, fit: &ClusterTestFit, tables: &mut Tables) {
-        let row = |(c, number): (&Cluster, usize)| {
-            let channels = self.channel.as_ref().map(|_| c.channels.join(", "));
-            row![c => [start, end, size, mass, p_value]; "p_adjusted" => fit.p_adjusted.filter(|_| number == 1), "cluster" => number, "channels" => channels]
-        };
-        tables.add("clusters", fit.clusters.iter().zip(1..).map(row));
-        tables.add("fit", [row![fit => [n, p_value, p_adjusted], fit.statistics => [df, exact]; "paired" => fit.axes.paired, "permutations" => fit.statistics.null.len()]]);
-        let (t, length) = (&fit.statistics.t, fit.axes.positions.len());
-        let mut cluster_of = vec![None; t.len()];
-        fit.statistics.clusters.iter().zip(1..).for_each(|(found, number): (_, usize)| {
-            found.points.iter().for_each(|&point| cluster_of[point] = Some(number))
-        });
-        let point = |point: usize| {
-            let place = [
-                ("channel", fit.axes.channels.get(point / length).cloned().into()),
-                ("position", fit.axes.positions[point % length].into()),
-            ];
-            place
-                .into_iter()
-                .chain([("statistic", t[point].into()), ("cluster", cluster_of[point].into())])
-                .map(|(name, value)| (name.into(), value))
-                .collect()
-        };
-        tables.add("points", (0..t.len()).map(point));
+        tables::tabulate(self, fit, tables);
     }
 
     fn present(&self, results: &Results<ClusterTestFit>, section: &mut Section) {
