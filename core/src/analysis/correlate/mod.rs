@@ -1,21 +1,33 @@
 //! `correlate`
 
+mod differences;
+mod eased;
 mod figures;
 mod pairs;
 mod present;
+mod result;
+mod variables;
+
+pub use result::{CorrelateFit, Correlation, CorrelationDifference, EasedLevel};
 
 use crate::engine::{Method, Tested, declare};
 use crate::entry::Job;
-use crate::prepare::{Remedy, Required, columns, design, warn_of_repeats};
+use crate::prepare::{Remedy, Required, columns, columns_except, design, warn_of_repeats};
 use crate::present::{Results, Tables};
-use crate::{BootstrapInterval, CorrelationMethod, Error, Note, Progress, Result, Section, Table};
+use crate::{BootstrapInterval, Cause, CorrelationMethod, Error, Note, Progress, Result, Section, Table};
+use biomark_common::{count, message, option};
 use biomark_models::formula::{Expression, Terms};
 use biomark_report::{Row, row};
-use pairs::Variables;
+use variables::{Settings, Variables};
 
+/// The results of more pairs would fill the memory.
 const MAX_PAIRS: usize = 1_000_000;
 /// The most correlations whose differences are bootstrapped; those grow as the square.
 const MAX_COMPARED: usize = 100;
+/// With fewer resamples, the limits of an interval rest on one or two of them.
+const MIN_RESAMPLES: usize = 100;
+/// All the replicates of a pair are held at once.
+const MAX_RESAMPLES: usize = 10_000_000;
 
 declare! {
     /// Pearson, Spearman, Kendall and partial correlations, with bootstrap intervals.
@@ -55,112 +67,40 @@ declare! {
     }
 }
 
-/// The result of [`Correlate`].
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct CorrelateFit {
-    /// One for each pair of columns.
-    pub correlations: Vec<Correlation>,
-    /// The differences of two correlations, if they were asked for.
-    pub differences: Vec<CorrelationDifference>,
-    /// The eased level of each list of several columns, if it was asked for.
-    pub eased_bonferroni: Vec<EasedLevel>,
-    /// The values of each pair, if there are few.
-    scatters: Vec<[Vec<f64>; 2]>,
-}
-
-/// The correlation of two columns. If it could not be computed, it is NaN and has a `note`.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Correlation {
-    /// The first column.
-    pub x: String,
-    /// The second column.
-    pub y: String,
-    /// The number of rows, or of subjects if their rows were averaged.
-    pub n: usize,
-    /// The number of independent subjects.
-    pub subjects: usize,
-    /// The correlation.
-    pub estimate: f64,
-    /// t, or z for Kendall's τ. NaN where rows repeat.
-    pub statistic: f64,
-    /// Its degrees of freedom.
-    pub df: f64,
-    /// The asymptotic p-value; where rows repeat, the bootstrap's.
-    pub p_value: f64,
-    /// The p-value adjusted for multiplicity, if that was asked for.
-    pub p_adjusted: Option<f64>,
-    /// The lower limit by Fisher's z. NaN where rows repeat.
-    pub conf_low: f64,
-    /// The upper limit.
-    pub conf_high: f64,
-    /// The bootstrap intervals, if they were asked for.
-    pub bootstrap: Option<BootstrapInterval>,
-    /// Why there is no estimate.
-    pub note: Option<String>,
-}
-
-/// One correlation less another, on the rows that both have.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct CorrelationDifference {
-    /// The columns of the later correlation.
-    pub pair: [String; 2],
-    /// The columns of the one that is subtracted.
-    pub reference: [String; 2],
-    /// The number of rows.
-    pub n: usize,
-    /// The difference.
-    pub estimate: f64,
-    /// Its bootstrap intervals.
-    pub bootstrap: BootstrapInterval,
-}
-
-/// Bonferroni's level for correlated columns: `α / k^(1 − r̄)`.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct EasedLevel {
-    /// The list: `x` or `y`.
-    pub list: &'static str,
-    /// Its number of columns, k.
-    pub columns: usize,
-    /// The mean absolute correlation among them.
-    pub mean_correlation: f64,
-    /// The level that a p-value must be below.
-    pub level: f64,
-}
-
 impl Correlate {
     /// The correlations of these columns: with one another, or with those given to [`Self::y`].
     pub fn new(x: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self::default().x(x)
     }
 
+    /// Checks the options against one another, and against the number of pairs.
     fn check(&self, pairs: usize) -> Result<()> {
-        let refuse = |message: &str, hint: &str| Err(Error::invalid_option(message, hint));
-        match () {
-            () if pairs == 0 => refuse(
-                "there is no pair of columns to correlate",
-                "name two or more in --x, or some in --x and some in --y",
-            ),
-            () if pairs > MAX_PAIRS => {
-                refuse(&format!("there are {pairs} pairs, and the limit is {MAX_PAIRS}"), "name fewer columns")
-            }
-            () if self.bootstrap.is_some_and(|n| !(100..=10_000_000).contains(&n)) => {
-                refuse("--bootstrap is not between 100 and 10,000,000", "10000 is usual")
-            }
-            () if self.differences && self.bootstrap.is_none() => {
-                refuse("differences of correlations need a bootstrap", "add --bootstrap 10000")
-            }
-            () if self.differences && !(2..=MAX_COMPARED).contains(&pairs) => {
-                refuse(&format!("differences need 2 to {MAX_COMPARED} correlations"), "name other columns")
-            }
-            () if self.method == Some(CorrelationMethod::Kendall) && !self.covariates.is_empty() => {
-                refuse("a partial Kendall correlation has no valid test", "use --method spearman with --covariates")
-            }
-            () => Ok(()),
+        if pairs == 0 {
+            let [x, y] = [option("x"), option("y")];
+            let hint = message!["name two or more in ", x.clone(), ", or some in ", x, " and some in ", y];
+            return Err(Error::invalid_option("there is no pair of columns to correlate", hint));
         }
+        if pairs > MAX_PAIRS {
+            let message = format!("there are {pairs} pairs, and the limit is {MAX_PAIRS}");
+            return Err(Error::usage(Cause::LimitExceeded, message, "name fewer columns"));
+        }
+        if self.bootstrap.is_some_and(|resamples| !(MIN_RESAMPLES..=MAX_RESAMPLES).contains(&resamples)) {
+            let range = format!(" is not between {MIN_RESAMPLES} and {}", count(MAX_RESAMPLES));
+            return Err(Error::invalid_option(message![option("bootstrap"), range], "10000 is usual"));
+        }
+        if self.differences && self.bootstrap.is_none() {
+            let hint = message!["add ", option("bootstrap").number(10_000)];
+            return Err(Error::invalid_option("differences of correlations need a bootstrap", hint));
+        }
+        if self.differences && !(2..=MAX_COMPARED).contains(&pairs) {
+            let message = format!("differences need 2 to {MAX_COMPARED} correlations");
+            return Err(Error::invalid_option(message, "name other columns"));
+        }
+        if self.method == Some(CorrelationMethod::Kendall) && !self.covariates.is_empty() {
+            let hint = message!["use ", option("method").text("spearman"), " with ", option("covariates")];
+            return Err(Error::invalid_option("a partial Kendall correlation has no valid test", hint));
+        }
+        Ok(())
     }
 }
 
@@ -172,78 +112,99 @@ impl Method for Correlate {
     fn jobs(&self, table: &Table) -> Result<Vec<Job<Variables>>> {
         let covariates = columns(table, &self.covariates)?;
         let used: Vec<&str> = covariates.iter().chain(&self.subject).map(String::as_str).collect();
-        let [x, y] = [&self.x, &self.y].map(|list| crate::prepare::columns_except(table, list, &used));
-        let (x, y) = (x?, y?);
-        self.check(if y.is_empty() { x.len() * x.len().saturating_sub(1) / 2 } else { x.len() * y.len() })?;
+        let x = columns_except(table, &self.x, &used)?;
+        let y = columns_except(table, &self.y, &used)?;
+        // The limit is checked before the pairs are listed, which could take all the memory.
+        let most_pairs = if y.is_empty() { x.len() * x.len().saturating_sub(1) / 2 } else { x.len() * y.len() };
+        self.check(most_pairs)?;
         let required = Required::new(table, &used)?;
-        let terms = Terms {
-            intercept: true,
-            variables: covariates.iter().cloned().map(Expression::Column).collect(),
-            terms: (0..covariates.len()).map(|variable| vec![variable]).collect(),
-        };
         let job = Job::new(None, |notes| {
             let rows = required.rows(None, notes)?;
-            notes.extend(self.subject.is_none().then(|| warn_of_repeats(table, &used, Remedy::Subject)).flatten());
-            let variables =
-                Variables::new(&table.take(&rows), &x, &y, &design(table, &terms, &rows)?, self.subject.as_deref())?;
-            self.check(variables.pairs.len()).map(|()| variables)
+            if self.subject.is_none() {
+                notes.extend(warn_of_repeats(table, &used, Remedy::Subject));
+            }
+            let covariates = design(table, &main_effects(&covariates), &rows)?;
+            let variables = Variables::new(&table.take(&rows), &x, &y, &covariates, self.subject.as_deref())?;
+            // There are fewer pairs if the two lists share columns.
+            self.check(variables.pairs.len())?;
+            Ok(variables)
         });
         Ok(vec![job])
     }
 
     fn compute(&self, variables: Variables, notes: &mut Vec<Note>, progress: &Progress) -> Result<CorrelateFit> {
-        let settings = pairs::Settings {
+        let settings = Settings {
             method: self.method.unwrap_or_default(),
             resamples: self.bootstrap,
             conf_level: self.common.conf_level(),
             seed: self.common.seed(),
+            progress,
         };
+        let few_pairs = variables.pairs.len() <= figures::MOST_SCATTERS;
         Ok(CorrelateFit {
-            scatters: if variables.pairs.len() <= figures::MOST_SCATTERS {
-                variables.scatters(settings)
-            } else {
-                Vec::new()
-            },
-            correlations: variables.correlations(settings, notes, progress)?,
-            differences: if self.differences { variables.differences(settings, notes, progress)? } else { Vec::new() },
-            eased_bonferroni: if self.eased_bonferroni { variables.eased_levels(settings) } else { Vec::new() },
+            correlations: variables.correlations(settings, notes)?,
+            differences: if self.differences { variables.differences(settings, notes)? } else { Vec::new() },
+            eased_bonferroni: if self.eased_bonferroni { variables.eased_levels(settings)? } else { Vec::new() },
+            scatters: if few_pairs { variables.scatters(settings) } else { Vec::new() },
         })
     }
 
     fn tested<'a>(&self, fit: &'a mut CorrelateFit) -> Vec<Tested<'a>> {
-        fit.correlations.iter_mut().map(|row| Tested::new(row.p_value, &mut row.p_adjusted)).collect()
+        fit.correlations.iter_mut().map(|pair| Tested::new(pair.p_value, &mut pair.p_adjusted)).collect()
     }
 
     fn tabulate(&self, fit: &CorrelateFit, tables: &mut Tables) {
-        let bootstrap = |b: &BootstrapInterval| row![b => [boot_low, boot_high, percentile_low, percentile_high, boot_p, percentile_p]; "boot_undefined" => b.undefined];
-        let row = |c: &Correlation| -> Row {
-            let mut row =
-                row![c => [x, y, n, subjects, estimate, conf_low, conf_high, statistic, df, p_value, p_adjusted]];
-            row.extend(c.bootstrap.iter().flat_map(bootstrap));
-            row.extend(c.note.iter().map(|note| ("note".into(), note.as_str().into())));
-            row
-        };
-        tables.add("correlations", fit.correlations.iter().map(row));
+        tables.add("correlations", fit.correlations.iter().map(correlation_row));
         if self.differences {
-            let row = |d: &CorrelationDifference| {
-                let names = ["x", "y", "reference_x", "reference_y"].into_iter().zip(d.pair.iter().chain(&d.reference));
-                names
-                    .map(|(name, column)| (name.into(), column.as_str().into()))
-                    .chain(row![d => [n, estimate]])
-                    .chain(bootstrap(&d.bootstrap))
-                    .collect()
-            };
-            tables.add("differences", fit.differences.iter().map(row));
+            tables.add("differences", fit.differences.iter().map(difference_row));
         }
         if self.eased_bonferroni {
-            tables.add(
-                "eased_bonferroni",
-                fit.eased_bonferroni.iter().map(|e| row![e => [list, columns, mean_correlation, level]]),
-            );
+            let row = |eased: &EasedLevel| row![eased => [list, columns, mean_correlation, level]];
+            tables.add("eased_bonferroni", fit.eased_bonferroni.iter().map(row));
         }
     }
 
     fn present(&self, results: &Results<CorrelateFit>, section: &mut Section) {
         present::present(self, results, section);
     }
+}
+
+/// The terms of `~ a + b + …`.
+fn main_effects(columns: &[String]) -> Terms {
+    Terms {
+        intercept: true,
+        variables: columns.iter().cloned().map(Expression::Column).collect(),
+        terms: (0..columns.len()).map(|variable| vec![variable]).collect(),
+    }
+}
+
+fn correlation_row(correlation: &Correlation) -> Row {
+    let mut row =
+        row![correlation => [x, y, n, subjects, estimate, conf_low, conf_high, statistic, df, p_value, p_adjusted]];
+    if let Some(interval) = &correlation.bootstrap {
+        row.extend(bootstrap_row(interval));
+    }
+    if let Some(note) = &correlation.note {
+        row.push(("note".into(), note.as_str().into()));
+    }
+    row
+}
+
+fn difference_row(difference: &CorrelationDifference) -> Row {
+    let [x, y] = &difference.pair;
+    let [reference_x, reference_y] = &difference.reference;
+    let mut row = Row::new();
+    for (head, column) in [("x", x), ("y", y), ("reference_x", reference_x), ("reference_y", reference_y)] {
+        row.push((head.into(), column.as_str().into()));
+    }
+    row.extend(row![difference => [n, estimate]]);
+    row.extend(bootstrap_row(&difference.bootstrap));
+    row
+}
+
+fn bootstrap_row(interval: &BootstrapInterval) -> Row {
+    row![
+        interval => [boot_low, boot_high, percentile_low, percentile_high, boot_p, percentile_p];
+        "boot_undefined" => interval.undefined
+    ]
 }
