@@ -3,17 +3,20 @@
 use crate::prepare::{Classes, Feature};
 use crate::scored::Scored;
 use crate::{Cause, Concern, Error, Note, Prediction, Result, Scores, Table};
-use biomark_common::listed;
+use biomark_common::{listed, message, option};
 use biomark_models::Matrix;
 use biomark_models::design::Factor;
 use biomark_models::summary::median;
 use biomark_validation::Locked;
 use serde::{Deserialize, Serialize};
+use std::fmt::Display;
 use std::path::Path;
 
 const FORMAT: &str = "biomark-model";
 /// The newest format that this release reads.
 const FORMAT_VERSION: u64 = 1;
+/// Some editors put it at the start of a file that they save.
+const BYTE_ORDER_MARK: char = '\u{feff}';
 /// A median this many training SDs from the training mean suggests other units.
 const SUSPECT_SHIFT: f64 = 4.0;
 
@@ -27,9 +30,11 @@ pub struct SavedModel {
     biomark: String,
     /// The column or condition that it predicts.
     pub(crate) label: String,
-    /// The levels of that column, and the positive one.
+    /// The levels of that column.
     pub(crate) levels: Vec<String>,
+    /// The positive one; none if the label is a condition.
     pub(crate) positive: Option<String>,
+    /// The score above which a row is called positive, if the user chose one.
     pub(crate) threshold: Option<f64>,
     pub(crate) features: Vec<Feature>,
     #[serde(flatten)]
@@ -57,45 +62,44 @@ impl SavedModel {
         }
     }
 
-    /// Reads a model that `classify --save` wrote.
+    /// Reads a model that [`Classify::save`](crate::Classify::save) wrote.
+    ///
+    /// # Errors
+    /// If the file cannot be read, or as [`Self::from_json`].
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let name = path.as_ref().display().to_string();
-        let text = std::fs::read_to_string(path)
-            .map_err(|error| Error::input(Cause::Other, format!("cannot read {name}: {error}"), "check the path"))?;
+        let text = std::fs::read_to_string(path).map_err(|error| {
+            Error::input(Cause::CannotRead, format!("cannot read {name}: {error}"), "check the path")
+        })?;
         Self::from_json(&text).map_err(|error| error.within(&name))
     }
 
     /// Reads a model from the text of its file.
+    ///
+    /// # Errors
+    /// If the text is not a whole model, or is in a format newer than this release.
     pub fn from_json(text: &str) -> Result<Self> {
-        let damaged = |cause: &dyn std::fmt::Display| {
-            Error::input(
-                Cause::Other,
-                format!("it is not a whole biomark model: {cause}"),
-                "make one with classify --save",
-            )
-        };
-        let document: serde_json::Value =
-            serde_json::from_str(text.trim_start_matches('\u{feff}')).map_err(|error| damaged(&error))?;
-        match document["format_version"].as_u64() {
-            _ if document["format"] != FORMAT => return Err(damaged(&"it names no such format")),
-            Some(version) if version > FORMAT_VERSION => {
-                return Err(Error::input(
-                    Cause::Other,
-                    format!("its format version {version} is newer than this biomark"),
-                    "upgrade biomark",
-                ));
-            }
-            _ => {}
+        let text = text.trim_start_matches(BYTE_ORDER_MARK);
+        let document: serde_json::Value = serde_json::from_str(text).map_err(|error| damaged(&error))?;
+        if document["format"] != FORMAT {
+            return Err(damaged(&"it names no such format"));
+        }
+        // The version comes first, because a newer format may have other fields.
+        if let Some(version) = document["format_version"].as_u64()
+            && version > FORMAT_VERSION
+        {
+            let message = format!("its format version {version} is newer than this biomark");
+            return Err(Error::input(Cause::Unsupported, message, "upgrade biomark"));
         }
         let model: Self = serde_json::from_value(document).map_err(|error| damaged(&error))?;
-        if model.locked.takes(model.features.len()) {
-            Ok(model)
-        } else {
-            Err(damaged(&"its features and coefficients do not match"))
+        if !model.locked.takes(model.features.len()) {
+            return Err(damaged(&"its features and coefficients do not match"));
         }
+        Ok(model)
     }
 
     /// The text of its file. Every number reads back to the same bits.
+    #[allow(clippy::missing_panics_doc, reason = "JSON refuses only keys that are not strings")]
     pub fn to_json(&self) -> String {
         serde_json::to_string_pretty(self).expect("every key is a string") + "\n"
     }
@@ -186,4 +190,9 @@ impl SavedModel {
         };
         scored.predictions()
     }
+}
+
+fn damaged(fault: &dyn Display) -> Error {
+    let hint = message!["make one with classify ", option("save")];
+    Error::input(Cause::DamagedFile, format!("it is not a whole biomark model: {fault}"), hint)
 }

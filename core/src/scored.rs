@@ -7,6 +7,7 @@ use biomark_models::summary::mean;
 use biomark_report::number::percent;
 use biomark_report::text::Span;
 use biomark_report::{Row, Text, cells, row};
+use biomark_validation::roc;
 
 /// The bootstrap resamples behind the interval of an AUC.
 pub(crate) const RESAMPLES: usize = 2000;
@@ -110,10 +111,15 @@ impl SubjectScore {
 
     /// The AUC among the subjects that are in one class.
     pub(crate) fn auc(subjects: &[Self]) -> f64 {
-        let settled = subjects.iter().filter(|subject| subject.positive.fract() == 0.0);
-        let (scores, labels): (Vec<f64>, Vec<bool>) =
-            settled.map(|subject| (subject.corrected, subject.positive == 1.0)).unzip();
-        biomark_validation::roc::auc(&scores, &labels)
+        let mut scores = Vec::new();
+        let mut labels = Vec::new();
+        for subject in subjects {
+            if subject.positive == 0.0 || subject.positive == 1.0 {
+                scores.push(subject.corrected);
+                labels.push(subject.positive == 1.0);
+            }
+        }
+        roc::auc(&scores, &labels)
     }
 }
 
@@ -121,50 +127,55 @@ impl SubjectScore {
 pub(crate) struct Scored<'a> {
     pub table: &'a Table,
     pub scores: &'a [f64],
+    /// The same, less the shift that the training rows gave them.
     pub corrected: &'a [f64],
     /// The calls at the default threshold.
     pub called: &'a [bool],
     pub labels: &'a [Option<bool>],
     pub subjects: Option<&'a Factor>,
+    /// Whether the scores are log-odds, which are reported as probabilities.
     pub logistic: bool,
+    /// The user's threshold, on the scale that is reported.
     pub threshold: Option<f64>,
 }
 
 impl Scored<'_> {
     pub fn predictions(&self) -> Vec<Prediction> {
-        let prediction = |row: usize| {
-            let score = if self.logistic { logistic(self.scores[row]) } else { self.scores[row] };
-            Prediction {
-                row: self.table.row_number(row),
-                subject: self.subjects.map(|subjects| subjects.levels[subjects.codes[row]].clone()),
-                positive: self.labels[row],
-                score,
-                corrected: self.corrected[row],
-                predicted: self.threshold.map_or(self.called[row], |threshold| score > threshold),
-            }
-        };
-        (0..self.scores.len()).map(prediction).collect()
+        (0..self.scores.len()).map(|row| self.prediction(row)).collect()
+    }
+
+    fn prediction(&self, row: usize) -> Prediction {
+        let score = if self.logistic { logistic(self.scores[row]) } else { self.scores[row] };
+        Prediction {
+            row: self.table.row_number(row),
+            subject: self.subjects.map(|subjects| subjects.levels[subjects.codes[row]].clone()),
+            positive: self.labels[row],
+            score,
+            corrected: self.corrected[row],
+            predicted: self.threshold.map_or(self.called[row], |threshold| score > threshold),
+        }
     }
 }
 
+/// The measures of performance at a threshold, at full precision.
 pub(crate) fn measures_row(confusion: &Confusion, calibration: Option<&Calibration>) -> Row {
     row![
         confusion => [accuracy, balanced_accuracy, sensitivity, specificity, ppv, npv];
-        "brier" => calibration.map(|c| c.brier), "calibration_intercept" => calibration.map(|c| c.intercept), "calibration_slope" => calibration.map(|c| c.slope)
+        "brier" => calibration.map(|calibration| calibration.brier),
+        "calibration_intercept" => calibration.map(|calibration| calibration.intercept),
+        "calibration_slope" => calibration.map(|calibration| calibration.slope)
     ]
 }
 
 pub(crate) fn calibration_rows(calibration: Option<&Calibration>) -> Vec<Row> {
-    calibration
-        .iter()
-        .flat_map(|calibration| &calibration.bins)
-        .map(|bin| row![bin => [n, predicted, observed]])
-        .collect()
+    let Some(calibration) = calibration else { return Vec::new() };
+    calibration.bins.iter().map(|bin| row![bin => [n, predicted, observed]]).collect()
 }
 
 pub(crate) const MEASURES_NOTE: &str =
     "PPV and NPV are the positive and negative predictive values, at this cohort’s prevalence.";
 
+/// The heads of [`measure_cells`].
 pub(crate) fn measure_heads() -> Vec<Text> {
     cells![
         "Sensitivity,\u{a0}%",
@@ -178,12 +189,16 @@ pub(crate) fn measure_heads() -> Vec<Text> {
     ]
 }
 
-pub(crate) fn measure_cells(c: &Confusion, calibration: Option<&Calibration>) -> Vec<Text> {
-    let shares = [c.sensitivity, c.specificity, c.ppv, c.npv, c.accuracy, c.balanced_accuracy]
-        .map(|share| Text::from(percent(share)));
-    [
-        shares.into(),
-        cells![calibration.map(|c| Span::Bounded(c.brier, 3)), calibration.map(|c| Span::Number(c.slope, 2))],
+/// The measures of performance at a threshold, for reading.
+pub(crate) fn measure_cells(confusion: &Confusion, calibration: Option<&Calibration>) -> Vec<Text> {
+    cells![
+        percent(confusion.sensitivity),
+        percent(confusion.specificity),
+        percent(confusion.ppv),
+        percent(confusion.npv),
+        percent(confusion.accuracy),
+        percent(confusion.balanced_accuracy),
+        calibration.map(|calibration| Span::Bounded(calibration.brier, 3)),
+        calibration.map(|calibration| Span::Number(calibration.slope, 2))
     ]
-    .concat()
 }
