@@ -3,12 +3,25 @@
 use crate::prepare::Comparison;
 use crate::{Calibration, RocPoint};
 use biomark_models::summary::Summary;
-use biomark_report::number::{decimals_for, fixed};
-use biomark_report::plot::{Axis, Colour, Figure, Mark, Panel};
+use biomark_report::number::fixed;
+use biomark_report::plot::{Axis, Colour, Figure, Mark, Panel, X};
+
+/// The most rows of a forest plot, which must fit on a page.
+pub(crate) const MOST_ROWS: usize = 36;
+/// As many curves as the theme has colours that are easily told apart.
+const MOST_COLOURED_CURVES: usize = 6;
+/// More curves would only fill the panel with grey.
+const MOST_CURVES: usize = 50;
+/// The fractional parts of its multiples fill the unit interval more evenly than any other number's.
+const GOLDEN_SECTION: f64 = 0.618_033_988_749_895;
+/// Half the width of a box, where groups stand 1 apart.
+const HALF_BOX: f64 = 0.3;
+/// The width that a group's points are spread over, which keeps them inside its box.
+const JITTER_WIDTH: f64 = 0.4;
 
 /// A horizontal offset that spreads points evenly, without a random number.
 pub(super) fn jitter(index: usize) -> f64 {
-    ((index as f64 * 0.618_033_988_749_895).fract() - 0.5) * 0.4
+    ((index as f64 * GOLDEN_SECTION).fract() - 0.5) * JITTER_WIDTH
 }
 
 /// A box for each group, with its observations.
@@ -16,13 +29,16 @@ pub(crate) fn boxes(group: &str, label: &str, data: &Comparison) -> Panel {
     let mut panel = Panel::new("", Axis::new(group).levels(&data.levels), Axis::new(label));
     let point = |group: usize, index: usize| [group as f64 + jitter(index), data.values[group][index]];
     if data.matched {
-        let subject =
-            |index| Mark::Trace((0..data.values.len()).map(|group| point(group, index)).collect(), Colour::Ink);
-        panel.marks.extend((0..data.values[0].len()).map(subject));
+        for subject in 0..data.values[0].len() {
+            let points = (0..data.values.len()).map(|group| point(group, subject)).collect();
+            panel.marks.push(Mark::Trace(points, Colour::Ink));
+        }
     }
     for (group, values) in data.values.iter().enumerate() {
         let Summary { q1, median, q3, .. } = Summary::new(values);
-        let (left, right, colour) = (group as f64 - 0.3, group as f64 + 0.3, Colour::Series(group));
+        let left = group as f64 - HALF_BOX;
+        let right = group as f64 + HALF_BOX;
+        let colour = Colour::Series(group);
         let outline = vec![[left, q1], [right, q1], [right, q3], [left, q3], [left, q1]];
         panel.marks.extend([
             Mark::Band(outline.clone(), colour),
@@ -34,104 +50,91 @@ pub(crate) fn boxes(group: &str, label: &str, data: &Comparison) -> Panel {
     panel
 }
 
-/// A line with a band about it, from each x with its value and its two limits.
+/// A band and the line within it, from each x with its value and its two limits.
 pub(crate) fn ribbon(points: &[[f64; 4]], colour: Colour) -> [Mark; 2] {
-    let side = |column: usize| points.iter().map(move |point| [point[0], point[column]]);
-    [Mark::Band(side(2).chain(side(3).rev()).collect(), colour), Mark::Line(side(1).collect(), colour)]
+    let mut line = Vec::with_capacity(points.len());
+    let mut outline = Vec::with_capacity(2 * points.len());
+    for &[x, value, low, _] in points {
+        line.push([x, value]);
+        outline.push([x, low]);
+    }
+    for &[x, _, _, high] in points.iter().rev() {
+        outline.push([x, high]);
+    }
+    [Mark::Band(outline, colour), Mark::Line(line, colour)]
 }
 
 /// Named estimates with their limits, against the line of no effect.
 pub(crate) fn forest(title: &str, x: Axis, null: f64, rows: &[(String, [f64; 3])]) -> Panel {
-    let marks = rows.iter().zip(0..).flat_map(|((_, [estimate, low, high]), y): (_, u32)| {
-        let (y, colour) = (f64::from(y), Colour::Series(0));
-        [Mark::Line(vec![[*low, y], [*high, y]], colour), Mark::Markers(vec![[*estimate, y]], colour)]
-    });
-    Panel::new(title, x, Axis::new("").levels(rows.iter().map(|(name, _)| name)))
-        .with([Mark::Rule(0, null)])
-        .with(marks)
+    let mut panel = Panel::new(title, x, Axis::new("").levels(rows.iter().map(|(name, _)| name)));
+    panel.marks.push(Mark::Rule(X, null));
+    for (row, &(_, [estimate, low, high])) in rows.iter().enumerate() {
+        let y = row as f64;
+        panel.marks.push(Mark::Line(vec![[low, y], [high, y]], Colour::Series(0)));
+        panel.marks.push(Mark::Markers(vec![[estimate, y]], Colour::Series(0)));
+    }
+    panel
 }
 
-/// A curve's name, its AUC and its points.
-pub(crate) type Curve<'a> = (&'a str, f64, &'a [RocPoint]);
-
-/// As many curves as the theme has colours that are easily told apart.
-const MOST_CURVES: usize = 6;
-
+/// A panel for two shares, with the diagonal as a guide.
 fn unit_square(title: &str, x: &str, y: &str) -> Panel {
     let axis = |label| Axis::new(label).limits(0.0, 1.0);
     Panel::new(title, axis(x), axis(y)).square().with([Mark::Guide(vec![[0.0, 0.0], [1.0, 1.0]])])
 }
 
-/// ROC curves, the first on top. A lone one has its AUC written beside it.
-pub(crate) fn roc(title: &str, curves: &[Curve]) -> Panel {
-    let line = |(index, (.., points)): (usize, &Curve)| {
-        let points = points.iter().map(|point| [1.0 - point.specificity, point.sensitivity]).collect();
-        if index < MOST_CURVES { Mark::Line(points, Colour::Series(index)) } else { Mark::Trace(points, Colour::Ink) }
-    };
-    let label = if let [(_, auc, _)] = curves {
-        Some(Mark::Label(if *auc < 0.5 { [0.25, 0.9] } else { [0.75, 0.1] }, format!("AUC {}", fixed(*auc, 2))))
-    } else {
-        None
-    };
-    unit_square(title, "1 − specificity", "Sensitivity")
-        .with(curves.iter().enumerate().take(50).rev().map(line))
-        .with(label)
+/// An ROC curve.
+pub(crate) struct Curve<'a> {
+    /// What a legend calls it.
+    pub name: String,
+    pub auc: f64,
+    pub points: &'a [RocPoint],
 }
 
-/// The same as a figure, with a legend of the leading curves.
+/// A panel of one ROC curve.
+pub(crate) fn roc(title: &str, auc: f64, points: &[RocPoint]) -> Panel {
+    roc_panel(title, &[Curve { name: String::new(), auc, points }])
+}
+
+/// ROC curves in one panel, with a legend of the leading ones.
 pub(crate) fn roc_figure(caption: &str, curves: &[Curve]) -> Figure {
-    let named = curves
-        .iter()
-        .take(if curves.len() > 1 { MOST_CURVES } else { 0 })
-        .map(|(name, auc, _)| format!("{name} (AUC {})", fixed(*auc, 2)));
-    let rest = if curves.len() > MOST_CURVES { " Those that rank next are grey." } else { "" };
-    Figure::new("roc", format!("{caption}.{rest}"), [roc("", curves)]).legend(named)
-}
-
-/// Bars of popularity in percent, or else of importance, coloured by the sign of the coefficient.
-pub(crate) fn ranking(title: &str, popularity: bool, bars: &[(String, f64, f64)], noise: Option<f64>) -> Panel {
-    let x = if popularity {
-        Axis::new("Models that use the feature, %").limits(0.0, 100.0)
-    } else {
-        Axis::new("Loss of held-out AUC")
-    };
-    let label = |(name, _, coefficient): &(String, f64, f64)| {
-        if coefficient.is_nan() {
-            name.clone()
-        } else {
-            format!("{name} ({})", fixed(*coefficient, decimals_for(*coefficient, 1).clamp(2, 5)))
+    let mut legend = Vec::new();
+    if curves.len() > 1 {
+        for curve in curves.iter().take(MOST_COLOURED_CURVES) {
+            legend.push(format!("{} (AUC {})", curve.name, fixed(curve.auc, 2)));
         }
-    };
-    let bar = |(y, (_, length, coefficient)): (usize, &(String, f64, f64))| {
-        Mark::Bar([0.0, y as f64 - 0.35], [*length, y as f64 + 0.35], Colour::Series(usize::from(*coefficient > 0.0)))
-    };
-    Panel::new(title, x, Axis::new("").levels(bars.iter().map(label)))
-        .with(bars.iter().enumerate().map(bar))
-        .with(noise.map(|at| Mark::Rule(0, at)))
+    }
+    let rest = if curves.len() > MOST_COLOURED_CURVES { " Those that rank next are grey." } else { "" };
+    Figure::new("roc", format!("{caption}.{rest}"), [roc_panel("", curves)]).legend(legend)
 }
 
-/// The most rows of a forest plot, which must fit on a page.
-pub(crate) const MOST_ROWS: usize = 36;
+/// The first curve lies on top. A lone one has its AUC written beside it.
+fn roc_panel(title: &str, curves: &[Curve]) -> Panel {
+    let mut panel = unit_square(title, "1 − specificity", "Sensitivity");
+    for (rank, curve) in curves.iter().enumerate().take(MOST_CURVES).rev() {
+        let points = curve.points.iter().map(|point| [1.0 - point.specificity, point.sensitivity]).collect();
+        if rank < MOST_COLOURED_CURVES {
+            panel.marks.push(Mark::Line(points, Colour::Series(rank)));
+        } else {
+            panel.marks.push(Mark::Trace(points, Colour::Ink));
+        }
+    }
+    if let [curve] = curves {
+        let empty_corner = if curve.auc < 0.5 { [0.25, 0.9] } else { [0.75, 0.1] };
+        panel.marks.push(Mark::Label(empty_corner, format!("AUC {}", fixed(curve.auc, 2))));
+    }
+    panel
+}
 
-pub(crate) const CALIBRATION_CAPTION: &str = "Calibration: the share of positives in groups of observations with similar probabilities. The dashed line is perfect calibration.";
+/// The figure of some [`calibration`] panels.
+pub(crate) fn calibration_figure(panels: Vec<Panel>) -> Figure {
+    let caption = "Calibration: the share of positives in groups of observations with similar probabilities. \
+                   The dashed line is perfect calibration.";
+    Figure::new("calibration", caption, panels)
+}
 
+/// The observed share of positives against the predicted one.
 pub(crate) fn calibration(title: &str, calibration: &Calibration) -> Panel {
     let points: Vec<_> = calibration.bins.iter().map(|bin| [bin.predicted, bin.observed]).collect();
     unit_square(title, "Predicted probability", "Observed share")
         .with([Mark::Line(points.clone(), Colour::Series(0)), Mark::Markers(points, Colour::Series(0))])
-}
-
-/// A histogram of a statistic over permutations, with its observed value.
-pub(crate) fn null(title: &str, statistic: &str, values: &[f64], observed: f64) -> Panel {
-    let (low, high) = values.iter().fold((observed, observed), |(low, high), &value| (low.min(value), high.max(value)));
-    let mut counts = [0.0; 30];
-    let width = (high - low).max(1e-3) / counts.len() as f64;
-    values.iter().for_each(|value| counts[(((value - low) / width) as usize).min(counts.len() - 1)] += 1.0);
-    let bar = |(bin, &count): (usize, &f64)| {
-        Mark::Bar([low + (bin as f64 + 0.04) * width, 0.0], [low + (bin as f64 + 0.96) * width, count], Colour::Muted)
-    };
-    let line = Mark::Line(vec![[observed, 0.0], [observed, counts.into_iter().fold(0.0, f64::max)]], Colour::Series(1));
-    Panel::new(title, Axis::new(statistic), Axis::new("Permutations"))
-        .with(counts.iter().enumerate().map(bar))
-        .with([line])
 }

@@ -1,9 +1,15 @@
 //! `classify`
 
+mod compute;
+mod doubts;
+mod figures;
 mod gather;
+mod methods;
 mod options;
 mod present;
 mod result;
+mod sets;
+mod tables;
 
 pub use options::{Kernel, Model, Scheme};
 pub use result::{ClassifyFit, FeaturePopularity, FeatureSet};
@@ -11,8 +17,10 @@ pub use result::{ClassifyFit, FeaturePopularity, FeatureSet};
 use crate::engine::{Method, declare};
 use crate::entry::Job;
 use crate::present::{Results, Tables};
-use crate::{ClassWeight, Error, Note, Progress, Result, Search, Section, Table, TuningCriterion};
+use crate::{ClassWeight, Note, Progress, Result, Search, Section, Table, TuningCriterion};
+use biomark_report::files::File;
 use gather::Input;
+use options::INNER_FOLDS;
 use std::path::PathBuf;
 
 declare! {
@@ -25,7 +33,8 @@ declare! {
     /// ```
     /// # use biomark_core as biomark;
     /// let visits = biomark::bundled::pbc().filter("id <= 40")?;
-    /// let fit = biomark::Classify::new("stage == 4").subject("id").features(["albumin", "bili", "platelet"]).fit(&visits)?;
+    /// let lasso = biomark::Classify::new("stage == 4").subject("id").features(["albumin", "bili", "platelet"]);
+    /// let fit = lasso.fit(&visits)?;
     /// println!("AUC {:.2}, best feature {}", fit.best().auc, fit.best().popularity[0].feature);
     /// # assert_eq!(fit.best().predictions.len(), visits.len());
     /// # Ok::<(), biomark::Error>(())
@@ -73,7 +82,7 @@ declare! {
         #[option(placeholder = "COL")]
         site: Option<String>,
         /// The number of subject-grouped folds for tuning (default 5)
-        #[option(placeholder = "N", default = 5_usize)]
+        #[option(placeholder = "N", default = INNER_FOLDS)]
         inner_folds: Option<usize>,
         /// Tune on a grid (the default), or by Bayesian optimisation between its ends
         #[option(default = "grid")]
@@ -108,34 +117,28 @@ impl Method for Classify {
     const KIND: &str = "classify";
 
     fn score_sets(&self) -> Result<Vec<String>> {
-        Ok(self.sets()?.into_iter().map(|(name, _)| name).collect())
+        Ok(self.sets()?.into_iter().map(|set| set.name).collect())
     }
 
     fn jobs(&self, table: &Table) -> Result<Vec<Job<Input>>> {
+        // What is wrong whatever the rows are is refused here, so that it is not taken for one stratum's fault.
         self.learner()?;
         self.sets()?;
-        if self.save.as_ref().is_some_and(|path| {
-            path.extension().is_none_or(|extension| extension != "json") || !self.common.by.is_empty()
-        }) {
-            return Err(Error::invalid_option(
-                "--save takes one .json file, and so does not go with --by",
-                "write --save model.json",
-            ));
-        }
-        table.select(&self.subject.iter().chain(&self.site).collect::<Vec<_>>())?;
+        self.check_save()?;
+        table.select(&self.grouping_columns())?;
         Ok(vec![Job::new(None, |notes| self.gather(table, notes))])
     }
 
     fn compute(&self, input: Input, notes: &mut Vec<Note>, progress: &Progress) -> Result<ClassifyFit> {
-        ClassifyFit::new(self, input, notes, progress)
+        self.validate(input, notes, progress)
     }
 
-    fn attachments(&self, fit: &ClassifyFit) -> Vec<biomark_report::files::File> {
+    fn attachments(&self, fit: &ClassifyFit) -> Vec<File> {
         self.save.iter().map(|path| (path.clone(), fit.model.to_json().into_bytes())).collect()
     }
 
     fn tabulate(&self, fit: &ClassifyFit, tables: &mut Tables) {
-        fit.tabulate(tables);
+        tables::tabulate(fit, tables);
     }
 
     fn present(&self, results: &Results<ClassifyFit>, section: &mut Section) {

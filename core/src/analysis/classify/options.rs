@@ -3,11 +3,22 @@
 use super::Classify;
 use crate::options::choices;
 use crate::{Error, Result};
+use biomark_common::{count, message, option};
 use biomark_validation::{Family, Learner};
 use serde::{Deserialize, Serialize};
 
-/// The most sets whose combinations are taken; those double with each.
-const MAX_COMBINED: usize = 10;
+/// The usual number of outer folds.
+const OUTER_FOLDS: usize = 10;
+/// Tuning is repeated in each outer fold, so it has fewer.
+pub(super) const INNER_FOLDS: usize = 5;
+/// On standardised features, a λ, cost or γ beyond these two is as good as zero or infinite.
+const SMALLEST_SETTING: f64 = 1e-12;
+const LARGEST_SETTING: f64 = 1e12;
+/// The path of λ starts at a multiple of 1 / mix, so a mix near zero has no useful path.
+const SMALLEST_MIX: f64 = 1e-3;
+/// More repeats or permutations than these would never end, and are a slip of the hand.
+const MAX_REPEATS: usize = 10_000;
+const MAX_PERMUTATIONS: usize = 10_000_000;
 
 /// A kind of classifier.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -55,133 +66,141 @@ choices! {
     Scheme: ["subject", "kfold", "pair", "site"],
 }
 
-fn require(holds: bool, message: &str, hint: &str) -> Result<()> {
-    if holds { Ok(()) } else { Err(Error::invalid_option(message, hint)) }
-}
-
 impl Classify {
+    pub(super) fn is_lasso(&self) -> bool {
+        self.model.unwrap_or_default() == Model::Lasso
+    }
+
+    pub(super) fn is_svm(&self) -> bool {
+        self.model == Some(Model::Svm)
+    }
+
+    /// The number of outer folds of [`Scheme::Kfold`].
+    pub(super) fn outer_folds(&self) -> usize {
+        self.folds.unwrap_or(OUTER_FOLDS)
+    }
+
+    /// The columns of the subject and the site, as far as they are named.
+    pub(super) fn grouping_columns(&self) -> Vec<&str> {
+        self.subject.iter().chain(&self.site).map(String::as_str).collect()
+    }
+
+    /// The classifier, and how it is tuned.
     pub(super) fn learner(&self) -> Result<Learner> {
-        let model = self.model.unwrap_or_default();
-        let usable = |values: &[f64]| values.iter().all(|value| (1e-12..=1e12).contains(value));
-        require(
-            usable(&self.lambda) && usable(&self.cost) && usable(&self.gamma),
-            "--lambda, --cost and --gamma must be positive",
-            "use values between 1e-12 and 1e12",
-        )?;
-        require(model != Model::Svm || self.lambda.is_empty(), "an SVM has no --lambda", "its penalty is --cost")?;
-        require(
-            model == Model::Svm || (self.cost.is_empty() && self.gamma.is_empty() && self.kernel.is_none()),
-            "--kernel, --cost and --gamma belong to an SVM",
-            "add --model svm",
-        )?;
-        require(
-            self.kernel != Some(Kernel::Linear) || self.gamma.is_empty(),
-            "a linear kernel has no --gamma",
-            "use --kernel rbf",
-        )?;
-        require(
-            self.mix.is_none_or(|mix| model == Model::Lasso && (1e-3..=1.0).contains(&mix)),
-            "--mix belongs to the lasso, and lies between 0.001 and 1",
-            "for a mix of 0, use --model ridge",
-        )?;
-        require(
-            self.inner_folds.is_none_or(|folds| folds >= 2) && self.folds.is_none_or(|folds| folds >= 2),
-            "there must be at least 2 folds",
-            "5 or 10 are usual",
-        )?;
-        require(
-            self.repeats.is_none_or(|repeats| (1..=10_000).contains(&repeats)),
-            "--repeats is not between 1 and 10,000",
-            "5 is usual",
-        )?;
-        require(
-            self.permutations.is_none_or(|count| count <= 10_000_000),
-            "--permutations is above 10,000,000",
-            "1000 is usual",
-        )?;
-        let in_range = |threshold: f64| {
-            if model == Model::Svm { threshold.is_finite() } else { threshold > 0.0 && threshold < 1.0 }
+        self.check_settings()?;
+        self.check_counts()?;
+        self.check_threshold()?;
+        let family = match self.model.unwrap_or_default() {
+            Model::Lasso => Family::Lasso { lambdas: self.lambda.clone(), mix: self.mix.unwrap_or(1.0) },
+            Model::Ridge => Family::Ridge { lambdas: self.lambda.clone() },
+            Model::Svm if self.kernel == Some(Kernel::Rbf) || !self.gamma.is_empty() => {
+                Family::RbfSvm { costs: self.cost.clone(), gammas: self.gamma.clone() }
+            }
+            Model::Svm => Family::LinearSvm { costs: self.cost.clone() },
         };
-        require(
-            self.threshold.is_none_or(in_range),
-            "--threshold is not a possible score",
-            "it is a probability, or an SVM's decision value",
-        )?;
-        let (lambdas, costs) = (self.lambda.clone(), self.cost.clone());
         Ok(Learner {
-            family: match model {
-                Model::Lasso => Family::Lasso { lambdas, mix: self.mix.unwrap_or(1.0) },
-                Model::Ridge => Family::Ridge { lambdas },
-                Model::Svm if self.kernel == Some(Kernel::Rbf) || !self.gamma.is_empty() => {
-                    Family::RbfSvm { costs, gammas: self.gamma.clone() }
-                }
-                Model::Svm => Family::LinearSvm { costs },
-            },
+            family,
             class_weight: self.class_weight.unwrap_or_default(),
-            inner_folds: self.inner_folds.unwrap_or(5),
+            inner_folds: self.inner_folds.unwrap_or(INNER_FOLDS),
             search: self.search.unwrap_or_default(),
             criterion: self.criterion.unwrap_or_default(),
         })
     }
 
-    pub(super) fn scheme(&self) -> Result<Scheme> {
-        let scheme = self
-            .resampling
-            .or(self.site.as_ref().map(|_| Scheme::Site))
-            .or(self.folds.map(|_| Scheme::Kfold))
-            .unwrap_or(Scheme::Subject);
-        require(
-            (scheme == Scheme::Site) == self.site.is_some(),
-            "--site and --resampling site go together",
-            "give just --site COL",
-        )?;
-        require(
-            scheme == Scheme::Kfold || self.folds.is_none(),
-            "--folds belongs to --resampling kfold",
-            "the folds of tuning are --inner-folds",
-        )?;
-        Ok(scheme)
+    /// Each hyperparameter must be in its range, and belong to the model.
+    fn check_settings(&self) -> Result<()> {
+        let mut settings = self.lambda.iter().chain(&self.cost).chain(&self.gamma);
+        if !settings.all(|setting| (SMALLEST_SETTING..=LARGEST_SETTING).contains(setting)) {
+            return Err(Error::invalid_option(
+                message![option("lambda"), ", ", option("cost"), " and ", option("gamma"), " must be positive"],
+                format!("use values between {SMALLEST_SETTING:e} and {LARGEST_SETTING:e}"),
+            ));
+        }
+        if self.is_svm() && !self.lambda.is_empty() {
+            return Err(Error::invalid_option(
+                message!["an SVM has no ", option("lambda")],
+                message!["its penalty is ", option("cost")],
+            ));
+        }
+        let has_svm_settings = self.kernel.is_some() || !self.cost.is_empty() || !self.gamma.is_empty();
+        if has_svm_settings && !self.is_svm() {
+            return Err(Error::invalid_option(
+                message![option("kernel"), ", ", option("cost"), " and ", option("gamma"), " belong to an SVM"],
+                message!["add ", option("model").text("svm")],
+            ));
+        }
+        if self.kernel == Some(Kernel::Linear) && !self.gamma.is_empty() {
+            return Err(Error::invalid_option(
+                message!["a linear kernel has no ", option("gamma")],
+                message!["use ", option("kernel").text("rbf")],
+            ));
+        }
+        if self.mix.is_some_and(|mix| !self.is_lasso() || !(SMALLEST_MIX..=1.0).contains(&mix)) {
+            return Err(Error::invalid_option(
+                message![option("mix"), format!(" belongs to the lasso, and lies between {SMALLEST_MIX} and 1")],
+                message!["for a mix of 0, use ", option("model").text("ridge")],
+            ));
+        }
+        Ok(())
     }
 
-    /// Each set's name with its lists of columns.
-    pub(super) fn sets(&self) -> Result<Vec<(String, Vec<String>)>> {
-        let mut sets: Vec<(&str, &str)> = Vec::new();
-        for text in &self.set {
-            let (name, list) = text.split_once('=').map(|(name, list)| (name.trim(), list.trim())).unwrap_or_default();
-            require(
-                !name.is_empty() && !list.is_empty(),
-                &format!("the set \"{text}\" has no name or no columns"),
-                "write it as hrv=hrv_*",
-            )?;
-            require(
-                sets.iter().all(|(known, _)| *known != name),
-                &format!("two sets are named '{name}'"),
-                "join their columns with commas",
-            )?;
-            sets.push((name, list));
+    fn check_counts(&self) -> Result<()> {
+        if self.inner_folds.is_some_and(|folds| folds < 2) || self.folds.is_some_and(|folds| folds < 2) {
+            return Err(Error::invalid_option("there must be at least 2 folds", "5 or 10 are usual"));
         }
-        require(
-            !self.combinations || (1..=MAX_COMBINED).contains(&sets.len()),
-            &format!("--combinations needs 1 to {MAX_COMBINED} sets"),
-            "name each with --set",
-        )?;
-        if sets.is_empty() {
-            return Ok(vec![("all".into(), self.features.clone())]);
+        if self.repeats.is_some_and(|repeats| !(1..=MAX_REPEATS).contains(&repeats)) {
+            let message = message![option("repeats"), " is not between 1 and ", count(MAX_REPEATS)];
+            return Err(Error::invalid_option(message, "5 is usual"));
         }
-        let mut choices: Vec<Vec<usize>> = (0..sets.len()).map(|set| vec![set]).collect();
-        if self.combinations {
-            choices = (1..1 << sets.len())
-                .map(|bits: usize| (0..sets.len()).filter(|set| bits >> set & 1 == 1).collect())
-                .collect();
-            choices.sort_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
+        if self.permutations.is_some_and(|permutations| permutations > MAX_PERMUTATIONS) {
+            let message = message![option("permutations"), " is above ", count(MAX_PERMUTATIONS)];
+            return Err(Error::invalid_option(message, "1000 is usual"));
         }
-        let combined = |members: Vec<usize>| {
-            let names: Vec<&str> = members.iter().map(|&set| sets[set].0).collect();
-            (
-                names.join("+"),
-                self.features.iter().cloned().chain(members.iter().map(|&set| sets[set].1.into())).collect(),
-            )
+        Ok(())
+    }
+
+    fn check_threshold(&self) -> Result<()> {
+        let Some(threshold) = self.threshold else { return Ok(()) };
+        let possible = if self.is_svm() { threshold.is_finite() } else { threshold > 0.0 && threshold < 1.0 };
+        if !possible {
+            let message = message![option("threshold"), " is not a possible score"];
+            return Err(Error::invalid_option(message, "it is a probability, or an SVM's decision value"));
+        }
+        Ok(())
+    }
+
+    pub(super) fn check_save(&self) -> Result<()> {
+        let Some(path) = &self.save else { return Ok(()) };
+        let is_json = path.extension().is_some_and(|extension| extension == "json");
+        if !is_json || !self.common.by.is_empty() {
+            return Err(Error::invalid_option(
+                message![option("save"), " takes one .json file, and so does not go with ", option("by")],
+                message!["write ", option("save").text("model.json")],
+            ));
+        }
+        Ok(())
+    }
+
+    /// The scheme that is named, or else the one that `site` or `folds` implies.
+    pub(super) fn scheme(&self) -> Result<Scheme> {
+        let scheme = match self.resampling {
+            Some(scheme) => scheme,
+            None if self.site.is_some() => Scheme::Site,
+            None if self.folds.is_some() => Scheme::Kfold,
+            None => Scheme::Subject,
         };
-        Ok(choices.into_iter().map(combined).collect())
+        if (scheme == Scheme::Site) != self.site.is_some() {
+            return Err(Error::invalid_option(
+                message![option("site"), " and ", option("resampling").text("site"), " go together"],
+                message!["give just ", option("site").text("COL")],
+            ));
+        }
+        if scheme != Scheme::Kfold && self.folds.is_some() {
+            return Err(Error::invalid_option(
+                message![option("folds"), " belongs to ", option("resampling").text("kfold")],
+                message!["the folds of tuning are ", option("inner_folds")],
+            ));
+        }
+        Ok(scheme)
     }
 }

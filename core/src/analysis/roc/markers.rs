@@ -1,10 +1,10 @@
-//! Gives each marker, and each pair of markers, its own complete rows.
+//! The AUC of each marker and the difference of each pair, on their own complete rows.
 
 use super::{Marker, MarkerComparison};
-use crate::prepare::pick;
+use crate::prepare::{every_two, pick};
 use crate::scored::RESAMPLES;
-use crate::{Alternative, Cause, Concern, Error, Note, Result};
-use biomark_datasets::listed;
+use crate::{Alternative, Cause, Concern, Error, Note, Progress, Result, RowUnit};
+use biomark_common::{listed, message, option};
 use biomark_models::bootstrap::Replicates;
 use biomark_models::design::Factor;
 use biomark_models::rank::{RankOptions, wilcoxon};
@@ -16,11 +16,19 @@ use rayon::prelude::*;
 
 /// The most markers that are compared; the pairs grow as the square.
 const MAX_COMPARED: usize = 50;
+/// With more rows the normal approximation of the rank-sum test is close, and the exact test is slow.
+const MOST_EXACT_ROWS: usize = 50;
+/// A standard error below this is zero but for rounding.
+const NO_ERROR: f64 = 1e-12;
 
+/// The markers on the rows that have a label.
 pub(crate) struct Markers {
     pub(super) names: Vec<String>,
+    /// Each marker's values, or why it has none. One that fails does not stop the others.
     pub(super) values: Vec<Result<Vec<f64>>>,
     pub(super) labels: Vec<bool>,
+    /// What the positive class is called.
+    pub(super) positive_class: String,
     /// The subjects, if their rows repeat.
     pub(super) subjects: Option<Factor>,
     pub(super) conf_level: f64,
@@ -29,182 +37,223 @@ pub(crate) struct Markers {
 
 /// Some markers on the rows that have them all.
 struct Sample {
+    /// The values of each marker.
     scores: Vec<Vec<f64>>,
     labels: Vec<bool>,
+    /// Each row's subject, if their rows repeat.
     subjects: Option<Vec<usize>>,
 }
 
-impl Markers {
-    fn sample(&self, markers: &[usize]) -> Result<Sample> {
-        let values = markers
-            .iter()
-            .map(|&marker| self.values[marker].as_ref().map_err(Clone::clone))
-            .collect::<Result<Vec<_>>>()?;
-        let rows: Vec<usize> =
-            (0..self.labels.len()).filter(|&row| values.iter().all(|values| !values[row].is_nan())).collect();
-        let (labels, subjects) =
-            (pick(&self.labels, &rows), self.subjects.as_ref().map(|subjects| subjects.take(&rows).codes));
-        let units = |class: bool| {
-            (0..rows.len())
-                .filter(|&i| labels[i] == class)
-                .map(|i| subjects.as_ref().map_or(i, |codes| codes[i]))
-                .collect::<std::collections::HashSet<_>>()
-                .len()
-        };
-        if units(false).min(units(true)) < 2 {
-            return Err(Error::input(
-                Cause::Other,
-                "it has values for fewer than 2 subjects of one class",
-                "leave it out",
-            ));
-        }
-        Ok(Sample { scores: values.iter().map(|values| pick(values, &rows)).collect(), labels, subjects })
+impl Sample {
+    fn rows_of(&self, class: bool) -> Vec<usize> {
+        (0..self.labels.len()).filter(|&row| self.labels[row] == class).collect()
     }
 
-    fn replicates(&self, sample: &Sample) -> Option<Vec<Replicates>> {
-        let subjects = sample.subjects.as_ref()?;
-        let aucs: Vec<Concordance> =
-            sample.scores.iter().map(|scores| Concordance::pooled(scores, &sample.labels, subjects)).collect();
-        Some(
-            SubjectBootstrap::new(&sample.labels, subjects, RESAMPLES, self.seed)
-                .replicates(&aucs.iter().collect::<Vec<_>>()),
-        )
+    fn has_two_subjects_of(&self, class: bool) -> bool {
+        let rows = self.rows_of(class);
+        match &self.subjects {
+            Some(subjects) => rows.iter().any(|&row| subjects[row] != subjects[rows[0]]),
+            None => rows.len() >= 2,
+        }
     }
 
-    fn marker(&self, index: usize) -> Result<Marker> {
-        let sample = self.sample(&[index])?;
-        let (scores, labels) = (&sample.scores[0], &sample.labels);
-        let [reference, level] = [false, true].map(|class| {
-            scores
-                .iter()
-                .zip(labels)
-                .filter(|(_, label)| **label == class)
-                .map(|(score, _)| *score)
-                .collect::<Vec<f64>>()
-        });
-        let ranks = wilcoxon(
-            Samples::Independent { level: &level, reference: &reference },
-            Hypothesis::default(),
-            RankOptions { approximate: scores.len() > 50, ..RankOptions::default() },
-        )?;
-        let (value, (low, high), p_value) = match self.replicates(&sample).and_then(|mut replicates| replicates.pop()) {
-            Some(replicates) => {
-                let (value, interval) = (replicates.normal(), replicates.interval(self.conf_level));
-                (
-                    value,
-                    (interval.boot_low, interval.boot_high),
-                    test(Estimate { estimate: value.estimate - 0.5, ..value }).1,
-                )
-            }
-            None => {
-                let value = Placements::new(scores, labels).estimate();
-                (value, value.interval(self.conf_level), ranks.p_value)
-            }
-        };
-        let curve = roc::curve(scores, labels);
-        Ok(Marker {
-            feature: self.names[index].clone(),
-            n: scores.len(),
-            positives: level.len(),
-            auc: value.estimate,
-            std_error: value.std_error,
-            conf_low: low.max(0.0),
-            conf_high: high.min(1.0),
-            p_value,
-            best: roc::best_point(&curve),
-            curve,
-            ..Marker::default()
-        })
-    }
-
-    pub(super) fn markers(&self, notes: &mut Vec<Note>) -> Result<Vec<Marker>> {
-        let results: Vec<Result<Marker>> =
-            (0..self.names.len()).into_par_iter().map(|index| self.marker(index)).collect();
-        let mut failures = self
-            .names
-            .iter()
-            .zip(&results)
-            .filter_map(|(name, result)| Some(result.as_ref().err()?.clone().within(&format!("marker '{name}'"))));
-        if let Some(error) = failures.clone().next().filter(|_| results.iter().all(Result::is_err)) {
-            return Err(error);
-        }
-        notes.extend(failures.by_ref().map(|error| error.to_note()));
-        let fewest = results.iter().flatten().map(|marker| marker.n).min().unwrap_or(0);
-        if fewest < self.labels.len() {
-            notes.push(Note::MissingRowsByUnit {
-                most_left_out: self.labels.len() - fewest,
-                total: self.labels.len(),
-                unit: crate::RowUnit::Marker,
-            });
-        }
-        let perfect: Vec<&String> =
-            results.iter().flatten().filter(|marker| marker.std_error == 0.0).map(|marker| &marker.feature).collect();
-        if !perfect.is_empty() {
-            notes.push(Note::caution(
-                Concern::SmallSample,
-                format!(
-                    "{} separates the classes perfectly, so its interval has no width and overstates the certainty",
-                    listed(perfect)
-                ),
-            ));
-        }
-        let [auc, std_error, conf_low, conf_high, p_value] = [f64::NAN; 5];
-        let failed = |name: &String, error: Error| Marker {
-            feature: name.clone(),
-            auc,
-            std_error,
-            conf_low,
-            conf_high,
-            p_value,
-            note: Some(error.message().into()),
-            ..Marker::default()
-        };
-        Ok(self
-            .names
-            .iter()
-            .zip(results)
-            .map(|(name, result)| result.unwrap_or_else(|error| failed(name, error)))
-            .collect())
-    }
-
-    pub(super) fn comparisons(&self, notes: &mut Vec<Note>) -> Vec<MarkerComparison> {
-        if self.names.len() > MAX_COMPARED {
-            notes.push(Note::caution(
-                Concern::Other,
-                format!("markers are compared only when there are at most {MAX_COMPARED}; name fewer with --features"),
-            ));
-            return Vec::new();
-        }
-        let compare = |[reference, feature]: [usize; 2]| {
-            let sample = self.sample(&[reference, feature]).ok()?;
-            let placements = |marker: usize| Placements::new(&sample.scores[marker], &sample.labels);
-            let value = self.replicates(&sample).map_or_else(
-                || placements(1).minus(&placements(0)).estimate(),
-                |both| both[1].minus(&both[0]).normal(),
-            );
-            let ((statistic, p_value), (conf_low, conf_high)) = (test(value), value.interval(self.conf_level));
-            let [reference, feature] = [reference, feature].map(|marker| self.names[marker].clone());
-            Some(MarkerComparison {
-                feature,
-                reference,
-                n: sample.labels.len(),
-                estimate: value.estimate,
-                conf_low,
-                conf_high,
-                statistic,
-                p_value,
-                p_adjusted: None,
-            })
-        };
-        crate::prepare::every_two(&(0..self.names.len()).collect::<Vec<_>>())
-            .into_par_iter()
-            .filter_map(compare)
-            .collect()
+    /// The replicates of each marker's AUC. Where no rows repeat there are none, as DeLong's variance holds.
+    fn bootstrap(&self, seed: u64) -> Option<Vec<Replicates>> {
+        let subjects = self.subjects.as_ref()?;
+        let concordances: Vec<Concordance> =
+            self.scores.iter().map(|scores| Concordance::pooled(scores, &self.labels, subjects)).collect();
+        let concordances: Vec<&Concordance> = concordances.iter().collect();
+        Some(SubjectBootstrap::new(&self.labels, subjects, RESAMPLES, seed).replicates(&concordances))
     }
 }
 
-/// z and its p-value. An estimate that resampling cannot move has no test.
-fn test(value: Estimate) -> (f64, f64) {
-    let z = if value.std_error > 1e-12 { value.estimate / value.std_error } else { f64::NAN };
-    (z, Alternative::TwoSided.p_value(z, f64::INFINITY))
+/// An AUC with its limits, and its test against one half.
+struct Inference {
+    auc: Estimate,
+    conf_low: f64,
+    conf_high: f64,
+    p_value: f64,
+}
+
+impl Markers {
+    /// Assesses each marker. It is an error only if all of them fail.
+    pub(super) fn assess_each(&self, notes: &mut Vec<Note>, progress: &Progress) -> Result<Vec<Marker>> {
+        let task = progress.task("markers", self.names.len());
+        // The outer result is a cancellation, and the inner one a marker's own failure.
+        let assess = |index: usize| {
+            let marker = self.assess(index);
+            task.advance()?;
+            Ok(marker)
+        };
+        let results: Vec<Result<Marker>> = (0..self.names.len()).into_par_iter().map(assess).collect::<Result<_>>()?;
+
+        let all_failed = results.iter().all(Result::is_err);
+        let mut markers = Vec::with_capacity(results.len());
+        for (name, result) in self.names.iter().zip(results) {
+            match result {
+                Ok(marker) => markers.push(marker),
+                Err(error) => {
+                    markers.push(Marker::failed(name, &error));
+                    let error = error.within(&format!("marker '{name}'"));
+                    if all_failed {
+                        return Err(error);
+                    }
+                    notes.push(error.to_note());
+                }
+            }
+        }
+        self.warn_of(&markers, notes);
+        Ok(markers)
+    }
+
+    fn warn_of(&self, markers: &[Marker], notes: &mut Vec<Note>) {
+        let total = self.labels.len();
+        let mut fewest_rows = total;
+        let mut perfect = Vec::new();
+        for marker in markers.iter().filter(|marker| marker.note.is_none()) {
+            fewest_rows = fewest_rows.min(marker.n);
+            if marker.std_error == 0.0 {
+                perfect.push(&marker.feature);
+            }
+        }
+        if fewest_rows < total {
+            notes.push(Note::MissingRowsByUnit { most_left_out: total - fewest_rows, total, unit: RowUnit::Marker });
+        }
+        if !perfect.is_empty() {
+            let message = format!(
+                "{} separates the classes perfectly, so its interval has no width and overstates the certainty",
+                listed(perfect)
+            );
+            notes.push(Note::caution(Concern::SmallSample, message));
+        }
+    }
+
+    fn assess(&self, index: usize) -> Result<Marker> {
+        let sample = self.sample(&[index])?;
+        let scores = &sample.scores[0];
+        let negatives = pick(scores, &sample.rows_of(false));
+        let positives = pick(scores, &sample.rows_of(true));
+        // This runs even where the bootstrap gives the p-value, since it refuses a constant marker.
+        let rank_sum = wilcoxon(
+            Samples::Independent { level: &positives, reference: &negatives },
+            Hypothesis::default(),
+            RankOptions { approximate: scores.len() > MOST_EXACT_ROWS, ..RankOptions::default() },
+        )?;
+        let inference = match sample.bootstrap(self.seed) {
+            Some(mut replicates) => self.infer_by_bootstrap(replicates.remove(0)),
+            None => {
+                let auc = Placements::new(scores, &sample.labels).estimate();
+                let (conf_low, conf_high) = auc.interval(self.conf_level);
+                Inference { auc, conf_low, conf_high, p_value: rank_sum.p_value }
+            }
+        };
+        let curve = roc::curve(scores, &sample.labels);
+        Ok(Marker {
+            feature: self.names[index].clone(),
+            n: scores.len(),
+            positives: positives.len(),
+            auc: inference.auc.estimate,
+            std_error: inference.auc.std_error,
+            conf_low: inference.conf_low.max(0.0),
+            conf_high: inference.conf_high.min(1.0),
+            p_value: inference.p_value,
+            p_adjusted: None,
+            best: roc::best_point(&curve),
+            curve,
+            note: None,
+        })
+    }
+
+    fn infer_by_bootstrap(&self, replicates: Replicates) -> Inference {
+        let auc = replicates.normal();
+        let interval = replicates.interval(self.conf_level);
+        let p_value = p_of_z(z_statistic(auc.estimate - 0.5, auc.std_error));
+        Inference { auc, conf_low: interval.boot_low, conf_high: interval.boot_high, p_value }
+    }
+
+    /// Compares every two markers that have enough rows in common.
+    pub(super) fn compare_each(&self, notes: &mut Vec<Note>, progress: &Progress) -> Result<Vec<MarkerComparison>> {
+        if self.names.len() > MAX_COMPARED {
+            let limit = format!("markers are compared only when there are at most {MAX_COMPARED}");
+            notes.push(Note::caution(Concern::Other, message![limit, "; name fewer with ", option("features")]));
+            return Ok(Vec::new());
+        }
+        let markers: Vec<usize> = (0..self.names.len()).collect();
+        let pairs = every_two(&markers);
+        let task = progress.task("comparisons", pairs.len());
+        let compare = |[reference, marker]: [usize; 2]| {
+            let comparison = self.compare(reference, marker);
+            task.advance()?;
+            Ok(comparison)
+        };
+        let comparisons: Vec<Option<MarkerComparison>> = pairs.into_par_iter().map(compare).collect::<Result<_>>()?;
+        Ok(comparisons.into_iter().flatten().collect())
+    }
+
+    fn compare(&self, reference: usize, marker: usize) -> Option<MarkerComparison> {
+        let sample = self.sample(&[reference, marker]).ok()?;
+        let difference = match sample.bootstrap(self.seed) {
+            Some(replicates) => replicates[1].minus(&replicates[0]).normal(),
+            None => {
+                let placements = |scores: &[f64]| Placements::new(scores, &sample.labels);
+                placements(&sample.scores[1]).minus(&placements(&sample.scores[0])).estimate()
+            }
+        };
+        let statistic = z_statistic(difference.estimate, difference.std_error);
+        let (conf_low, conf_high) = difference.interval(self.conf_level);
+        Some(MarkerComparison {
+            feature: self.names[marker].clone(),
+            reference: self.names[reference].clone(),
+            n: sample.labels.len(),
+            estimate: difference.estimate,
+            conf_low,
+            conf_high,
+            statistic,
+            p_value: p_of_z(statistic),
+            p_adjusted: None,
+        })
+    }
+
+    fn sample(&self, markers: &[usize]) -> Result<Sample> {
+        let mut columns = Vec::new();
+        for &marker in markers {
+            columns.push(self.values[marker].as_ref().map_err(Error::clone)?);
+        }
+        let is_complete = |&row: &usize| columns.iter().all(|values| !values[row].is_nan());
+        let rows: Vec<usize> = (0..self.labels.len()).filter(is_complete).collect();
+        let sample = Sample {
+            scores: columns.iter().map(|values| pick(values, &rows)).collect(),
+            labels: pick(&self.labels, &rows),
+            subjects: self.subjects.as_ref().map(|subjects| subjects.take(&rows).codes),
+        };
+        if !sample.has_two_subjects_of(false) || !sample.has_two_subjects_of(true) {
+            let message = "it has values for fewer than 2 subjects of one class";
+            return Err(Error::input(Cause::TooLittleData, message, "leave it out"));
+        }
+        Ok(sample)
+    }
+}
+
+impl Marker {
+    fn failed(name: &str, error: &Error) -> Self {
+        Self {
+            feature: name.into(),
+            auc: f64::NAN,
+            std_error: f64::NAN,
+            conf_low: f64::NAN,
+            conf_high: f64::NAN,
+            p_value: f64::NAN,
+            note: Some(error.message().into()),
+            ..Self::default()
+        }
+    }
+}
+
+/// An estimate that resampling cannot move has no test.
+fn z_statistic(estimate: f64, std_error: f64) -> f64 {
+    if std_error > NO_ERROR { estimate / std_error } else { f64::NAN }
+}
+
+fn p_of_z(z: f64) -> f64 {
+    Alternative::TwoSided.p_value(z, f64::INFINITY)
 }

@@ -1,0 +1,73 @@
+//! From a table to the features that a saved model takes, and the true classes if they are there.
+
+use super::Predict;
+use crate::prepare::{Classes, Remedy, Required, factor, warn_of_repeats};
+use crate::{Cause, Concern, Error, Note, Result, SavedModel, Table};
+use biomark_common::{listed, message, option};
+use biomark_datasets::Filter;
+use biomark_models::Matrix;
+use biomark_models::design::Factor;
+
+pub(crate) struct Input {
+    pub(super) model: SavedModel,
+    /// The rows that are scored.
+    pub(super) table: Table,
+    /// Their features, in training SDs from the training mean.
+    pub(super) standardised: Matrix<f64>,
+    /// Whether each is positive, where that is known.
+    pub(super) labels: Vec<Option<bool>>,
+    pub(super) subjects: Option<Factor>,
+}
+
+impl Predict {
+    pub(super) fn gather(&self, model: SavedModel, table: &Table, notes: &mut Vec<Note>) -> Result<Input> {
+        let rows = Required::new(table, self.subject.as_slice())?.rows(None, notes)?;
+        let table = table.take(&rows);
+        let standardised = model.standardise(&table, notes)?;
+        let labels = if self.label.is_some() || self.positive.is_some() {
+            let label = self.label.as_ref().unwrap_or(&model.label);
+            Classes::new(&table, label, self.positive.as_deref(), notes)?.labels
+        } else {
+            labels_as_trained(&model, &table, notes)?
+        };
+        let unlabelled = labels.iter().filter(|label| label.is_none()).count();
+        // Both warnings are about the performance, and without any label there is none.
+        if unlabelled < labels.len() {
+            if unlabelled > 0 {
+                notes.push(Note::UnlabelledRows { left_out: unlabelled });
+            }
+            if self.subject.is_none() {
+                notes.extend(warn_of_repeats(&table, &[], Remedy::Subject));
+            }
+        }
+        let every_row: Vec<usize> = (0..table.len()).collect();
+        let subjects = self.subject.as_ref().map(|id| factor(&table, id, &every_row)).transpose()?;
+        Ok(Input { model, table, standardised, labels, subjects })
+    }
+}
+
+/// Each row's class by the model's own label, which the table need not have.
+fn labels_as_trained(model: &SavedModel, table: &Table, notes: &mut Vec<Note>) -> Result<Vec<Option<bool>>> {
+    let label = &model.label;
+    // Only a label that is a column has a positive level, and a column's name may read as a condition.
+    let condition = if model.positive.is_none() { label.parse::<Filter>().ok() } else { None };
+    let columns = condition.as_ref().map_or(vec![label.as_str()], Filter::columns);
+    if !columns.iter().all(|name| table.has(name)) {
+        let message = format!("the table lacks the label '{label}', so there are scores but no performance");
+        notes.push(Note::caution(Concern::NotEstimable, message));
+        return Ok(vec![None; table.len()]);
+    }
+    if let Some(condition) = condition {
+        return Ok(condition.evaluate(table)?);
+    }
+    let classes = table.column(label)?.categories()?;
+    if let Some(level) = classes.levels.iter().find(|level| !model.levels.contains(level)) {
+        return Err(Error::input(
+            Cause::UnknownLevel,
+            format!("the label '{label}' has the level '{level}', and the model knows {}", listed(&model.levels)),
+            message!["name the positive level with ", option("positive")],
+        ));
+    }
+    let is_positive = |level: &str| Some(level) == model.positive.as_deref();
+    Ok((0..table.len()).map(|row| classes.get(row).map(is_positive)).collect())
+}
