@@ -17,4 +17,4 @@ pub use note::{ColumnFault, Concern, Note, RowUnit};
 pub use origin::{Origin, checksum};
 pub use progress::{Cancelled, Progress, Task, TaskState};
 pub use refusal::Refusal;
-pub use words::{count, counted, listed, suggestion, with_thousands_marks};
+pub use words::{count, counted, listed, suggestion, suggestion_among_many, with_thousands_marks};
