@@ -19,11 +19,15 @@ pub mod io;
 #[doc(hidden)]
 pub mod simulate;
 
+mod channel_names;
+mod clock;
 mod extraction;
+mod parallel;
 mod recipe;
 mod recording;
 mod run;
 
+pub use biomark_common::Cause;
 pub use biomark_models::{Error, Result};
 pub use extraction::{Curve, Extraction, FeatureRow, Keys, Picture, Quality};
 pub use recipe::{Input, Recipe};
@@ -33,18 +37,7 @@ fn refusal(message: impl Into<String>, hint: impl Into<String>) -> Error {
     Error::new(message).hint(hint)
 }
 
-/// A hint for a name that is not among the `known` ones, which are `what`.
-fn suggestion(name: &str, known: &[&str], what: &str) -> String {
-    let distance = |own: &&&str| strsim::osa_distance(&name.to_lowercase(), &own.to_lowercase());
-    match known.iter().min_by_key(distance).filter(|own| distance(own) <= name.len().div_ceil(3)) {
-        Some(own) => format!("did you mean '{own}'?"),
-        None => format!(
-            "the {what} are {}{}",
-            known[..known.len().min(24)].join(", "),
-            if known.len() > 24 { " and more" } else { "" }
-        ),
-    }
-}
+use biomark_common::suggestion_among_many as suggestion;
 
 #[cfg(test)]
 fn seeded(cases: u32) -> proptest::test_runner::Config {

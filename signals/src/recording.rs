@@ -1,9 +1,17 @@
 //! A recording: channels that may differ in rate and unit and have gaps, with their events.
 
+use crate::clock::{DAY, MINUTE};
+use crate::{Cause, Error, Result, channel_names};
 use std::ops::Range;
 
 /// The unit of every voltage.
 pub const MICROVOLTS: &str = "µV";
+
+/// The unit of a channel that holds the codes of triggers.
+pub(crate) const TRIGGER_CODES: &str = "code";
+
+/// Files that start more days apart than this have wrong dates, and are not one visit.
+const LONGEST_VISIT_DAYS: f64 = 60.0;
 
 /// A point on the head: x to the right, y to the nose and z up, from its centre.
 pub type Position = [f64; 3];
@@ -33,33 +41,41 @@ impl Timing {
     }
 
     /// Breaks before these samples, where no time is known to be lost.
-    pub(crate) fn broken(rate: f64, breaks: impl IntoIterator<Item = usize>, samples: usize) -> Self {
-        let firsts: std::collections::BTreeSet<usize> =
-            breaks.into_iter().filter(|&at| at < samples).chain([0]).collect();
+    pub(crate) fn broken(rate: f64, mut breaks: Vec<usize>, samples: usize) -> Self {
+        breaks.retain(|&sample| sample < samples);
+        breaks.push(0);
+        breaks.sort_unstable();
+        breaks.dedup();
         Self {
             rate,
-            stretches: firsts.into_iter().map(|first| Stretch { first, onset: first as f64 / rate }).collect(),
+            stretches: breaks.into_iter().map(|first| Stretch { first, onset: first as f64 / rate }).collect(),
         }
     }
 
     /// The samples of each stretch, out of `samples` in all.
     pub fn spans(&self, samples: usize) -> Vec<Range<usize>> {
         let ends = self.stretches.iter().skip(1).map(|next| next.first).chain([samples]);
-        self.stretches.iter().zip(ends).map(|(own, end)| own.first.min(samples)..end.min(samples)).collect()
+        self.stretches.iter().zip(ends).map(|(stretch, end)| stretch.first.min(samples)..end.min(samples)).collect()
     }
 
     /// When a sample was taken.
+    ///
+    /// # Panics
+    /// If there is no stretch.
     pub fn time(&self, sample: usize) -> f64 {
-        let own = self.stretches[self.stretches.partition_point(|own| own.first <= sample).max(1) - 1];
-        own.onset + (sample - own.first) as f64 / self.rate
+        let begun = self.stretches.partition_point(|stretch| stretch.first <= sample);
+        let stretch = self.stretches[begun.saturating_sub(1)];
+        stretch.onset + (sample - stretch.first) as f64 / self.rate
     }
 
     /// The sample nearest to a time, with the samples of its stretch. None in a gap.
     pub fn locate(&self, time: f64, samples: usize) -> Option<(usize, Range<usize>)> {
-        let index = self.stretches.partition_point(|own| own.onset <= time + 0.5 / self.rate).checked_sub(1)?;
-        let (own, end) = (self.stretches[index], self.stretches.get(index + 1).map_or(samples, |next| next.first));
-        let sample = own.first.saturating_add(((time - own.onset) * self.rate).round_ties_even() as usize);
-        (sample < end).then_some((sample, own.first..end))
+        let half_a_sample = 0.5 / self.rate;
+        let index = self.stretches.partition_point(|stretch| stretch.onset <= time + half_a_sample).checked_sub(1)?;
+        let stretch = self.stretches[index];
+        let end = self.stretches.get(index + 1).map_or(samples, |next| next.first);
+        let sample = stretch.first.saturating_add(((time - stretch.onset) * self.rate).round_ties_even() as usize);
+        (sample < end).then_some((sample, stretch.first..end))
     }
 }
 
@@ -93,16 +109,27 @@ fn microvolts(unit: &str) -> Option<f32> {
 impl Channel {
     /// A channel whose values are in `unit`. A voltage is converted to microvolts.
     pub fn new(name: impl Into<String>, unit: &str, timing: Timing, samples: Vec<f32>) -> Self {
-        Self { name: name.into(), unit: String::new(), timing, samples, position: None }.in_unit(unit)
+        let mut channel = Self { name: name.into(), unit: String::new(), timing, samples, position: None };
+        channel.declare_unit(unit);
+        channel
     }
 
-    pub(crate) fn in_unit(mut self, unit: &str) -> Self {
-        let factor = microvolts(unit);
-        self.unit = factor.map_or(unit.trim(), |_| MICROVOLTS).into();
-        if let Some(factor) = factor.filter(|factor| *factor != 1.0) {
-            self.samples.iter_mut().for_each(|value| *value *= factor);
+    /// Says what unit the samples are in, and converts a voltage to microvolts.
+    pub(crate) fn declare_unit(&mut self, unit: &str) {
+        let Some(factor) = microvolts(unit) else {
+            self.unit = unit.trim().into();
+            return;
+        };
+        self.unit = MICROVOLTS.into();
+        if factor != 1.0 {
+            for sample in &mut self.samples {
+                *sample *= factor;
+            }
         }
-        self
+    }
+
+    pub(crate) fn is_voltage(&self) -> bool {
+        self.unit == MICROVOLTS
     }
 
     /// The runs of valid samples without a break.
@@ -111,16 +138,25 @@ impl Channel {
     }
 }
 
+/// Whether every sample is valid. It does not stop at the first that is not, so that it vectorises.
+pub(crate) fn all_finite(samples: &[f32]) -> bool {
+    samples.iter().fold(true, |all, sample| all & sample.is_finite())
+}
+
+/// The runs of valid samples within a span.
 pub(crate) fn finite_runs(samples: &[f32], span: Range<usize>) -> Vec<Range<usize>> {
-    if samples[span.clone()].iter().fold(true, |all, value| all & value.is_finite()) {
-        return Some(span).filter(|span| !span.is_empty()).into_iter().collect();
+    if !span.is_empty() && all_finite(&samples[span.clone()]) {
+        return vec![span];
     }
-    let mut end = span.start;
-    let run = |run: &[f32]| {
-        end += run.len();
-        run[0].is_finite().then(|| end - run.len()..end)
-    };
-    samples[span].chunk_by(|a, b| a.is_finite() == b.is_finite()).filter_map(run).collect()
+    let mut runs = Vec::new();
+    let mut start = span.start;
+    for run in samples[span].chunk_by(|a, b| a.is_finite() == b.is_finite()) {
+        if run[0].is_finite() {
+            runs.push(start..start + run.len());
+        }
+        start += run.len();
+    }
+    runs
 }
 
 /// Something that happened.
@@ -141,6 +177,25 @@ pub struct Interval {
     pub length: f64,
     /// Its number. Two intervals share a beat only if their numbers are consecutive.
     pub number: usize,
+}
+
+impl Interval {
+    /// The milliseconds in a second.
+    pub(crate) const SECOND: f64 = 1000.0;
+
+    /// From one beat to the next, by their times in seconds.
+    pub(crate) fn between(from: f64, to: f64, number: usize) -> Self {
+        Self { time: to, length: Self::SECOND * (to - from), number }
+    }
+
+    pub(crate) fn seconds(&self) -> f64 {
+        self.length / Self::SECOND
+    }
+
+    /// The beats a minute at which intervals have this length.
+    pub(crate) fn heart_rate(length: f64) -> f64 {
+        MINUTE * Self::SECOND / length
+    }
 }
 
 /// What a file holds.
@@ -167,91 +222,92 @@ pub struct Recording {
 
 impl Recording {
     /// The channels with this name. A visit in several files may have it more than once.
-    pub fn named(&self, name: &str) -> crate::Result<Vec<&Channel>> {
-        let mut names: Vec<&str> = Vec::new();
-        self.channels
-            .iter()
-            .for_each(|own| names.extend((!names.contains(&own.name.as_str())).then_some(own.name.as_str())));
-        let name = names[find(names.iter().copied(), name)?];
-        Ok(self.channels.iter().filter(|own| own.name == name).collect())
+    ///
+    /// # Errors
+    /// If the name matches no channel, or channels that are spelled differently.
+    pub fn named(&self, name: &str) -> Result<Vec<&Channel>> {
+        let mut distinct = Vec::new();
+        for name in self.channel_names() {
+            if !distinct.contains(&name) {
+                distinct.push(name);
+            }
+        }
+        let name = distinct[channel_names::find(&distinct, name)?];
+        Ok(self.channels.iter().filter(|channel| channel.name == name).collect())
+    }
+
+    pub(crate) fn channel_names(&self) -> Vec<&str> {
+        self.channels.iter().map(|channel| channel.name.as_str()).collect()
+    }
+
+    pub(crate) fn sort_events(&mut self) {
+        self.events.sort_by(|a, b| a.onset.total_cmp(&b.onset));
     }
 
     /// Several files of one visit as one recording, aligned by their clocks. With `by_time_of_day`
     /// their dates are ignored, and each is taken to start within 12 hours of the first.
-    pub fn joined(mut parts: Vec<Self>, by_time_of_day: bool) -> crate::Result<Self> {
+    ///
+    /// # Errors
+    /// If there is no part, if one of several has no start, or if they start more than 60 days apart.
+    pub fn joined(mut parts: Vec<Self>, by_time_of_day: bool) -> Result<Self> {
         if parts.len() < 2 {
-            return parts.pop().ok_or_else(|| crate::refusal("there is no file", "name a recording"));
+            return parts
+                .pop()
+                .ok_or_else(|| Error::of(Cause::InvalidOption, "there is no file").hint("name a recording"));
         }
-        let starts = parts.iter().map(|own| own.start).collect::<Option<Vec<f64>>>();
-        let mut starts = starts.ok_or_else(|| {
-            crate::refusal("a file of this visit has no time of its start", "files are aligned by their clocks")
-        })?;
-        let first = starts[0];
-        starts
-            .iter_mut()
-            .filter(|_| by_time_of_day)
-            .for_each(|start| *start -= ((*start - first) / 86_400.0).round() * 86_400.0);
+        let starts = starts(&parts, by_time_of_day)?;
         let origin = starts.iter().copied().fold(f64::INFINITY, f64::min);
-        if starts.iter().any(|start| start - origin > 60.0 * 86_400.0) {
-            return Err(crate::refusal(
-                "the files of this visit start more than 60 days apart",
-                "if only their times of day are right, add ignore_dates = true to the recipe",
-            ));
+        if starts.iter().any(|start| start - origin > LONGEST_VISIT_DAYS * DAY) {
+            let message = format!("the files of this visit start more than {LONGEST_VISIT_DAYS} days apart");
+            return Err(Error::of(Cause::InvalidValue, message)
+                .hint("if only their times of day are right, add ignore_dates = true to the recipe"));
         }
-        let mut all = Self {
+        let mut visit = Self {
             format: parts[0].format,
             start: Some(origin),
             annotation_rate: parts[0].annotation_rate,
             ..Self::default()
         };
-        for (mut part, shift) in parts.into_iter().zip(starts.into_iter().map(|start| start - origin)) {
-            part.channels.iter_mut().flat_map(|own| &mut own.timing.stretches).for_each(|own| own.onset += shift);
-            let numbered = all.intervals.last().map_or(0, |last| last.number + 2);
-            all.intervals.extend(part.intervals.iter().map(|own| Interval {
-                time: own.time + shift,
-                number: own.number + numbered,
-                ..*own
-            }));
-            all.events.extend(part.events.into_iter().map(|own| Event { onset: own.onset + shift, ..own }));
-            all.channels.append(&mut part.channels);
-            all.warnings.append(&mut part.warnings);
+        for (part, start) in parts.into_iter().zip(starts) {
+            visit.append(part, start - origin);
         }
-        all.intervals.sort_by(|a, b| a.time.total_cmp(&b.time));
-        all.events.sort_by(|a, b| a.onset.total_cmp(&b.onset));
-        Ok(all)
+        visit.intervals.sort_by(|a, b| a.time.total_cmp(&b.time));
+        visit.sort_events();
+        Ok(visit)
+    }
+
+    /// Takes in a recording that began `delay` seconds later.
+    fn append(&mut self, mut part: Self, delay: f64) {
+        for stretch in part.channels.iter_mut().flat_map(|channel| &mut channel.timing.stretches) {
+            stretch.onset += delay;
+        }
+        // A number is skipped, since intervals of different files share no beat.
+        let first_number = self.intervals.last().map_or(0, |last| last.number + 2);
+        for interval in &mut part.intervals {
+            interval.time += delay;
+            interval.number += first_number;
+        }
+        for event in &mut part.events {
+            event.onset += delay;
+        }
+        self.channels.append(&mut part.channels);
+        self.intervals.append(&mut part.intervals);
+        self.events.append(&mut part.events);
+        self.warnings.append(&mut part.warnings);
     }
 }
 
-/// A channel's name without its case and padding: `O1..` is `o1`.
-pub(crate) fn key(name: &str) -> String {
-    name.trim_matches(['.', ' ']).to_lowercase()
-}
-
-/// The same, without the `EEG ` and `-Ref` that clinical systems add.
-pub(crate) fn electrode(name: &str) -> String {
-    let key = key(name);
-    let bare = key.strip_prefix("eeg ").unwrap_or(&key);
-    ["-ref", "-le", "-avg"].iter().find_map(|suffix| bare.strip_suffix(suffix)).unwrap_or(bare).into()
-}
-
-/// The position of the one channel that a name means.
-pub(crate) fn find<'a>(names: impl Iterator<Item = &'a str> + Clone, wanted: &str) -> crate::Result<usize> {
-    let spellings: [fn(&str) -> String; 3] = [str::to_string, key, electrode];
-    for spelt in spellings {
-        let mut found = names.clone().enumerate().filter(|(_, name)| spelt(name) == spelt(wanted));
-        match (found.next(), found.next()) {
-            (Some((index, _)), None) => return Ok(index),
-            (Some(_), Some(_)) => {
-                return Err(crate::refusal(
-                    format!("several channels are named '{wanted}'"),
-                    "rename them in the file",
-                ));
-            }
-            _ => {}
+/// When each part of a visit began.
+fn starts(parts: &[Recording], by_time_of_day: bool) -> Result<Vec<f64>> {
+    let Some(mut starts) = parts.iter().map(|part| part.start).collect::<Option<Vec<f64>>>() else {
+        return Err(Error::of(Cause::UnsuitableDesign, "a file of this visit has no time of its start")
+            .hint("files are aligned by their clocks"));
+    };
+    if by_time_of_day {
+        let first = starts[0];
+        for start in &mut starts {
+            *start -= ((*start - first) / DAY).round() * DAY;
         }
     }
-    Err(crate::refusal(
-        format!("there is no channel '{wanted}'"),
-        crate::suggestion(wanted, &names.collect::<Vec<_>>(), "channels"),
-    ))
+    Ok(starts)
 }

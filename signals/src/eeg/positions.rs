@@ -1,7 +1,7 @@
 //! Electrode positions on a sphere.
 
 use crate::Position;
-use crate::recording::electrode;
+use crate::channel_names::electrode;
 use nalgebra::{DMatrix, DVector, Vector3};
 
 /// The rows of the 10–10 system from front to back, each with the prefix of its outer electrodes.

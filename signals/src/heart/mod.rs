@@ -16,7 +16,7 @@ use crate::{Channel, MICROVOLTS, Recording, Result, refusal};
 
 /// Whether a channel's name is that of an ECG lead.
 pub(crate) fn names_ecg(name: &str) -> bool {
-    let name = crate::recording::key(name);
+    let name = crate::channel_names::plain(name);
     let chest = name.strip_prefix('v').is_some_and(|number| number.parse::<u8>().is_ok());
     chest
         || ["ecg", "ekg"].iter().any(|word| name.contains(word))

@@ -1,68 +1,86 @@
 //! EEGLAB's `.set` files, continuous or epoched, with their data inside or in a `.fdt` file.
 
-use super::bytes::{Frames, Stored};
+use super::bytes::{ByteOrder, Frames, Stored};
+use super::files::beside;
 use super::matlab::{self, Structure, Value};
 use super::{Files, checked_rate, damaged};
 use crate::{Channel, Event, MICROVOLTS, Position, Recording, Result, Timing};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-/// EEGLAB's X points to the nose, and its Y to the left.
+/// EEGLAB's X points to the nose, and its Y to the left. The origin marks an unknown position.
 fn position(location: Structure) -> Option<Position> {
     let [x, y, z] = ["X", "Y", "Z"].map(|axis| location.get(axis).number());
-    Some([-y?, x?, z?]).filter(|own| own.iter().any(|value| *value != 0.0))
+    let position = [-y?, x?, z?];
+    (position != [0.0; 3]).then_some(position)
 }
 
-pub(super) fn read(path: &Path, files: &mut Files) -> Result<Recording> {
-    let file = matlab::read(&files.read(path)?)?;
-    let top = file.structures().into_iter().next().ok_or_else(|| damaged("it holds no variables"))?;
-    let set = top.get("EEG").structures().into_iter().next().unwrap_or(top);
-    let number = |name: &str| {
-        set.get(name).number().ok_or_else(|| damaged(format!("it is no EEGLAB data set, as it lacks {name}")))
-    };
-    let (rate, [channels, points, trials]) = (
-        checked_rate(number("srate")?)?,
-        [number("nbchan")?, number("pnts")?, number("trials")?].map(|count| count as usize),
-    );
+/// Files are often renamed outside EEGLAB, so the data with the set's own name come first.
+fn data_file(set: &Path, name: &str, files: &mut Files) -> PathBuf {
+    let named = beside(set, name);
+    [set.with_extension("fdt"), named.clone()].into_iter().find(|path| files.exists(path)).unwrap_or(named)
+}
+
+/// Each channel's samples, from the field that holds them or names their file.
+fn samples(data: &Value, channels: usize, length: usize, path: &Path, files: &mut Files) -> Result<Vec<Vec<f32>>> {
     let outside;
-    let (stored, bytes) = match set.get("data") {
-        Value::Numbers(stored, bytes) => (*stored, bytes),
+    let (stored, bytes) = match data {
+        Value::Numbers { stored, bytes } => (*stored, bytes),
         Value::Text(name) if name.to_lowercase().ends_with(".fdt") => {
-            // Files are often renamed outside EEGLAB, so the data beside it come first.
-            let named = path.with_file_name(name.rsplit(['/', '\\']).next().unwrap_or(name));
-            let data = files.first_of([path.with_extension("fdt"), named.clone()]).unwrap_or(named);
-            outside = files.read(&data)?;
+            let file = data_file(path, name, files);
+            outside = files.read(&file)?;
             (Stored::F32, &outside)
         }
         _ => return Err(damaged("its data are neither in it nor in a .fdt file")),
     };
-    let (samples, held) = (points.saturating_mul(trials.max(1)), bytes.len() / stored.size());
-    if channels.saturating_mul(samples) != held {
+    let held = bytes.len() / stored.size();
+    if channels.saturating_mul(length) != held {
         return Err(damaged(format!(
-            "its header promises {channels} channels of {samples} samples, and its data hold {held} values"
+            "its header promises {channels} channels of {length} samples, and its data hold {held} values"
         )));
     }
-    let data = Frames { bytes, stored, big_endian: false, channels, block: 1 }.split(|_, value| value)?;
+    Frames { bytes, stored, order: ByteOrder::Little, channels, block: 1 }.split(|_, value| value)
+}
 
-    let mut recording = Recording { format: "EEGLAB", ..Recording::default() };
-    let mut breaks: Vec<usize> = (1..trials).map(|trial| trial * points).collect();
+/// Reads the recording whose `.set` file, at `path`, has these bytes.
+pub(super) fn read(bytes: Vec<u8>, path: &Path, files: &mut Files) -> Result<Recording> {
+    let variables = matlab::read(&bytes)?;
+    drop(bytes);
+    // Older files keep the fields in a variable `EEG`, and newer ones make a variable of each.
+    let top = variables.structures().into_iter().next().ok_or_else(|| damaged("it holds no variables"))?;
+    let set = top.get("EEG").structures().into_iter().next().unwrap_or(top);
+    let number = |name: &str| {
+        set.get(name).number().ok_or_else(|| damaged(format!("it is no EEGLAB data set, as it lacks {name}")))
+    };
+    let rate = checked_rate(number("srate")?)?;
+    let channel_count = number("nbchan")? as usize;
+    let trial_length = number("pnts")? as usize;
+    let trials = number("trials")? as usize;
+    let length = trial_length.saturating_mul(trials.max(1));
+    let data = samples(set.get("data"), channel_count, length, path, files)?;
+
+    let mut events = Vec::new();
+    let mut breaks: Vec<usize> = (1..trials).map(|trial| trial * trial_length).collect();
     for event in set.get("event").structures() {
+        let Some((label, latency)) = event.get("type").label().zip(event.get("latency").number()) else { continue };
         // Latencies count from 1.
-        match event.get("type").label().zip(event.get("latency").number()) {
-            Some((label, latency)) if label == "boundary" => breaks.push((latency - 1.0).ceil() as usize),
-            Some((label, latency)) => recording.events.push(Event { label, onset: (latency - 1.0) / rate }),
-            None => {}
+        let sample = latency - 1.0;
+        if label == "boundary" {
+            breaks.push(sample.ceil() as usize);
+        } else {
+            events.push(Event { label, onset: sample / rate });
         }
     }
-    recording.trial_start = set.get("xmin").number().filter(|_| trials > 1);
-    let (timing, locations) = (Timing::broken(rate, breaks, samples), set.get("chanlocs").structures());
-    let channel = |(index, samples): (usize, _)| {
-        let name =
-            locations.get(index).and_then(|own| own.get("labels").label()).unwrap_or_else(|| format!("EEG {index:03}"));
-        Channel {
-            position: locations.get(index).copied().and_then(position),
-            ..Channel::new(name, MICROVOLTS, timing.clone(), samples)
-        }
-    };
-    recording.channels = data.into_iter().enumerate().map(channel).collect();
-    Ok(recording)
+
+    let timing = Timing::broken(rate, breaks, length);
+    let locations = set.get("chanlocs").structures();
+    let mut channels = Vec::new();
+    for (index, samples) in data.into_iter().enumerate() {
+        let location = locations.get(index).copied();
+        let label = location.and_then(|location| location.get("labels").label());
+        let name = label.unwrap_or_else(|| format!("EEG {index:03}"));
+        let position = location.and_then(position);
+        channels.push(Channel { position, ..Channel::new(name, MICROVOLTS, timing.clone(), samples) });
+    }
+    let trial_start = if trials > 1 { set.get("xmin").number() } else { None };
+    Ok(Recording { format: "EEGLAB", channels, events, trial_start, ..Recording::default() })
 }

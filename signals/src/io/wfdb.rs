@@ -1,19 +1,27 @@
-//! PhysioNet's WFDB records: a header, signal files and annotations.
+//! PhysioNet's WFDB records: a header and its signal files.
 
-use super::bytes::Stored;
-use super::{Files, checked_rate, clock, damaged, time_of_day, within};
-use crate::{Channel, Event, Recording, Result, Timing, refusal};
+use super::bytes::{ByteOrder, Stored};
+use super::{Files, checked_rate, damaged};
+use crate::clock::{since_1970, time_of_day};
+use crate::{Cause, Channel, Error, Recording, Result, Timing, parallel};
+use std::ops::Range;
 use std::path::Path;
 
-/// The symbol of each annotation code, from 1.
-const SYMBOLS: &str = "NLRaVFJASEj/Q~ | sT*D\"=pB^t+u?![]en@xf()r";
+/// The gain that the format gives a signal that is not calibrated.
+const UNCALIBRATED_GAIN: f64 = 200.0;
+/// More samples of one signal in a frame than this are damage.
+const POSSIBLE_PER_FRAME: Range<usize> = 1..10_000;
+/// The words of a signal's line, from 0, that hold its digital zero and begin its name.
+const ZERO_WORD: usize = 4;
+const NAME_WORD: usize = 8;
 
 /// A signal's line of the header.
 struct Signal<'a> {
     file: &'a str,
     format: u32,
-    /// Its samples in each frame, and the bytes before the data.
-    each: usize,
+    /// Its samples in each frame.
+    per_frame: usize,
+    /// The bytes of its file before the data.
     offset: usize,
     gain: f64,
     baseline: f64,
@@ -21,160 +29,181 @@ struct Signal<'a> {
     name: String,
 }
 
-fn signal(line: &str, index: usize) -> Option<Signal<'_>> {
-    let words: Vec<&str> = line.split_whitespace().collect();
-    let (format, offset) = words.get(1)?.split_once('+').unwrap_or((words[1], "0"));
-    let (format, skew) = format.split_once(':').unwrap_or((format, "0"));
-    let (format, each) = format.split_once('x').unwrap_or((format, "1"));
-    let scale = words.get(2).copied().unwrap_or("0");
-    let (scale, unit) = scale.split_once('/').unwrap_or((scale, "mV"));
-    let (gain, baseline) = scale.split_once('(').unwrap_or((scale, words.get(4).copied().unwrap_or("0")));
-    // A gain of zero marks a signal that is not calibrated.
-    let (gain, unit) = gain.parse().ok().map(|gain: f64| if gain == 0.0 { (200.0, "") } else { (gain, unit) })?;
-    Some(Signal {
-        file: words[0],
-        format: format.parse().ok().filter(|_| skew == "0")?,
-        each: each.parse().ok().filter(|each| (1..10_000).contains(each))?,
-        offset: offset.parse().ok()?,
-        gain,
-        baseline: baseline.trim_end_matches(')').parse().ok()?,
-        unit,
-        name: words
-            .get(8..)
-            .filter(|name| !name.is_empty())
-            .map_or_else(|| format!("signal {}", index + 1), |name| name.join(" ")),
-    })
-}
-
-/// Every `stride`-th run of `each` values from `first`, with NaN for the code of an invalid sample.
-fn decode(bytes: &[u8], signal: &Signal, [first, stride, frames]: [usize; 3]) -> Vec<f32> {
-    let unit = signal.gain.recip();
-    let physical = |digital: f64, invalid: f64| {
-        if digital == invalid { f32::NAN } else { ((digital - signal.baseline) * unit) as f32 }
-    };
-    let positions = (0..frames).flat_map(|frame| frame * stride + first..frame * stride + first + signal.each);
-    let mut samples = Vec::with_capacity(frames * signal.each);
-    let mut whole = |stored: Stored, big_endian: bool, shift: f64| {
-        let invalid = -f64::from(8 * stored.size() as u8 - 1).exp2();
-        positions.clone().for_each(|at| {
-            samples.push(physical(stored.value(&bytes[at * stored.size()..], big_endian) - shift, invalid))
-        });
-    };
-    match signal.format {
-        16 => whole(Stored::I16, false, 0.0),
-        61 => whole(Stored::I16, true, 0.0),
-        24 => whole(Stored::I24, false, 0.0),
-        32 => whole(Stored::I32, false, 0.0),
-        80 => whole(Stored::U8, false, 128.0),
-        160 => whole(Stored::U16, false, 32_768.0),
-        // Two samples of 12 bits share three bytes.
-        _ => positions.for_each(|at| {
-            let (start, odd) = (at / 2 * 3, at % 2);
-            let bits = u16::from(bytes[start + 2 * odd]) | u16::from(bytes[start + 1] >> (4 * odd)) << 8;
-            samples.push(physical(((bits << 4) as i16 >> 4).into(), -2048.0));
-        }),
-    }
-    samples
-}
-
-pub(super) fn read(path: &Path, files: &mut Files) -> Result<Recording> {
-    let text = files.text(path)?;
-    let mut lines = text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'));
-    let record: Vec<&str> = lines.next().unwrap_or("").split_whitespace().collect();
-    if record.first().is_some_and(|name| name.contains('/')) {
-        return Err(refusal(
-            "it is a record of several segments",
-            "name the headers of its segments, with ; between them",
-        ));
-    }
-    let number = |index: usize| record.get(index)?.split(['/', '(']).next()?.parse::<f64>().ok();
-    let count = number(1).ok_or_else(|| damaged("its first line does not give the number of signals"))? as usize;
-    let rate = checked_rate(
-        number(2).ok_or_else(|| refusal("its header gives no sampling rate", "add it to the first line"))?,
-    )?;
-    let date = record.get(5).and_then(|date| {
-        date.split('/').rev().map(|part| part.parse().ok()).collect::<Option<Vec<i64>>>()?.try_into().ok()
-    });
-    let start = record.get(4).and_then(|time| clock(date.unwrap_or([1970, 1, 1]), time_of_day(time)?));
-    let mut recording = Recording { format: "WFDB", start, annotation_rate: Some(rate), ..Recording::default() };
-    let describe = |index: usize| {
-        lines
-            .next()
-            .and_then(|line| signal(line, index))
-            .ok_or_else(|| damaged(format!("its line for signal {} is missing, not valid, or has a skew", index + 1)))
-    };
-    let signals = (0..count).map(describe).collect::<Result<Vec<_>>>()?;
-    for group in signals.chunk_by(|a, b| a.file == b.file) {
-        let bits = match group[0].format {
-            _ if group.iter().any(|own| own.format != group[0].format) => {
-                return Err(damaged("signals in one file differ in format"));
-            }
-            80 => 8,
-            212 => 12,
-            16 | 61 | 160 => 16,
-            bits @ (24 | 32) => bits as usize,
-            other => {
-                return Err(refusal(format!("its signal format {other} is not supported"), "convert it to format 16"));
-            }
-        };
-        let bytes = files.read(&path.with_file_name(group[0].file))?;
-        let (bytes, stride) =
-            (bytes.get(group[0].offset..).unwrap_or_default(), group.iter().map(|own| own.each).sum::<usize>());
-        let held = 8 * bytes.len() / bits / stride;
-        let frames = number(3).filter(|frames| *frames > 0.0).map_or(held, |frames| frames as usize);
-        if held < frames || frames == 0 {
-            return Err(damaged(format!("its header promises {frames} samples, and {} holds {held}", group[0].file)));
+impl<'a> Signal<'a> {
+    /// From `file format[xsamples][:skew][+offset] gain[(baseline)][/unit] …`; none if it has a skew.
+    fn new(line: &'a str, number: usize) -> Option<Self> {
+        let words: Vec<&str> = line.split_whitespace().collect();
+        let [file, format, ..] = words[..] else { return None };
+        let (format, offset) = format.split_once('+').unwrap_or((format, "0"));
+        let (format, skew) = format.split_once(':').unwrap_or((format, "0"));
+        let (format, per_frame) = format.split_once('x').unwrap_or((format, "1"));
+        if skew != "0" {
+            return None;
         }
-        let firsts =
-            group.iter().scan(0, |next, own| Some(std::mem::replace(next, *next + own.each))).collect::<Vec<_>>();
-        let channel = |(own, first): (&Signal, usize)| {
-            Channel::new(
-                &own.name,
-                own.unit,
-                Timing::regular(rate * own.each as f64),
-                decode(bytes, own, [first, stride, frames]),
-            )
+        let word_or_zero = |index: usize| words.get(index).copied().unwrap_or("0");
+        let scale = word_or_zero(2);
+        let (scale, unit) = scale.split_once('/').unwrap_or((scale, "mV"));
+        let (gain, baseline) = scale.split_once('(').unwrap_or((scale, word_or_zero(ZERO_WORD)));
+        let gain: f64 = gain.parse().ok()?;
+        // A gain of zero marks a signal that is not calibrated.
+        let (gain, unit) = if gain == 0.0 { (UNCALIBRATED_GAIN, "") } else { (gain, unit) };
+        Some(Self {
+            file,
+            format: format.parse().ok()?,
+            per_frame: per_frame.parse().ok().filter(|count| POSSIBLE_PER_FRAME.contains(count))?,
+            offset: offset.parse().ok()?,
+            gain,
+            baseline: baseline.trim_end_matches(')').parse().ok()?,
+            unit,
+            name: if words.len() > NAME_WORD { words[NAME_WORD..].join(" ") } else { format!("signal {number}") },
+        })
+    }
+
+    fn bits(&self) -> Result<usize> {
+        match self.format {
+            80 => Ok(8),
+            212 => Ok(12),
+            16 | 61 | 160 => Ok(16),
+            24 => Ok(24),
+            32 => Ok(32),
+            other => Err(Error::of(Cause::Unsupported, format!("its signal format {other} is not supported"))
+                .hint("convert it to format 16")),
+        }
+    }
+}
+
+/// The data of one file: frames, each with some samples of every signal in turn.
+struct SignalFile<'a> {
+    bytes: &'a [u8],
+    frames: usize,
+    /// The samples of all signals in a frame.
+    frame_length: usize,
+    bits: usize,
+}
+
+impl SignalFile<'_> {
+    /// The samples of a signal that begins at sample `first` of each frame.
+    fn decode(&self, signal: &Signal, first: usize) -> Vec<f32> {
+        let whole = |stored: Stored, order: ByteOrder, position: usize| {
+            stored.value(&self.bytes[position * stored.size()..], order)
         };
-        use rayon::prelude::*;
-        recording.channels.par_extend(group.par_iter().zip(firsts).map(channel));
+        // Each format has a loop of its own, in which the compiler knows the width of a sample.
+        match signal.format {
+            16 => self.calibrated(signal, first, |position| whole(Stored::I16, ByteOrder::Little, position)),
+            61 => self.calibrated(signal, first, |position| whole(Stored::I16, ByteOrder::Big, position)),
+            24 => self.calibrated(signal, first, |position| whole(Stored::I24, ByteOrder::Little, position)),
+            32 => self.calibrated(signal, first, |position| whole(Stored::I32, ByteOrder::Little, position)),
+            // These two are stored without a sign, from the middle of their range.
+            80 => self.calibrated(signal, first, |position| whole(Stored::U8, ByteOrder::Little, position) - 128.0),
+            160 => {
+                self.calibrated(signal, first, |position| whole(Stored::U16, ByteOrder::Little, position) - 32_768.0)
+            }
+            _ => self.calibrated(signal, first, |position| twelve_bits(self.bytes, position)),
+        }
+    }
+
+    /// In the signal's unit. The lowest digital value is the code of an invalid sample, and gives NaN.
+    fn calibrated(&self, signal: &Signal, first: usize, digital: impl Fn(usize) -> f64) -> Vec<f32> {
+        let invalid = -((self.bits - 1) as f64).exp2();
+        let step = signal.gain.recip();
+        let mut samples = Vec::with_capacity(self.frames * signal.per_frame);
+        for frame in 0..self.frames {
+            let start = frame * self.frame_length + first;
+            for position in start..start + signal.per_frame {
+                let value = digital(position);
+                samples.push(if value == invalid { f32::NAN } else { ((value - signal.baseline) * step) as f32 });
+            }
+        }
+        samples
+    }
+}
+
+/// A sample of format 212. Two share three bytes, of which the middle one holds the top four bits of each.
+fn twelve_bits(bytes: &[u8], position: usize) -> f64 {
+    let start = position / 2 * 3;
+    let odd = position % 2;
+    let bits = u16::from(bytes[start + 2 * odd]) | u16::from(bytes[start + 1] >> (4 * odd)) << 8;
+    // Shifting to the top and back drops the other sample's bits, and keeps the sign.
+    ((bits << 4) as i16 >> 4).into()
+}
+
+/// The first line of a header: `name signals rate frames time date`.
+struct RecordLine {
+    signals: usize,
+    /// Frames a second.
+    rate: f64,
+    frames: Option<usize>,
+    start: Option<f64>,
+}
+
+impl RecordLine {
+    fn new(line: &str) -> Result<Self> {
+        let words: Vec<&str> = line.split_whitespace().collect();
+        if words.first().is_some_and(|name| name.contains('/')) {
+            return Err(Error::of(Cause::Unsupported, "it is a record of several segments")
+                .hint("name the headers of its segments, with ; between them"));
+        }
+        let number = |index: usize| words.get(index)?.split(['/', '(']).next()?.parse::<f64>().ok();
+        let signals = number(1).ok_or_else(|| damaged("its first line does not give the number of signals"))?;
+        let rate = number(2).ok_or_else(|| {
+            Error::of(Cause::DamagedFile, "its header gives no sampling rate").hint("add it to the first line")
+        })?;
+        let date = words.get(5).and_then(|text| date(text)).unwrap_or([1970, 1, 1]);
+        Ok(Self {
+            signals: signals as usize,
+            rate: checked_rate(rate)?,
+            frames: number(3).filter(|frames| *frames > 0.0).map(|frames| frames as usize),
+            start: words.get(4).and_then(|time| since_1970(date, time_of_day(time)?)),
+        })
+    }
+}
+
+/// The year, month and day of `DD/MM/YYYY`.
+fn date(text: &str) -> Option<[i64; 3]> {
+    let parts: Vec<i64> = text.split('/').rev().map(|part| part.parse().ok()).collect::<Option<_>>()?;
+    parts.try_into().ok()
+}
+
+/// The channels of some signals that share a file beside the `header`.
+fn channels(signals: &[Signal], record: &RecordLine, header: &Path, files: &mut Files) -> Result<Vec<Channel>> {
+    let leader = &signals[0];
+    if signals.iter().any(|signal| signal.format != leader.format) {
+        return Err(damaged("signals in one file differ in format"));
+    }
+    let bits = leader.bits()?;
+    let bytes = files.read(&header.with_file_name(leader.file))?;
+    let bytes = bytes.get(leader.offset..).unwrap_or_default();
+    let mut firsts = Vec::new();
+    let mut frame_length = 0;
+    for signal in signals {
+        firsts.push(frame_length);
+        frame_length += signal.per_frame;
+    }
+    let held = 8 * bytes.len() / bits / frame_length;
+    let frames = record.frames.unwrap_or(held);
+    if held < frames || frames == 0 {
+        return Err(damaged(format!("its header promises {frames} samples, and {} holds {held}", leader.file)));
+    }
+    let file = SignalFile { bytes, frames, frame_length, bits };
+    Ok(parallel::map(signals.iter().zip(firsts), |(signal, first)| {
+        let timing = Timing::regular(record.rate * signal.per_frame as f64);
+        Channel::new(&signal.name, signal.unit, timing, file.decode(signal, first))
+    }))
+}
+
+/// Reads the record whose `header` is the text of the file at `path`.
+pub(super) fn read(header: &str, path: &Path, files: &mut Files) -> Result<Recording> {
+    let mut lines = header.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'));
+    let record = RecordLine::new(lines.next().unwrap_or(""))?;
+    let mut signals = Vec::new();
+    for number in 1..=record.signals {
+        let not_valid = || damaged(format!("its line for signal {number} is missing, not valid, or has a skew"));
+        signals.push(lines.next().and_then(|line| Signal::new(line, number)).ok_or_else(not_valid)?);
+    }
+    let mut recording =
+        Recording { format: "WFDB", start: record.start, annotation_rate: Some(record.rate), ..Recording::default() };
+    for sharing_a_file in signals.chunk_by(|a, b| a.file == b.file) {
+        recording.channels.extend(channels(sharing_a_file, &record, path, files)?);
     }
     Ok(recording)
-}
-
-/// The annotations of a record at this rate, each with its symbol as its label.
-pub fn read_annotations(path: &Path, mut rate: f64, files: &mut Files) -> Result<Vec<Event>> {
-    let bytes = files.read(path)?;
-    let (mut rest, mut sample, mut marks) = (bytes.as_slice(), 0_i64, Vec::new());
-    let cut = || within(path, damaged("it ends before the mark of its end"));
-    loop {
-        let word = rest.split_off(..2).map(|two| u16::from_le_bytes([two[0], two[1]])).ok_or_else(cut)?;
-        match (word >> 10, usize::from(word & 1023)) {
-            (0, 0) => break,
-            (59, _) => {
-                sample += rest
-                    .split_off(..4)
-                    .map(|own| i64::from(i32::from_le_bytes([own[2], own[3], own[0], own[1]])))
-                    .ok_or_else(cut)?
-            }
-            (60..=62, _) => {}
-            (63, length) => {
-                let note =
-                    super::bytes::field(&rest.split_off(..length.next_multiple_of(2)).ok_or_else(cut)?[..length]);
-                rate = note
-                    .strip_prefix("## time resolution:")
-                    .and_then(|own| checked_rate(own.trim().parse().ok()?).ok())
-                    .unwrap_or(rate);
-            }
-            (code, step) => {
-                sample += step as i64;
-                marks.extend(
-                    usize::from(code)
-                        .checked_sub(1)
-                        .and_then(|code| SYMBOLS.chars().nth(code))
-                        .map(|symbol| (symbol, sample)),
-                );
-            }
-        }
-    }
-    Ok(marks.into_iter().map(|(symbol, sample)| Event { label: symbol.into(), onset: sample as f64 / rate }).collect())
 }

@@ -194,7 +194,7 @@ impl Feature {
                 return clock
                     .iter()
                     .flatten()
-                    .find(|own| crate::io::time_of_day(own).is_none())
+                    .find(|own| crate::clock::time_of_day(own).is_none())
                     .map(|own| format!("\"{own}\" is not a time such as \"22:00\""));
             }
             Kind::TransferEntropy(own) | Kind::Network(own) => {

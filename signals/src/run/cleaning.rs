@@ -1,12 +1,12 @@
 //! The steps that work across channels: the reference, bad channels, interpolation and ICA.
 
 use super::eeg::{Eeg, Status};
+use crate::channel_names::electrode;
 use crate::dsp::{Filter, correlation, moment, sd};
 use crate::eeg::{Ica, rereference, spatial, spline_weights, uncorrelated};
 use crate::heart::detect_beats;
 use crate::recipe::step::{Artefact, BadChannels, IcaStep};
 use crate::recipe::values::Names;
-use crate::recording::electrode;
 use crate::{Position, Result, refusal};
 use biomark_models::summary::median;
 use rayon::prelude::*;

@@ -1,12 +1,13 @@
 //! The state of an EEG as it goes through the steps.
 
+use crate::channel_names::{find, plain};
 use crate::dsp::{Filter, Pass, resample};
 use crate::eeg::{Ica, dss, positions};
 use crate::io::{Files, read_montage};
 use crate::recipe::step::Step;
 use crate::recipe::values::Names;
 use crate::recipe::within;
-use crate::recording::{find, finite_runs, key};
+use crate::recording::finite_runs;
 use crate::{Channel, Event, Extraction, MICROVOLTS, Position, Recipe, Recording, Result, Stretch, Timing, refusal};
 use rayon::prelude::*;
 use std::ops::Range;
@@ -155,14 +156,16 @@ impl<'a> Eeg<'a> {
         for (index, (channel, wanted)) in std::mem::take(channels).into_iter().zip(wanted).enumerate() {
             let usable = channel.unit == MICROVOLTS && channel.timing == timing && channel.samples.len() == length;
             unusable.extend((wanted && !usable && channel.unit != "code").then(|| channel.name.clone()));
-            let status = match ["ecg", "ekg", "emg"].iter().any(|kind| key(&channel.name).starts_with(kind)) {
+            let status = match ["ecg", "ekg", "emg"].iter().any(|kind| plain(&channel.name).starts_with(kind)) {
                 _ if !(wanted && usable) => Status::Dropped,
                 named if named || auxiliary.contains(&index) => Status::Auxiliary,
                 _ => Status::Good,
             };
             let position = match (&montage, channel.position.and_then(|_| stored.next())) {
                 (Some(montage), _) => {
-                    find(montage.iter().map(|own| own.0.as_str()), &channel.name).ok().map(|index| montage[index].1)
+                    find(&montage.iter().map(|own| own.0.as_str()).collect::<Vec<_>>(), &channel.name)
+                        .ok()
+                        .map(|index| montage[index].1)
                 }
                 (None, own) if placed => own,
                 (None, _) => positions::standard(&channel.name),
@@ -300,7 +303,7 @@ fn indices<'a>(all: impl Iterator<Item = &'a str> + Clone, names: &Names, option
     let mut found: Vec<usize> = names
         .0
         .iter()
-        .map(|name| find(all.clone(), name))
+        .map(|name| find(&all.clone().collect::<Vec<_>>(), name))
         .filter(|own| own.is_ok() || !optional)
         .collect::<Result<_>>()?;
     found.sort_unstable();

@@ -27,11 +27,9 @@ impl Recipe {
     pub fn run(&self, mut recording: Recording, path: &Path, files: &mut Files, pictures: bool) -> Result<Extraction> {
         let mut found = Extraction { warnings: std::mem::take(&mut recording.warnings), ..Extraction::default() };
         if let Some(unit) = &self.input.unit {
-            recording.channels = recording
-                .channels
-                .into_iter()
-                .map(|own| if own.unit.is_empty() { own.in_unit(unit) } else { own })
-                .collect();
+            for channel in recording.channels.iter_mut().filter(|channel| channel.unit.is_empty()) {
+                channel.declare_unit(unit);
+            }
         }
         if self.features[0].is_wearable() {
             wearable::run(self, &recording, path, files, pictures, &mut found)?;
