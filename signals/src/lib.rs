@@ -38,9 +38,3 @@ fn refusal(message: impl Into<String>, hint: impl Into<String>) -> Error {
 }
 
 use biomark_common::suggestion_among_many as suggestion;
-
-#[cfg(test)]
-fn seeded(cases: u32) -> proptest::test_runner::Config {
-    use proptest::test_runner::{Config, RngSeed};
-    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
-}

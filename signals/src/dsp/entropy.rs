@@ -4,73 +4,118 @@
 //! positions is the difference of two cumulative bit sets. Matching then takes 64 pairs at a time.
 
 use multiversion::multiversion;
+use std::ops::RangeInclusive;
 
+/// The possible `m`. Words overlap by that many bits, so a longer template would waste much of each.
+pub(crate) const TEMPLATE_LENGTHS: RangeInclusive<usize> = 1..=16;
+
+const WORD_BITS: usize = u64::BITS as usize;
 /// The words of positions that are matched together, so that their sets stay in the cache.
 const WORDS: usize = 8;
+/// A set of positions in one block of the series.
 type Bits = [u64; WORDS];
 
-/// For each template of `m` values: how many templates match it, itself included, and how many
-/// still do with one more value.
-fn matches(x: &[f64], m: usize, tolerance: f64) -> Vec<[u32; 2]> {
-    let mut order: Vec<(f64, u32)> = x.iter().copied().zip(0..).collect();
-    order.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-    let (mut runs, mut low, mut high) = (vec![[0; 2]; x.len()], 0, 0);
-    for &(value, position) in &order {
-        while value - order[low].0 >= tolerance {
-            low += 1;
-        }
-        while order.get(high).is_some_and(|other| other.0 - value < tolerance) {
-            high += 1;
-        }
-        runs[position as usize] = [low as u32, high as u32];
-    }
-    // Words overlap by m bits, so that a template never spans two.
-    let (stride, mut counts) = (64 - m, vec![[0; 2]; x.len() + 1 - m]);
-    let mut sets: Vec<Bits> = Vec::with_capacity(x.len() + 1);
-    let mut own = vec![[0; WORDS]; x.len()];
-    for first in (0..x.len()).step_by(stride * WORDS) {
-        let block = first..x.len().min(first + stride * WORDS + m);
-        for (offset, bits) in own[block.clone()].iter_mut().enumerate() {
-            *bits = std::array::from_fn(|word| {
-                offset.checked_sub(word * stride).filter(|bit| *bit < 64).map_or(0, |bit| 1 << bit)
-            });
-        }
-        count(&order, &own, &runs, m, &mut sets, &mut counts);
-        own[block].fill([0; WORDS]);
-    }
-    counts
+/// A value with its position in the series.
+#[derive(Clone, Copy)]
+struct Placed {
+    value: f64,
+    position: u32,
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512vpopcntdq", "x86_64+avx2+popcnt", "x86_64+popcnt"))]
-fn count(
-    order: &[(f64, u32)],
-    own: &[Bits],
-    runs: &[[u32; 2]],
-    m: usize,
-    sets: &mut Vec<Bits>,
-    counts: &mut [[u32; 2]],
-) {
-    let mut set = [0; WORDS];
-    sets.clear();
-    sets.push(set);
-    for &(_, position) in order {
-        set = std::array::from_fn(|word| set[word] | own[position as usize][word]);
-        sets.push(set);
+/// The ranks, from `low` up to but not including `high`, of the values within the tolerance of one.
+#[derive(Clone, Copy, Default)]
+struct Neighbourhood {
+    low: u32,
+    high: u32,
+}
+
+/// How many templates match one, itself included.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+struct Matches {
+    /// In their `m` values.
+    shorter: u32,
+    /// With one more value.
+    longer: u32,
+}
+
+/// The neighbourhood of each value, by its position.
+fn neighbourhoods(sorted: &[Placed], tolerance: f64) -> Vec<Neighbourhood> {
+    let mut neighbourhoods = vec![Neighbourhood::default(); sorted.len()];
+    let mut low = 0;
+    let mut high = 0;
+    for &Placed { value, position } in sorted {
+        while value - sorted[low].value >= tolerance {
+            low += 1;
+        }
+        while sorted.get(high).is_some_and(|above| above.value - value < tolerance) {
+            high += 1;
+        }
+        neighbourhoods[position as usize] = Neighbourhood { low: low as u32, high: high as u32 };
     }
-    for (template, counts) in counts.iter_mut().enumerate() {
-        let mut bits = [u64::MAX >> m; WORDS];
-        for (offset, &[low, high]) in runs[template..].iter().take(m + 1).enumerate() {
-            let (low, high) = (&sets[low as usize], &sets[high as usize]);
-            bits = std::array::from_fn(|word| bits[word] & (low[word] ^ high[word]) >> offset);
+    neighbourhoods
+}
+
+/// The matches of each template of `m` values.
+fn matches(x: &[f64], m: usize, tolerance: f64) -> Vec<Matches> {
+    let mut sorted: Vec<Placed> = x.iter().zip(0..).map(|(&value, position)| Placed { value, position }).collect();
+    sorted.sort_unstable_by(|a, b| a.value.total_cmp(&b.value));
+    let neighbourhoods = neighbourhoods(&sorted, tolerance);
+
+    // Words overlap by m bits, so that a template never spans two.
+    let stride = WORD_BITS - m;
+    let mut matches = vec![Matches::default(); x.len() + 1 - m];
+    let mut cumulative: Vec<Bits> = Vec::with_capacity(x.len() + 1);
+    // For each position, the set that holds it alone; it is empty outside the current block.
+    let mut singletons = vec![[0; WORDS]; x.len()];
+    for first in (0..x.len()).step_by(stride * WORDS) {
+        let block = first..x.len().min(first + stride * WORDS + m);
+        for (offset, singleton) in singletons[block.clone()].iter_mut().enumerate() {
+            *singleton = std::array::from_fn(|word| match offset.checked_sub(word * stride) {
+                Some(bit @ ..WORD_BITS) => 1 << bit,
+                _ => 0,
+            });
+        }
+        count_in_block(&sorted, &singletons, &neighbourhoods, m, &mut cumulative, &mut matches);
+        singletons[block].fill([0; WORDS]);
+    }
+    matches
+}
+
+/// Adds to each template's matches those that begin in one block. `cumulative` is only room to work in.
+#[multiversion(targets("x86_64+avx512f+avx512vpopcntdq", "x86_64+avx2+popcnt", "x86_64+popcnt"))]
+fn count_in_block(
+    sorted: &[Placed],
+    singletons: &[Bits],
+    neighbourhoods: &[Neighbourhood],
+    m: usize,
+    cumulative: &mut Vec<Bits>,
+    matches: &mut [Matches],
+) {
+    // For each rank, the positions of the values below it.
+    let mut below = [0; WORDS];
+    cumulative.clear();
+    cumulative.push(below);
+    for placed in sorted {
+        below = std::array::from_fn(|word| below[word] | singletons[placed.position as usize][word]);
+        cumulative.push(below);
+    }
+    for (template, matches) in matches.iter_mut().enumerate() {
+        // The starts of the templates that match so far. Each further value strikes some out.
+        let mut starts = [u64::MAX >> m; WORDS];
+        for (offset, neighbourhood) in neighbourhoods[template..].iter().take(m + 1).enumerate() {
+            let low = &cumulative[neighbourhood.low as usize];
+            let high = &cumulative[neighbourhood.high as usize];
+            starts = std::array::from_fn(|word| starts[word] & (low[word] ^ high[word]) >> offset);
             if offset + 1 >= m {
-                counts[offset + 1 - m] += bits.iter().map(|word| word.count_ones()).sum::<u32>();
+                let count = if offset < m { &mut matches.shorter } else { &mut matches.longer };
+                *count += starts.iter().map(|word| word.count_ones()).sum::<u32>();
             }
         }
     }
 }
 
 fn usable(x: &[f64], m: usize, tolerance: f64) -> bool {
-    (1..=16).contains(&m) && x.len() > m + 1 && tolerance > 0.0 && x.iter().all(|value| value.is_finite())
+    TEMPLATE_LENGTHS.contains(&m) && x.len() > m + 1 && tolerance > 0.0 && x.iter().all(|value| value.is_finite())
 }
 
 /// `−ln(A / B)`, where B pairs of templates of `m` values differ by less than `tolerance`, and A
@@ -79,12 +124,13 @@ pub fn sample_entropy(x: &[f64], m: usize, tolerance: f64) -> f64 {
     if !usable(x, m, tolerance) {
         return f64::NAN;
     }
-    let counts = matches(x, m, tolerance);
-    let (templates, last) = (x.len() - m, counts[x.len() - m][0]);
-    let [shorter, longer] =
-        [0, 1].map(|length| counts[..templates].iter().map(|own| f64::from(own[length] - 1)).sum::<f64>());
-    // The last template of m values has no longer one, and so does not count.
-    if longer > 0.0 { ((shorter - f64::from(last - 1)) / longer).ln() } else { f64::NAN }
+    let matches = matches(x, m, tolerance);
+    // The last template of m values has no longer one, and so does not count. Nor does a match with oneself.
+    let templates = x.len() - m;
+    let shorter: f64 = matches[..templates].iter().map(|template| f64::from(template.shorter - 1)).sum();
+    let longer: f64 = matches[..templates].iter().map(|template| f64::from(template.longer - 1)).sum();
+    let with_last = f64::from(matches[templates].shorter - 1);
+    if longer > 0.0 { ((shorter - with_last) / longer).ln() } else { f64::NAN }
 }
 
 /// Pincus's approximate entropy, in which each template matches itself.
@@ -92,13 +138,16 @@ pub fn approximate_entropy(x: &[f64], m: usize, tolerance: f64) -> f64 {
     if !usable(x, m, tolerance) {
         return f64::NAN;
     }
-    let counts = matches(x, m, tolerance);
-    let phi = |length: usize| {
-        let templates = (counts.len() - length) as f64;
-        counts[..counts.len() - length].iter().map(|own| (f64::from(own[length]) / templates).ln()).sum::<f64>()
-            / templates
-    };
-    phi(0) - phi(1)
+    let matches = matches(x, m, tolerance);
+    let shorter = mean_log_share(matches.iter().map(|template| template.shorter));
+    let longer = mean_log_share(matches[..matches.len() - 1].iter().map(|template| template.longer));
+    shorter - longer
+}
+
+/// Pincus's Φ: the mean log of the share of templates that match each.
+fn mean_log_share(counts: impl ExactSizeIterator<Item = u32>) -> f64 {
+    let templates = counts.len() as f64;
+    counts.map(|count| (f64::from(count) / templates).ln()).sum::<f64>() / templates
 }
 
 /// The means of consecutive runs of `scale` values.
@@ -116,18 +165,32 @@ pub fn multiscale_entropy(x: &[f64], m: usize, r: f64, scales: usize) -> Vec<f64
 mod tests {
     use super::*;
     use proptest::prelude::*;
+    use proptest::test_runner::{Config, RngSeed};
+
+    const TOLERANCE: f64 = 3.0;
+
+    fn counted_plainly(x: &[f64], start: usize, length: usize) -> u32 {
+        let Some(template) = x.get(start..start + length) else { return 0 };
+        let is_match = |other: &&[f64]| template.iter().zip(*other).all(|(a, b)| (a - b).abs() < TOLERANCE);
+        x.windows(length).filter(is_match).count() as u32
+    }
 
     proptest! {
-        #![proptest_config(crate::seeded(40))]
+        #![proptest_config(Config {
+            cases: 40, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default()
+        })]
 
         /// Whole numbers put many differences exactly on the tolerance.
         #[test]
-        fn bit_sets_count_as_a_plain_loop_does(x in prop::collection::vec((0..12).prop_map(f64::from), 6..1100), m in 1..4_usize) {
-            let plain = |template: usize, length: usize| {
-                let own = x.get(template..template + length);
-                x.windows(length).filter(|other| own.is_some_and(|own| own.iter().zip(*other).all(|(a, b)| (a - b).abs() < 3.0))).count() as u32
+        fn bit_sets_count_as_a_plain_loop_does(
+            x in prop::collection::vec((0..12).prop_map(f64::from), 6..1100),
+            m in 1..4_usize,
+        ) {
+            let plain = |start| Matches {
+                shorter: counted_plainly(&x, start, m),
+                longer: counted_plainly(&x, start, m + 1),
             };
-            prop_assert_eq!(matches(&x, m, 3.0), (0..=x.len() - m).map(|i| [plain(i, m), plain(i, m + 1)]).collect::<Vec<_>>());
+            prop_assert_eq!(matches(&x, m, TOLERANCE), (0..=x.len() - m).map(plain).collect::<Vec<_>>());
         }
     }
 }

@@ -3,7 +3,8 @@
 use super::within;
 use biomark_models::summary::mean;
 use rustfft::FftPlanner;
-use rustfft::num_complex::Complex;
+use rustfft::num_complex::Complex64;
+use std::f64::consts::TAU;
 
 /// A one-sided power density, in squared units per hertz.
 #[derive(Debug, Clone, PartialEq)]
@@ -14,28 +15,38 @@ pub struct Spectrum {
     pub power: Vec<f64>,
 }
 
+/// The periodic Hamming window.
+fn hamming(length: usize) -> Vec<f64> {
+    (0..length).map(|sample| 0.54 - 0.46 * (TAU * sample as f64 / length as f64).cos()).collect()
+}
+
 impl Spectrum {
     /// The mean periodogram of segments of `length` samples, each less its mean and under a Hamming window.
+    ///
+    /// # Panics
+    /// If `length` is zero.
     pub fn new(segments: &[f64], length: usize, rate: f64) -> Self {
-        let window: Vec<f64> =
-            (0..length).map(|i| 0.54 - 0.46 * (std::f64::consts::TAU * i as f64 / length as f64).cos()).collect();
-        let (transform, mut power) = (FftPlanner::new().plan_fft_forward(length), vec![0.0; length / 2 + 1]);
-        let (mut buffer, mut scratch) = (Vec::new(), vec![Complex::ZERO; transform.get_inplace_scratch_len()]);
+        let window = hamming(length);
+        let transform = FftPlanner::new().plan_fft_forward(length);
+        let mut power = vec![0.0; length / 2 + 1];
+        let mut buffer = Vec::new();
+        let mut scratch = vec![Complex64::ZERO; transform.get_inplace_scratch_len()];
         for segment in segments.chunks_exact(length) {
             let centre = mean(segment);
             buffer.clear();
-            buffer.extend(segment.iter().zip(&window).map(|(value, weight)| Complex::from((value - centre) * weight)));
+            buffer
+                .extend(segment.iter().zip(&window).map(|(value, weight)| Complex64::from((value - centre) * weight)));
             transform.process_with_scratch(&mut buffer, &mut scratch);
-            power
-                .iter_mut()
-                .zip(&buffer)
-                .for_each(|(power, value): (&mut f64, &Complex<f64>)| *power += value.norm_sqr());
+            for (sum, coefficient) in power.iter_mut().zip(&buffer) {
+                *sum += coefficient.norm_sqr();
+            }
         }
         let scale = rate * window.iter().map(|weight| weight * weight).sum::<f64>() * (segments.len() / length) as f64;
-        power
-            .iter_mut()
-            .enumerate()
-            .for_each(|(bin, power)| *power *= if bin == 0 || 2 * bin == length { 1.0 } else { 2.0 } / scale);
+        for (bin, density) in power.iter_mut().enumerate() {
+            // Every frequency but zero and Nyquist's also stands for its negative.
+            let sides = if bin == 0 || 2 * bin == length { 1.0 } else { 2.0 };
+            *density *= sides / scale;
+        }
         Self { resolution: rate / length as f64, power }
     }
 
@@ -44,20 +55,23 @@ impl Spectrum {
         self.power
             .iter()
             .enumerate()
-            .map(|(bin, &power)| (bin as f64 * self.resolution, power))
-            .filter(move |own| within(own.0, band))
+            .map(|(bin, &density)| (bin as f64 * self.resolution, density))
+            .filter(move |&(frequency, _)| within(frequency, band))
     }
 
     /// The mean density in a band; NaN if it holds no frequency or reaches past the highest.
     pub fn mean(&self, band: [f64; 2]) -> f64 {
-        let covered = band[1] < self.power.len() as f64 * self.resolution;
-        mean(&self.band(band).map(|own| own.1).filter(|_| covered).collect::<Vec<_>>())
+        let [_, top] = band;
+        let covered = top < self.power.len() as f64 * self.resolution;
+        if covered { mean(&self.band(band).map(|(_, density)| density).collect::<Vec<_>>()) } else { f64::NAN }
     }
 
     /// The frequency of the greatest density in a band, and whether it is the first or last there.
     pub fn peak(&self, band: [f64; 2]) -> Option<(f64, bool)> {
-        let points: Vec<(f64, f64)> = self.band(band).collect();
-        let top = (0..points.len()).rev().max_by(|&a, &b| points[a].1.total_cmp(&points[b].1))?;
-        (points[top].1 > 0.0).then(|| (points[top].0, top == 0 || top + 1 == points.len()))
+        let (frequencies, densities): (Vec<f64>, Vec<f64>) = self.band(band).unzip();
+        // Of equal peaks, the reversal chooses the lowest.
+        let top = (0..densities.len()).rev().max_by(|&a, &b| densities[a].total_cmp(&densities[b]))?;
+        let at_edge = top == 0 || top + 1 == densities.len();
+        (densities[top] > 0.0).then_some((frequencies[top], at_edge))
     }
 }

@@ -1,68 +1,111 @@
-//! The Morlet wavelet transform.
+//! The Morlet wavelet transform, as a convolution by FFT.
 
-use crate::{Result, refusal};
+use super::largest;
+use crate::{Cause, Error, Result};
 use multiversion::multiversion;
 use rustfft::num_complex::{Complex32, Complex64};
 use rustfft::{Fft, FftPlanner};
 use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
 
+/// Fewer cycles leave no wave once the mean is taken out, and more are a slip.
+const FEWEST_CYCLES: f64 = 0.1;
+const MOST_CYCLES: f64 = 1000.0;
+/// A wavelet is cut this many SDs from its centre.
+const REACH_IN_SDS: f64 = 5.0;
+/// Stands for a range of zero, when there is only one frequency.
+const LEAST_RANGE: f64 = 1e-300;
+/// A power of two times one of these is a size that transforms fast.
+const FAST_FACTORS: [usize; 4] = [1, 3, 5, 9];
+/// A coefficient of less squared size counts for nothing, and would give slow subnormal products.
+const NEGLIGIBLE_POWER: f32 = 1e-30;
+
 /// Morlet wavelets of zero mean, cut at five SDs, as MNE's are. A sinusoid of variance v gets
 /// coefficients whose squared size is v.
 pub struct Wavelets {
     frequencies: Vec<f64>,
+    /// The Fourier transform of the wavelet at each frequency.
     spectra: Vec<Vec<Complex32>>,
-    transforms: [Arc<dyn Fft<f32>>; 2],
+    forward: Arc<dyn Fft<f32>>,
+    inverse: Arc<dyn Fft<f32>>,
     length: usize,
 }
 
+struct Morlet {
+    frequency: f64,
+    /// The SD of its envelope, in seconds.
+    sd: f64,
+    /// The samples on each side of its centre.
+    reach: usize,
+}
+
+impl Morlet {
+    fn new(frequency: f64, cycles: f64, rate: f64, length: usize) -> Self {
+        let sd = cycles / (TAU * frequency);
+        Self { frequency, sd, reach: ((REACH_IN_SDS * sd * rate).ceil() as usize).clamp(1, length.max(1)) - 1 }
+    }
+
+    fn spectrum(&self, rate: f64, forward: &dyn Fft<f32>) -> Vec<Complex32> {
+        let Self { frequency, sd, reach } = *self;
+        let size = forward.len();
+        // This offset gives it a mean of zero. The scale also undoes that of the inverse transform.
+        let offset = (-2.0 * (PI * frequency * sd).powi(2)).exp();
+        let scale = 1.0 / (PI.sqrt() * sd * rate * (1.0 - offset * offset) * size as f64);
+        let mut taps = vec![Complex32::ZERO; size];
+        for step in -(reach as i64)..=reach as i64 {
+            let time = step as f64 / rate;
+            let tap = (Complex64::cis(TAU * frequency * time) - offset) * (-0.5 * (time / sd).powi(2)).exp() * scale;
+            taps[step.rem_euclid(size as i64) as usize] = Complex32::new(tap.re as f32, tap.im as f32);
+        }
+        forward.process(&mut taps);
+        for coefficient in &mut taps {
+            if coefficient.norm_sqr() < NEGLIGIBLE_POWER {
+                *coefficient = Complex32::ZERO;
+            }
+        }
+        taps
+    }
+}
+
+fn fast_size(least: usize) -> usize {
+    FAST_FACTORS.iter().map(|factor| factor * least.div_ceil(*factor).next_power_of_two()).min().unwrap_or(least)
+}
+
 #[multiversion(targets("x86_64+avx2"))]
-fn multiply(product: &mut [Complex32], a: &[Complex32], b: &[Complex32]) {
-    product.iter_mut().zip(a.iter().zip(b)).for_each(|(product, (a, b))| *product = a * b);
+fn multiply(products: &mut [Complex32], a: &[Complex32], b: &[Complex32]) {
+    for (product, (a, b)) in products.iter_mut().zip(a.iter().zip(b)) {
+        *product = a * b;
+    }
 }
 
 impl Wavelets {
     /// For signals of `length` samples. The cycles rise linearly from the lowest frequency to the highest.
+    ///
+    /// # Errors
+    /// If there is no frequency, one is not between 0 and half the rate, or the cycles are not 0.1 to 1,000.
     pub fn new(frequencies: &[f64], cycles: [f64; 2], rate: f64, length: usize) -> Result<Self> {
-        let (low, high) =
-            frequencies.iter().fold((f64::INFINITY, 0.0_f64), |(low, high), &own| (low.min(own), high.max(own)));
-        if !(low > 0.0 && low <= high && high < rate / 2.0 && cycles.iter().all(|own| (0.1..=1000.0).contains(own))) {
-            return Err(refusal(
-                format!("wavelets need frequencies between 0 and {} Hz, and at least 0.1 cycles", rate / 2.0),
-                "change the feature",
-            ));
+        let low = frequencies.iter().copied().fold(f64::INFINITY, f64::min);
+        let high = largest(frequencies);
+        let nyquist = rate / 2.0;
+        let possible_cycles = cycles.iter().all(|count| (FEWEST_CYCLES..=MOST_CYCLES).contains(count));
+        if !(low > 0.0 && low <= high && high < nyquist && possible_cycles) {
+            let message =
+                format!("wavelets need frequencies between 0 and {nyquist} Hz, and at least {FEWEST_CYCLES} cycles");
+            return Err(Error::of(Cause::InvalidOption, message).hint("change the feature"));
         }
-        let sd = |frequency: f64| {
-            (cycles[0] + (cycles[1] - cycles[0]) * (frequency - low) / (high - low).max(1e-300)) / (TAU * frequency)
+        let [at_low, at_high] = cycles;
+        let morlet = |&frequency: &f64| {
+            let cycles = at_low + (at_high - at_low) * (frequency - low) / (high - low).max(LEAST_RANGE);
+            Morlet::new(frequency, cycles, rate, length)
         };
-        let half = |frequency: f64| ((5.0 * sd(frequency) * rate).ceil() as usize).clamp(1, length.max(1)) - 1;
+        let morlets: Vec<Morlet> = frequencies.iter().map(morlet).collect();
         // Only the wavelet's half must not wrap round onto the signal.
-        let least = length + frequencies.iter().map(|&own| half(own)).max().unwrap_or(0);
-        let size =
-            [1, 3, 5, 9].map(|odd| odd * least.div_ceil(odd).next_power_of_two()).into_iter().min().unwrap_or(least);
+        let size = fast_size(length + morlets.iter().map(|morlet| morlet.reach).max().unwrap_or(0));
         let mut planner = FftPlanner::new();
-        let transforms = [planner.plan_fft_forward(size), planner.plan_fft_inverse(size)];
-        let spectrum = |&frequency: &f64| {
-            let (sd, reach, mut taps) = (sd(frequency), half(frequency) as i64, vec![Complex32::ZERO; size]);
-            let offset = (-2.0 * (PI * frequency * sd).powi(2)).exp();
-            let scale = 1.0 / (PI.sqrt() * sd * rate * (1.0 - offset * offset) * size as f64);
-            for step in -reach..=reach {
-                let time = step as f64 / rate;
-                let tap =
-                    (Complex64::cis(TAU * frequency * time) - offset) * (-0.5 * (time / sd).powi(2)).exp() * scale;
-                taps[step.rem_euclid(size as i64) as usize] = Complex32::new(tap.re as f32, tap.im as f32);
-            }
-            transforms[0].process(&mut taps);
-            // Subnormal numbers are slow, and nothing this small counts.
-            taps.iter_mut().filter(|tap| tap.norm_sqr() < 1e-30).for_each(|tap| *tap = Complex32::ZERO);
-            taps
-        };
-        Ok(Self {
-            frequencies: frequencies.into(),
-            spectra: frequencies.iter().map(spectrum).collect(),
-            transforms,
-            length,
-        })
+        let forward = planner.plan_fft_forward(size);
+        let inverse = planner.plan_fft_inverse(size);
+        let spectra = morlets.iter().map(|morlet| morlet.spectrum(rate, &*forward)).collect();
+        Ok(Self { frequencies: frequencies.into(), spectra, forward, inverse, length })
     }
 
     /// Its frequencies.
@@ -71,18 +114,23 @@ impl Wavelets {
     }
 
     /// Hands `visit` the coefficients of each signal in `signals` at each frequency, by its index.
+    ///
+    /// # Panics
+    /// If the wavelets were made for signals of no samples.
     pub fn transform(&self, signals: &[f64], mut visit: impl FnMut(usize, &[Complex32])) {
-        let [forward, inverse] = &self.transforms;
-        let [mut signal, mut product] = [0; 2].map(|_| vec![Complex32::ZERO; forward.len()]);
-        let mut scratch =
-            vec![Complex32::ZERO; forward.get_inplace_scratch_len().max(inverse.get_inplace_scratch_len())];
+        let mut signal = vec![Complex32::ZERO; self.forward.len()];
+        let mut product = signal.clone();
+        let scratch_length = self.forward.get_inplace_scratch_len().max(self.inverse.get_inplace_scratch_len());
+        let mut scratch = vec![Complex32::ZERO; scratch_length];
         for samples in signals.chunks_exact(self.length) {
             signal[self.length..].fill(Complex32::ZERO);
-            signal.iter_mut().zip(samples).for_each(|(slot, &value)| *slot = (value as f32).into());
-            forward.process_with_scratch(&mut signal, &mut scratch);
+            for (slot, &sample) in signal.iter_mut().zip(samples) {
+                *slot = (sample as f32).into();
+            }
+            self.forward.process_with_scratch(&mut signal, &mut scratch);
             for (frequency, spectrum) in self.spectra.iter().enumerate() {
                 multiply(&mut product, &signal, spectrum);
-                inverse.process_with_scratch(&mut product, &mut scratch);
+                self.inverse.process_with_scratch(&mut product, &mut scratch);
                 visit(frequency, &product[..self.length]);
             }
         }

@@ -2,7 +2,7 @@
 
 use super::band_powers;
 use crate::Interval;
-use crate::dsp::{approximate_entropy, moment, sample_entropy, sd};
+use crate::dsp::{approximate_entropy, kurtosis, sample_entropy, sd, skewness};
 use biomark_models::summary::{mean, quantile, sorted, variance};
 
 /// The names of what [`hrv`] returns. Times are in ms, and powers in ms².
@@ -65,8 +65,8 @@ pub fn hrv(intervals: &[Interval]) -> [f64; 24] {
         quantile(&ordered, 0.5),
         commonest.map_or(f64::NAN, mean),
         variance(&nn),
-        moment(&nn, 3),
-        moment(&nn, 4),
+        skewness(&nn),
+        kurtosis(&nn),
         quantile(&ordered, 0.75) - quantile(&ordered, 0.25),
         60_000.0 / mean(&nn),
         variance(&nn).sqrt(),

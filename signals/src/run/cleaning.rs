@@ -2,7 +2,7 @@
 
 use super::eeg::{Eeg, Status};
 use crate::channel_names::electrode;
-use crate::dsp::{Filter, correlation, moment, sd};
+use crate::dsp::{Filter, correlation, kurtosis, sd};
 use crate::eeg::{Ica, rereference, spatial, spline_weights, uncorrelated};
 use crate::heart::detect_beats;
 use crate::recipe::step::{Artefact, BadChannels, IcaStep};
@@ -164,7 +164,7 @@ impl Eeg<'_> {
                 witnesses.iter().any(|other| correlation(own, other).abs() >= least)
             };
             // Frontal channels see the brain too, so what follows them must also come in bursts as blinks do.
-            let eye = follows(&slow, &eog) || (follows(&slow, &frontal) && moment(&slow, 4) > 5.0);
+            let eye = follows(&slow, &eog) || (follows(&slow, &frontal) && kurtosis(&slow) > 5.0);
             let heart = || if ecg.is_empty() { beats_like_a_heart(&source, &fast, rate) } else { follows(&fast, &ecg) };
             if wanted(Artefact::Eye) && eye {
                 Some((component, "eye"))
@@ -199,5 +199,5 @@ fn beats_like_a_heart(source: &[f64], fast: &[f64], rate: f64) -> bool {
         let regular = intervals.windows(2).filter(|two| (two[1] / two[0] - 1.0).abs() < 0.15).count();
         Some(intervals.len() >= 20 && (0.3..=1.5).contains(&median(&intervals)) && 5 * regular >= 4 * intervals.len())
     };
-    moment(fast, 4) > 6.0 && sd(fast) > 0.55 * sd(source) && steady() == Some(true)
+    kurtosis(fast) > 6.0 && sd(fast) > 0.55 * sd(source) && steady() == Some(true)
 }
