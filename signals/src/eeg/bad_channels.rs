@@ -1,17 +1,53 @@
 //! Finds channels that do not look like their neighbours.
 
-use super::spatial::gather;
-use super::spline::leave_one_out;
-use crate::{Position, Result};
+use super::spatial::{centre_columns, gather, sample_count};
+use super::spline::{FEWEST_SOURCES, leave_one_out};
+use crate::{Position, Result, parallel};
 use nalgebra::DMatrix;
-use rayon::prelude::*;
 
 /// More windows than this are sampled evenly.
 const MOST_WINDOWS: usize = 400;
 
+/// The centred sums of products of the channels, in each window whose samples are all valid.
+fn window_products(channels: &[&[f32]], length: usize) -> Vec<DMatrix<f64>> {
+    let windows = sample_count(channels) / length.max(2);
+    let sampled = (0..windows).step_by(windows.div_ceil(MOST_WINDOWS).max(1));
+    let mut products = parallel::map(sampled, |window| {
+        let mut samples = gather(channels, window * length..(window + 1) * length);
+        centre_columns(&mut samples);
+        samples.transpose() * samples
+    });
+    products.retain(|window| window.trace().is_finite());
+    products
+}
+
+/// Each channel's correlation with its prediction by these `weights`; 0 where that is undefined.
+fn with_prediction(products: &DMatrix<f64>, weights: &DMatrix<f64>) -> Vec<f64> {
+    let crossed = weights * products;
+    let correlation = |i: usize| {
+        let prediction_squares = crossed.row(i).dot(&weights.row(i));
+        crossed[(i, i)] / (products[(i, i)] * prediction_squares).sqrt()
+    };
+    (0..products.nrows()).map(correlation).map(|r| if r.is_nan() { 0.0 } else { r }).collect()
+}
+
+/// Each channel's greatest absolute correlation with another.
+fn with_best_other(products: &DMatrix<f64>) -> Vec<f64> {
+    let channels = 0..products.nrows();
+    let correlation = |i: usize, j: usize| products[(i, j)].abs() / (products[(i, i)] * products[(j, j)]).sqrt();
+    let best = |i: usize| channels.clone().filter(|&j| j != i).map(|j| correlation(i, j)).fold(0.0, f64::max);
+    channels.clone().map(best).collect()
+}
+
 /// The channels whose correlation is below `least` in more than `share` of the windows of `length`
 /// samples. Each is correlated with its spline prediction from the others, and the worst goes
 /// first, so that it cannot spoil its neighbours. Without positions, its best correlation counts.
+///
+/// # Errors
+/// If no spline can be fitted to the positions.
+///
+/// # Panics
+/// If the channels differ in length, or there are fewer positions than channels.
 pub fn uncorrelated(
     channels: &[&[f32]],
     positions: Option<&[Position]>,
@@ -19,37 +55,29 @@ pub fn uncorrelated(
     least: f64,
     share: f64,
 ) -> Result<Vec<usize>> {
-    let windows = channels.first().map_or(0, |own| own.len()) / length.max(2);
-    let covariance = |window: usize| {
-        let mut chunk = gather(channels, window * length..(window + 1) * length);
-        chunk.column_iter_mut().for_each(|mut column| column.add_scalar_mut(-column.mean()));
-        Some(chunk.transpose() * chunk).filter(|own| own.trace().is_finite())
-    };
-    let covariances: Vec<DMatrix<f64>> =
-        (0..windows).into_par_iter().step_by(windows.div_ceil(MOST_WINDOWS).max(1)).filter_map(covariance).collect();
-    let (mut good, mut bad): (Vec<usize>, _) = ((0..channels.len()).collect(), Vec::new());
-    while good.len() > 4 && !covariances.is_empty() {
-        let weights =
-            positions.map(|all| leave_one_out(&good.iter().map(|&own| all[own]).collect::<Vec<_>>())).transpose()?;
-        let correlations = |all: &DMatrix<f64>| -> Vec<f64> {
-            let own = all.select_rows(&good).select_columns(&good);
-            let crossed = weights.as_ref().map(|weights| (weights, weights * &own));
-            let correlation = |i: usize| match &crossed {
-                Some((weights, crossed)) => {
-                    crossed[(i, i)] / (own[(i, i)] * crossed.row(i).dot(&weights.row(i))).sqrt()
-                }
-                None => (0..good.len())
-                    .filter(|&j| j != i)
-                    .map(|j| own[(i, j)].abs() / (own[(i, i)] * own[(j, j)]).sqrt())
-                    .fold(0.0, f64::max),
-            };
-            (0..good.len()).map(correlation).map(|r| if r.is_nan() { 0.0 } else { r }).collect()
+    let windows = window_products(channels, length);
+    let mut good: Vec<usize> = (0..channels.len()).collect();
+    let mut bad = Vec::new();
+    while good.len() > FEWEST_SOURCES && !windows.is_empty() {
+        let weights = match positions {
+            Some(positions) => {
+                Some(leave_one_out(&good.iter().map(|&channel| positions[channel]).collect::<Vec<_>>())?)
+            }
+            None => None,
         };
-        let all: Vec<Vec<f64>> = covariances.par_iter().map(correlations).collect();
-        let failing = (0..good.len())
-            .filter(|&i| all.iter().filter(|own| own[i] < least).count() as f64 > share * all.len() as f64);
-        let total = |i: usize| all.iter().map(|own| own[i]).sum::<f64>();
-        let Some(worst) = failing.min_by(|&a, &b| total(a).total_cmp(&total(b))) else { break };
+        let correlations = parallel::map(&windows, |products| {
+            let among_good = products.select_rows(&good).select_columns(&good);
+            match &weights {
+                Some(weights) => with_prediction(&among_good, weights),
+                None => with_best_other(&among_good),
+            }
+        });
+        let over_windows = |place: usize| correlations.iter().map(move |window| window[place]);
+        let fails = |&place: &usize| {
+            over_windows(place).filter(|correlation| *correlation < least).count() as f64 > share * windows.len() as f64
+        };
+        let total = |place: usize| over_windows(place).sum::<f64>();
+        let Some(worst) = (0..good.len()).filter(fails).min_by(|&a, &b| total(a).total_cmp(&total(b))) else { break };
         bad.push(good.remove(worst));
     }
     bad.sort_unstable();

@@ -105,7 +105,7 @@ impl Eeg<'_> {
             let weights = spline_weights(&sources, &targets)?.transpose();
             self.blocks
                 .iter_mut()
-                .for_each(|block| spatial::replace(&mut block.data, &from, &to, |chunk| chunk * &weights));
+                .for_each(|block| spatial::replace(&mut block.data, &from, &to, &|chunk| chunk * &weights));
         }
         to.iter().for_each(|&own| self.electrodes[own].status = Status::Good);
         self.found.list("interpolated", self.names(&to));

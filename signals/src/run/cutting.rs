@@ -136,7 +136,7 @@ impl Eeg<'_> {
         self.cut_by_default(false)?;
         for Block { data, cut, .. } in &mut self.blocks {
             let Some(cut) = cut else { continue };
-            let span = span(Some(window), cut.start, self.timing.rate, cut.length)?;
+            let span = span(window, cut.start, self.timing.rate, cut.length)?;
             data.par_iter_mut().flat_map_iter(|own| own.chunks_exact_mut(cut.length)).for_each(|trial| {
                 let level = trial[span.clone()].iter().copied().map(f64::from).sum::<f64>() / span.len() as f64;
                 trial.iter_mut().for_each(|value| *value = (f64::from(*value) - level) as f32);

@@ -2,7 +2,6 @@
 
 use super::{Value, defined};
 use crate::dsp::{Spectrum, Wavelets, multiscale_entropy, sd};
-use crate::eeg::time_frequency::MOST_TIMES;
 use crate::eeg::{Map, Trials, trend};
 use crate::recipe::feature::{Halves, Kind, Measure, Slope};
 use crate::recipe::values::Span;
@@ -50,7 +49,7 @@ impl Signal<'_> {
     }
 
     fn map_curves(&self, name: &str, map: &Map, wavelets: &Wavelets) -> Vec<Curve> {
-        let samples = || (0..self.trials.length).step_by(self.trials.length.div_ceil(MOST_TIMES));
+        let samples = || (0..self.trials.length).step_by(self.trials.map_step());
         let row = |(row, &frequency): (&Vec<f64>, &f64)| {
             curve(name, "time", Some(frequency), samples().map(|sample| [self.trials.time(sample), row[sample]]))
         };
