@@ -4,6 +4,7 @@ mod impute;
 mod network;
 mod partition;
 
+pub use biomark_models::random::{Stream, stream};
 pub use impute::impute;
 pub use network::{NETWORK_METRICS, network_metrics, transitions};
 pub use partition::{ranks, transfer_entropy};
