@@ -59,6 +59,16 @@ pub struct Picture {
     pub points: Vec<[f64; 2]>,
 }
 
+impl Picture {
+    /// The colour of a line of data.
+    pub(crate) const DATA_COLOUR: usize = 0;
+
+    /// An empty panel, with the labels of its axes.
+    pub(crate) fn titled(title: String, x: &str, y: &str) -> Self {
+        Self { title, axes: [x.into(), y.into()], ..Self::default() }
+    }
+}
+
 /// The features of one recording, with what is needed to judge them.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -80,22 +90,36 @@ pub struct Extraction {
 }
 
 impl Extraction {
-    /// Sets a figure of quality.
+    fn take_quality(&mut self, wanted: &str) -> Option<Quality> {
+        let index = self.quality.iter().position(|(name, _)| name == wanted)?;
+        let (_, figure) = self.quality.remove(index);
+        Some(figure)
+    }
+
+    /// Sets a figure of quality. One that is not finite is left out.
     pub(crate) fn count(&mut self, name: &str, value: f64) {
-        self.quality.retain(|(own, _)| own != name);
-        self.quality.extend(value.is_finite().then(|| (name.into(), Quality::Number(value))));
+        self.take_quality(name);
+        if value.is_finite() {
+            self.quality.push((name.into(), Quality::Number(value)));
+        }
     }
 
     /// Adds names to a list of quality.
-    pub(crate) fn list(&mut self, name: &str, items: impl IntoIterator<Item = impl AsRef<str>>) {
-        let known = self.quality.iter().position(|(own, _)| own == name).map(|index| self.quality.remove(index).1);
-        let known =
-            if let Some(Quality::Text(text)) = known { Some(text).filter(|text| !text.is_empty()) } else { None };
-        let all: Vec<String> = known.into_iter().chain(items.into_iter().map(|item| item.as_ref().into())).collect();
-        self.quality.push((name.into(), Quality::Text(all.join(", "))));
+    pub(crate) fn list(&mut self, name: &str, additions: &[String]) {
+        let mut parts = additions.to_vec();
+        if let Some(Quality::Text(earlier)) = self.take_quality(name)
+            && !earlier.is_empty()
+        {
+            parts.insert(0, earlier);
+        }
+        self.quality.push((name.into(), Quality::Text(parts.join(", "))));
     }
 
-    pub(crate) fn warn(&mut self, warning: String) {
-        self.warnings.extend((!self.warnings.contains(&warning)).then_some(warning));
+    /// Adds a warning, unless it is there.
+    pub(crate) fn warn(&mut self, warning: impl Into<String>) {
+        let warning = warning.into();
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
     }
 }

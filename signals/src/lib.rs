@@ -32,9 +32,3 @@ pub use biomark_models::{Error, Result};
 pub use extraction::{Curve, Extraction, FeatureRow, Keys, Picture, Quality};
 pub use recipe::{Input, Recipe};
 pub use recording::{Channel, Event, Interval, MICROVOLTS, Position, Recording, Stretch, Timing};
-
-fn refusal(message: impl Into<String>, hint: impl Into<String>) -> Error {
-    Error::new(message).hint(hint)
-}
-
-use biomark_common::suggestion_among_many as suggestion;

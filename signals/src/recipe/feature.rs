@@ -1,9 +1,23 @@
 //! The features of a recipe.
 
+use super::defaults;
 use super::values::{Cycles, Frequencies, Ordered, Positive, Share, Span};
+use crate::clock::time_of_day;
+use crate::dsp::{ROUNDING, TEMPLATE_LENGTHS};
 use crate::eeg::Polarity;
 use crate::{activity, coupling, heart};
 use serde::Deserialize;
+
+/// Each scale of entropy is a column, and more than this are a slip.
+const MOST_ENTROPY_SCALES: u16 = 1000;
+/// A level of this or more is a level of confidence, given in place of a p-value.
+const HIGHEST_LEVEL: f64 = 0.5;
+/// Windows of HRV that are fewer seconds apart would hold the same beats.
+const SHORTEST_HRV_STEP: f64 = 1.0;
+
+/// The three series of coupling, and each pair of a source and a target.
+const SERIES: [&str; 3] = ["hr", "dc", "counts"];
+pub(crate) const DIRECTIONS: [[usize; 2]; 6] = [[0, 1], [1, 0], [0, 2], [2, 0], [1, 2], [2, 1]];
 
 /// The signal that a feature is taken from.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize)]
@@ -16,9 +30,11 @@ pub(crate) enum On {
     Region,
     /// Each channel, whatever the regions.
     EachChannel,
+    /// Each independent component that was kept.
     Components,
 }
 
+/// The keys of a feature of time and frequency.
 #[derive(Debug, Clone, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Waves {
@@ -29,6 +45,7 @@ pub(crate) struct Waves {
     pub curve: bool,
 }
 
+/// The keys of a feature of the coupling of heart and movement.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Coupling {
@@ -40,30 +57,45 @@ pub(crate) struct Coupling {
 
 impl Coupling {
     pub fn scales(self) -> usize {
-        self.scales.unwrap_or(10).into()
+        self.scales.unwrap_or(defaults::COUPLING_SCALES).into()
+    }
+
+    pub fn imputations(self) -> u16 {
+        self.imputations.unwrap_or(defaults::IMPUTATIONS)
+    }
+
+    /// The columns of the mean and the variance of each of these, at each scale.
+    fn columns(self, names: &[String]) -> Vec<String> {
+        let mut columns = Vec::new();
+        for scale in 1..=self.scales() {
+            columns.extend(names.iter().flat_map(|name| summarised(&format!("{name}_{scale}"))));
+        }
+        columns
     }
 }
 
-/// The three series of coupling, and each pair of a source and a target.
-const SERIES: [&str; 3] = ["hr", "dc", "counts"];
-pub(crate) const DIRECTIONS: [[usize; 2]; 6] = [[0, 1], [1, 0], [0, 2], [2, 0], [1, 2], [2, 1]];
-
-macro_rules! choices {
-    ($($name:ident { $default:ident, $other:ident })*) => {$(
-        #[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize)]
-        #[serde(rename_all = "snake_case")]
-        pub(crate) enum $name {
-            #[default]
-            $default,
-            $other,
-        }
-    )*};
+/// How the slope of evolving variability is fitted.
+#[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Slope {
+    LeastSquares,
+    Huber,
 }
 
-choices! {
-    Slope { LeastSquares, Huber }
-    Measure { Rms, Mean }
-    Halves { Alternate, Runs }
+/// The size of a wave that a signal-to-noise ratio compares.
+#[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Measure {
+    Rms,
+    Mean,
+}
+
+/// How trials are split: odd and even, or earlier and later.
+#[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Halves {
+    Alternate,
+    Runs,
 }
 
 #[derive(Debug, Clone, PartialEq, Deserialize)]
@@ -92,16 +124,139 @@ pub(crate) enum Kind {
     Network(Coupling),
 }
 
+/// The columns of a value's mean and variance over windows or imputations.
+fn summarised(name: &str) -> [String; 2] {
+    [format!("{name}_mean"), format!("{name}_var")]
+}
+
+fn band_columns(bands: &Ordered<Span>, relative: bool, log: bool) -> Vec<String> {
+    let mut forms = vec!["power"];
+    if relative {
+        forms.push("relative_power");
+    }
+    if log {
+        forms.push("log_power");
+    }
+    forms.iter().flat_map(|form| bands.iter().map(move |band| format!("{form}_{}", band.name))).collect()
+}
+
+fn entropy_columns(scales: u16, ranges: &[[usize; 2]]) -> Vec<String> {
+    let mut columns: Vec<String> = (1..=scales).map(|scale| format!("mse_{scale}")).collect();
+    columns.push("mse_index".into());
+    columns.extend(ranges.iter().map(|[first, last]| format!("mse_{first}_to_{last}")));
+    columns
+}
+
+fn is_possible_entropy(m: u8, scales: u16, ranges: &[[usize; 2]]) -> bool {
+    TEMPLATE_LENGTHS.contains(&m.into())
+        && (1..=MOST_ENTROPY_SCALES).contains(&scales)
+        && ranges.iter().all(|&[first, last]| 0 < first && first <= last && last <= usize::from(scales))
+}
+
+impl Kind {
+    fn columns(&self) -> Vec<String> {
+        let plain = |names: &[&str]| names.iter().map(|name| name.to_string()).collect();
+        match self {
+            Self::Erp { .. } | Self::Spectrum { .. } => Vec::new(),
+            Self::MeanAmplitude { .. } => plain(&["mean"]),
+            Self::Peak { .. } => plain(&["amplitude", "latency"]),
+            Self::Snr { .. } => plain(&["snr_db"]),
+            Self::Itv { .. } => plain(&["itv"]),
+            Self::Etv { .. } => plain(&["etv_mean", "etv_slope", "etv_sd", "etv_detrended_sd"]),
+            Self::AmplitudeCv { .. } => plain(&["amplitude_cv"]),
+            Self::SplitHalf { .. } => plain(&["split_half_icc"]),
+            Self::Itpc(_) => plain(&["itpc"]),
+            Self::Power(_) => plain(&["evoked_power", "induced_power", "itpv"]),
+            Self::ItcExtent { .. } => plain(&["itc_peak", "itc_duration", "itc_bandwidth"]),
+            Self::BandPower { bands, relative_to, log } => {
+                band_columns(bands, relative_to.is_some(), *log == Some(true))
+            }
+            Self::AlphaPeak { .. } => plain(&["alpha_peak", "alpha_peak_at_edge"]),
+            Self::ThetaBetaRatio { .. } => plain(&["theta_beta_ratio"]),
+            Self::MultiscaleEntropy { scales, ranges, .. } => {
+                entropy_columns(*scales, ranges.as_deref().unwrap_or_default())
+            }
+            Self::Hrv { window: None, .. } => plain(&heart::METRICS),
+            Self::Hrv { .. } => heart::METRICS.into_iter().flat_map(summarised).collect(),
+            Self::RestActivity {} => plain(&activity::REST_ACTIVITY),
+            Self::Cosinor {} => plain(&activity::COSINOR),
+            Self::TransferEntropy(keys) => {
+                keys.columns(&DIRECTIONS.map(|[from, to]| format!("te_{}_to_{}", SERIES[from], SERIES[to])))
+            }
+            Self::Network(keys) => keys.columns(&coupling::NETWORK_METRICS.map(|metric| format!("network_{metric}"))),
+        }
+    }
+
+    /// The parts of a trial that it names.
+    fn windows(&self) -> Vec<Span> {
+        match *self {
+            Self::MeanAmplitude { window }
+            | Self::Peak { window, .. }
+            | Self::AmplitudeCv { window, .. }
+            | Self::Erp { window: Some(window) }
+            | Self::Snr { window: Some(window), .. }
+            | Self::Itv { window: Some(window) }
+            | Self::SplitHalf { window: Some(window), .. }
+            | Self::Etv { window: Some(window), .. }
+            | Self::Itpc(Waves { window: Some(window), .. })
+            | Self::Power(Waves { window: Some(window), .. }) => vec![window],
+            Self::ItcExtent { window, baseline, .. } => vec![window, baseline],
+            _ => Vec::new(),
+        }
+    }
+
+    /// What is wrong with its keys, whatever the steps and the recording.
+    pub fn fault(&self) -> Option<String> {
+        Some(match self {
+            Self::Etv { trials: ..2, .. } => "it needs at least 2 trials in a run".into(),
+            Self::ItcExtent { level: Some(level), .. } if level.get() >= HIGHEST_LEVEL => {
+                "its level is a p-value, such as 0.01".into()
+            }
+            Self::MultiscaleEntropy { m, scales, ranges, .. } => {
+                let m = m.unwrap_or(defaults::ENTROPY_TEMPLATE);
+                if is_possible_entropy(m, *scales, ranges.as_deref().unwrap_or_default()) {
+                    return None;
+                }
+                let longest = TEMPLATE_LENGTHS.end();
+                format!("it needs m from 1 to {longest}, 1 to {MOST_ENTROPY_SCALES} scales, and ranges among those")
+            }
+            Self::Hrv { window: None, step, min_coverage, .. } if step.is_some() || min_coverage.is_some() => {
+                "step and min_coverage need a window".into()
+            }
+            Self::Hrv { step: Some(step), .. } if step.get() < SHORTEST_HRV_STEP => {
+                format!("its step must be at least {SHORTEST_HRV_STEP} s")
+            }
+            Self::Hrv { clock: Some(times), .. } => {
+                let unreadable = times.iter().find(|time| time_of_day(time).is_none())?;
+                format!("\"{unreadable}\" is not a time such as \"22:00\"")
+            }
+            Self::TransferEntropy(keys) | Self::Network(keys) if keys.scales() == 0 || keys.imputations() < 2 => {
+                "it needs a scale and 2 imputations".into()
+            }
+            _ => return None,
+        })
+    }
+
+    /// What is wrong with it in trials that have these times.
+    pub fn fault_in(&self, trials: Span) -> Option<String> {
+        let [first, last] = trials.ends();
+        let leaves_trials = |window: &Span| window.low < first - ROUNDING || window.high > last + ROUNDING;
+        let [from, to] = self.windows().into_iter().find(leaves_trials)?.ends();
+        Some(format!("its window from {from} to {to} s does not lie in the trials, which run from {first} to {last} s"))
+    }
+
+    /// The seconds from one window of HRV to the next.
+    pub fn hrv_step(window: Positive, step: Option<Positive>) -> f64 {
+        step.unwrap_or(window).get().max(SHORTEST_HRV_STEP)
+    }
+}
+
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Feature {
     pub kind: Kind,
     /// What goes before the names of its columns and curves.
     pub name: Option<String>,
     pub on: On,
-}
-
-fn summarised(names: impl IntoIterator<Item = impl std::fmt::Display>) -> Vec<String> {
-    names.into_iter().flat_map(|name| [format!("{name}_mean"), format!("{name}_var")]).collect()
 }
 
 impl Feature {
@@ -118,94 +273,6 @@ impl Feature {
 
     /// Its columns, in the order in which their values are computed.
     pub fn columns(&self) -> Vec<String> {
-        let plain = |names: &[&str]| names.iter().map(|name| name.to_string()).collect();
-        let names: Vec<String> = match &self.kind {
-            Kind::Erp { .. } | Kind::Spectrum { .. } => Vec::new(),
-            Kind::MeanAmplitude { .. } => plain(&["mean"]),
-            Kind::Peak { .. } => plain(&["amplitude", "latency"]),
-            Kind::Snr { .. } => plain(&["snr_db"]),
-            Kind::Itv { .. } => plain(&["itv"]),
-            Kind::Etv { .. } => plain(&["etv_mean", "etv_slope", "etv_sd", "etv_detrended_sd"]),
-            Kind::AmplitudeCv { .. } => plain(&["amplitude_cv"]),
-            Kind::SplitHalf { .. } => plain(&["split_half_icc"]),
-            Kind::Itpc(_) => plain(&["itpc"]),
-            Kind::Power(_) => plain(&["evoked_power", "induced_power", "itpv"]),
-            Kind::ItcExtent { .. } => plain(&["itc_peak", "itc_duration", "itc_bandwidth"]),
-            Kind::BandPower { bands, relative_to, log } => {
-                let forms =
-                    [Some("power"), relative_to.map(|_| "relative_power"), log.filter(|log| *log).map(|_| "log_power")];
-                forms
-                    .into_iter()
-                    .flatten()
-                    .flat_map(|form| bands.0.iter().map(move |(band, _)| format!("{form}_{band}")))
-                    .collect()
-            }
-            Kind::AlphaPeak { .. } => plain(&["alpha_peak", "alpha_peak_at_edge"]),
-            Kind::ThetaBetaRatio { .. } => plain(&["theta_beta_ratio"]),
-            Kind::MultiscaleEntropy { scales, ranges, .. } => {
-                let means = ranges.iter().flatten().map(|[first, last]| format!("mse_{first}_to_{last}"));
-                (1..=*scales).map(|scale| format!("mse_{scale}")).chain(["mse_index".into()]).chain(means).collect()
-            }
-            Kind::Hrv { window: None, .. } => plain(&heart::METRICS),
-            Kind::Hrv { .. } => summarised(heart::METRICS),
-            Kind::RestActivity {} => plain(&activity::REST_ACTIVITY),
-            Kind::Cosinor {} => plain(&activity::COSINOR),
-            Kind::TransferEntropy(own) => summarised((1..=own.scales()).flat_map(|scale| {
-                DIRECTIONS.map(|[from, to]| format!("te_{}_to_{}_{scale}", SERIES[from], SERIES[to]))
-            })),
-            Kind::Network(own) => summarised(
-                (1..=own.scales())
-                    .flat_map(|scale| coupling::NETWORK_METRICS.map(|metric| format!("network_{metric}_{scale}"))),
-            ),
-        };
-        names.iter().map(|name| self.prefixed(name)).collect()
-    }
-
-    /// What is wrong with it whatever the recording, given the window of the trials.
-    pub fn fault(&self, trials: Option<[f64; 2]>) -> Option<String> {
-        let windows = match &self.kind {
-            Kind::MeanAmplitude { window } | Kind::Peak { window, .. } | Kind::AmplitudeCv { window, .. } => {
-                [Some(*window), None]
-            }
-            Kind::Erp { window } | Kind::Snr { window, .. } | Kind::Itv { window } | Kind::SplitHalf { window, .. } => {
-                [*window, None]
-            }
-            Kind::Etv { trials: ..2, .. } => return Some("it needs at least 2 trials in a run".into()),
-            Kind::Etv { window, .. } | Kind::Itpc(Waves { window, .. }) | Kind::Power(Waves { window, .. }) => {
-                [*window, None]
-            }
-            Kind::ItcExtent { level: Some(Positive(0.5..)), .. } => {
-                return Some("its level is a p-value, such as 0.01".into());
-            }
-            Kind::ItcExtent { window, baseline, .. } => [Some(*window), Some(*baseline)],
-            Kind::MultiscaleEntropy { m, scales, ranges, .. } => {
-                let valid = ranges
-                    .iter()
-                    .flatten()
-                    .all(|&[first, last]| 0 < first && first <= last && last <= usize::from(*scales));
-                return (!valid || !(1..=1000).contains(scales) || !(1..=16).contains(&m.unwrap_or(2)))
-                    .then(|| "it needs m from 1 to 16, 1 to 1000 scales, and ranges among those".into());
-            }
-            Kind::Hrv { window: None, step: Some(_), .. } | Kind::Hrv { window: None, min_coverage: Some(_), .. } => {
-                return Some("step and min_coverage need a window".into());
-            }
-            Kind::Hrv { step: Some(Positive(..1.0)), .. } => return Some("its step must be at least 1 s".into()),
-            Kind::Hrv { clock, .. } => {
-                return clock
-                    .iter()
-                    .flatten()
-                    .find(|own| crate::clock::time_of_day(own).is_none())
-                    .map(|own| format!("\"{own}\" is not a time such as \"22:00\""));
-            }
-            Kind::TransferEntropy(own) | Kind::Network(own) => {
-                return (own.scales() == 0 || own.imputations.is_some_and(|count| count < 2))
-                    .then(|| "it needs a scale and 2 imputations".into());
-            }
-            _ => [None; 2],
-        };
-        let [first, last] = trials?;
-        let Span([from, to]) =
-            windows.into_iter().flatten().find(|Span(own)| own[0] < first - 1e-9 || own[1] > last + 1e-9)?;
-        Some(format!("its window from {from} to {to} s does not lie in the trials, which run from {first} to {last} s"))
+        self.kind.columns().iter().map(|name| self.prefixed(name)).collect()
     }
 }

@@ -1,13 +1,7 @@
 //! Runs a recipe on a recording.
 
-mod cleaning;
-mod cutting;
 mod eeg;
-mod features;
-mod measures;
-mod pictures;
 mod wearable;
-mod wording;
 
 use crate::io::Files;
 use crate::{Extraction, Recipe, Recording, Result};
@@ -18,24 +12,27 @@ type Value = std::result::Result<f64, String>;
 
 /// What is not finite is missing, for this reason.
 fn defined(value: f64, reason: &str) -> Value {
-    Some(value).filter(|value| value.is_finite()).ok_or_else(|| reason.into())
+    if value.is_finite() { Ok(value) } else { Err(reason.into()) }
 }
 
 impl Recipe {
     /// Runs the steps on a recording that was read from `path`, and takes the features. With
     /// `pictures` it also draws the recording's quality.
+    ///
+    /// # Errors
+    /// If a step cannot be done on this recording, as when it lacks a channel, an event or a file that the
+    /// recipe names. A feature that cannot be computed is no error: it is missing, with its reason.
     pub fn run(&self, mut recording: Recording, path: &Path, files: &mut Files, pictures: bool) -> Result<Extraction> {
-        let mut found = Extraction { warnings: std::mem::take(&mut recording.warnings), ..Extraction::default() };
         if let Some(unit) = &self.input.unit {
             for channel in recording.channels.iter_mut().filter(|channel| channel.unit.is_empty()) {
                 channel.declare_unit(unit);
             }
         }
-        if self.features[0].is_wearable() {
-            wearable::run(self, &recording, path, files, pictures, &mut found)?;
+        let found = Extraction { warnings: std::mem::take(&mut recording.warnings), ..Extraction::default() };
+        if self.is_wearable() {
+            wearable::run(self, &recording, path, files, pictures, found)
         } else {
-            eeg::run(self, recording, files, pictures, &mut found)?;
+            eeg::run(self, recording, files, pictures, found)
         }
-        Ok(found)
     }
 }
