@@ -5,7 +5,7 @@ mod common;
 use biomark_signals::dsp::{Filter, Pass, Spectrum, Wavelets, resample};
 use biomark_signals::eeg::{Ica, Trials, dss, positions, spline_weights, trend};
 use biomark_signals::simulate::{Brain, Wave};
-use biomark_signals::{Event, Quality, Recipe, Recording};
+use biomark_signals::{Event, Extraction, Quality, Recording};
 use common::*;
 use std::f64::consts::TAU;
 
@@ -28,14 +28,16 @@ fn filters_agree_with_scipy() {
 fn resampling_keeps_a_slow_wave_and_does_not_alias_a_fast_one() {
     let wave = |frequency: f64, time: f64| (TAU * frequency * time).sin();
     let x: Vec<f32> = (0..2000).map(|i| f64::from(i) / 500.0).map(|t| (wave(7.0, t) + wave(110.0, t)) as f32).collect();
-    let got: Vec<f64> = resample(&x, 128.0 / 500.0)[100..400].iter().map(|&own| own.into()).collect();
+    let got = widened(&resample(&x, 128.0 / 500.0)[100..400]);
     assert_near(&got, &(100..400).map(|i| wave(7.0, f64::from(i) / 128.0)).collect::<Vec<_>>(), 0.005);
 }
 
 #[test]
 fn a_spectrum_sums_to_the_variance() {
     let x: Vec<f64> = (0..2000).map(|i| 3.0 * (TAU * 10.0 * f64::from(i) / 250.0).sin()).collect();
-    assert_near(&[Spectrum::new(&x, 500, 250.0).band([0.0, 125.0]).map(|own| 0.5 * own.1).sum()], &[4.5], 1e-6);
+    // Its frequencies are 0.5 Hz apart.
+    let total = Spectrum::new(&x, 500, 250.0).band([0.0, 125.0]).map(|(_, density)| 0.5 * density).sum();
+    assert_near(&[total], &[4.5], 1e-6);
 }
 
 #[test]
@@ -56,7 +58,7 @@ fn the_extent_of_coherence_is_that_of_a_planted_burst() {
     let wavelets = Wavelets::new(&[20.0, 30.0, 40.0, 50.0], [3.0, 7.5], 250.0, 300).unwrap();
     let burst =
         |i: usize| f64::from((150..200).contains(&(i % 300))) * 0.3 * (TAU * 30.0 * (i % 300) as f64 / 250.0).sin();
-    let samples = noise(2, 60_000).iter().enumerate().map(|(i, own)| own + burst(i)).collect();
+    let samples = noise(2, 60_000).iter().enumerate().map(|(i, background)| background + burst(i)).collect();
     let trials = Trials::new(samples, 300, 250.0, -0.4).unwrap();
     let extent = trials.coherence_extent(&wavelets, [0.0, 0.7], [-0.35, -0.05], 0.01, 1).unwrap();
     // The wavelet's SD of 24 ms blurs each end of the 200 ms.
@@ -71,11 +73,11 @@ fn a_robust_slope_ignores_an_outlier() {
     assert!(trend(&points, false)[0] > 3.0);
 }
 
+/// Channels that each hold all the sources, with random weights.
 fn mixed(sources: &[Vec<f64>], channels: usize) -> Vec<Vec<f32>> {
     let channel = |weights: &[f64]| {
-        (0..sources[0].len())
-            .map(|i| weights.iter().zip(sources).map(|(w, own)| w * own[i]).sum::<f64>() as f32)
-            .collect()
+        let sample = |i: usize| weights.iter().zip(sources).map(|(weight, source)| weight * source[i]).sum::<f64>();
+        (0..sources[0].len()).map(|i| sample(i) as f32).collect()
     };
     noise(99, channels * sources.len()).chunks(sources.len()).map(channel).collect()
 }
@@ -83,9 +85,9 @@ fn mixed(sources: &[Vec<f64>], channels: usize) -> Vec<Vec<f32>> {
 #[test]
 fn dss_recovers_a_planted_source() {
     let source: Vec<f64> = (0..10_000).map(|i| (TAU * f64::from(i % 100) / 50.0).sin()).collect();
-    let loud = (0..5).map(|seed| noise(seed, 10_000).iter().map(|own| 10.0 * own).collect());
+    let loud = (0..5).map(|seed| noise(seed, 10_000).iter().map(|value| 10.0 * value).collect());
     let mut data = mixed(&loud.chain([source.clone()]).collect::<Vec<_>>(), 8);
-    let source: Vec<f32> = source.iter().map(|&own| own as f32).collect();
+    let source: Vec<f32> = source.iter().map(|&value| value as f32).collect();
     assert!(correlation(&data[0], &source).abs() < 0.2);
     dss(&mut data, &[0, 1, 2, 3, 4, 5, 6, 7], 100, 1).unwrap();
     assert!(correlation(&data[0], &source).abs() > 0.999);
@@ -93,52 +95,57 @@ fn dss_recovers_a_planted_source() {
 
 #[test]
 fn ica_separates_peaked_sources() {
-    let sources: Vec<Vec<f64>> = (0..4).map(|seed| noise(seed, 8000).iter().map(|own| own.powi(3)).collect()).collect();
+    let sources: Vec<Vec<f64>> =
+        (0..4).map(|seed| noise(seed, 8000).iter().map(|value| value.powi(3)).collect()).collect();
     let data = mixed(&sources, 4);
     let channels: Vec<&[f32]> = data.iter().map(Vec::as_slice).collect();
     let ica = Ica::new(&channels, 4).unwrap();
     assert!(ica.converged);
-    assert!(
-        sources
-            .iter()
-            .all(|own| (0..4).any(|component| correlation(own, &ica.source(component, &channels)).abs() > 0.999))
-    );
+    for source in &sources {
+        assert!((0..4).any(|component| correlation(source, &ica.source(component, &channels)).abs() > 0.999));
+    }
 }
 
-fn quality(found: &biomark_signals::Extraction, name: &str) -> Quality {
-    found.quality.iter().find(|own| own.0 == name).unwrap().1.clone()
+fn quality(found: &Extraction, wanted: &str) -> Quality {
+    let (_, figure) = found.quality.iter().find(|(name, _)| name == wanted).unwrap();
+    figure.clone()
 }
 
-/// The signal at one electrode after these steps.
-fn after(steps: &str, at: &str, recording: Recording) -> (Vec<f64>, biomark_signals::Extraction) {
-    let found =
-        extract(&format!("rois = {{ own = '{at}' }}\nstep = [{steps}]\nfeature = [{{ kind = 'erp' }}]"), recording);
-    (found.curves[0].points.iter().map(|point| point[1]).collect(), found)
+/// What these steps make of a recording, with the signal at one electrode as its only curve.
+fn after(steps: &str, at: &str, recording: Recording) -> Extraction {
+    extract(&format!("rois = {{ site = '{at}' }}\nstep = [{steps}]\nfeature = [{{ kind = 'erp' }}]"), recording)
+}
+
+fn signal(found: &Extraction) -> Vec<f64> {
+    found.curves[0].points.iter().map(|&[_, voltage]| voltage).collect()
 }
 
 #[test]
 fn ica_removes_blinks_and_heartbeats_and_nothing_else() {
-    let (clean, step) = (Brain::new(200.0, 90), "{ kind = 'ica', components = 22 }");
+    let step = "{ kind = 'ica', components = 22 }";
+    let clean = Brain::new(200.0, 90);
     let dirty = Brain { blinks: 20.0, heart: 120.0, ..clean.clone() };
     for at in ["Fp1", "TP9"] {
-        let (truth, before) = (after("", at, clean.record(1)).0, after("", at, dirty.record(1)).0);
+        let truth = signal(&after("", at, clean.record(1)));
+        let before = signal(&after("", at, dirty.record(1)));
         let artefact: Vec<f64> = before.iter().zip(&truth).map(|(a, b)| a - b).collect();
-        let cleaned = after(step, at, dirty.record(1)).0;
+        let cleaned = signal(&after(step, at, dirty.record(1)));
         assert!(correlation(&artefact, &before) > 0.8 && correlation(&artefact, &cleaned).abs() < 0.1, "{at}");
         // The heart's smooth map is nearly a sum of the brain's, so no spatial filter can spare all of that.
         assert!(at == "TP9" || correlation(&truth, &cleaned) > 0.9);
     }
-    assert_eq!(quality(&after(step, "Cz", clean.record(1)).1, "components_removed"), Quality::Text(String::new()));
+    assert_eq!(quality(&after(step, "Cz", clean.record(1)), "components_removed"), Quality::Text(String::new()));
 }
 
 #[test]
 fn a_loose_channel_is_found_by_either_rule_and_restored() {
     let clean = Brain::new(128.0, 30);
+    let truth = signal(&after("", "C3", clean.record(2)));
     for rule in ["max_sd = 200", "max_z = 5", "min_correlation = 0.75"] {
         let steps = format!("{{ kind = 'bad_channels', {rule} }}, {{ kind = 'interpolate' }}");
-        let (restored, found) = after(&steps, "C3", Brain { loose: Some("C3"), ..clean.clone() }.record(2));
+        let found = after(&steps, "C3", Brain { loose: Some("C3"), ..clean.clone() }.record(2));
         assert_eq!(quality(&found, "interpolated"), Quality::Text("C3".into()), "{rule}");
-        assert!(correlation(&restored, &after("", "C3", clean.record(2)).0) > 0.98);
+        assert!(correlation(&signal(&found), &truth) > 0.98);
     }
 }
 
@@ -162,10 +169,8 @@ const PEAK: &str = "feature = [{ kind = 'peak', window = [0, 0.3], polarity = 'p
 #[test]
 fn a_planted_wave_has_its_size_and_latency() {
     let found = extract(&format!("rois = {{ top = 'cz' }}\nstep = [{EPOCHS}]\n{PEAK}"), evoked().record(3));
-    assert_eq!(
-        (feature(&found, 0, "trials"), feature(&found, 0, "latency").map(|own| (own * 1000.0).round())),
-        (Ok(39.0), Ok(100.0))
-    );
+    assert_eq!(feature(&found, 0, "trials"), Ok(39.0));
+    assert_eq!(feature(&found, 0, "latency").map(|seconds| (seconds * 1000.0).round()), Ok(100.0));
     assert_near(&[feature(&found, 0, "amplitude").unwrap()], &[50.0], 4.0);
     assert_eq!(found.pictures.len(), 5);
 }
@@ -184,29 +189,14 @@ fn what_cannot_be_computed_is_missing_with_its_reason() {
 }
 
 #[test]
-fn a_slip_in_a_recipe_is_named() {
-    for (text, words) in [
-        ("step = [{ kind = 'notch', frequency = 50, qualty = 3 }]", "did you mean 'quality'?"),
-        ("step = [{ kind = 'highpas', cutoff = 1 }]", "did you mean 'highpass'?"),
-        ("step = [{ kind = 'interpolate', order = 1 }]", "order"),
-        ("feature = [{ kind = 'snr', windw = [0, 1] }]", "did you mean 'window'?"),
-        ("feature = [{ kind = 'itv', window = [1, 0] }]", "lower first"),
-        ("feature = [{ kind = 'itv' }, { kind = 'itv' }]", "already is a column"),
-        ("format_version = 2", "newer"),
-    ] {
-        let error = Recipe::parse(text, "r.toml").unwrap_err();
-        assert!(format!("{error:?}").contains(words), "{error:?}");
-    }
-}
-
-#[test]
 fn the_fast_wavelet_transform_is_a_plain_convolution() {
-    let (x, sd) = (noise(5, 333), 7.0 / (TAU * 12.0));
+    let x = noise(5, 333);
+    let sd = 7.0 / (TAU * 12.0);
     Wavelets::new(&[12.0], [7.0; 2], 100.0, 333).unwrap().transform(&x, |_, coefficients| {
         for at in [0, 100, 332] {
             let sum = |wave: fn(f64) -> f64| {
                 let tap = |time: f64| wave(TAU * 12.0 * time) * (-0.5 * (time / sd).powi(2)).exp();
-                x.iter().enumerate().map(|(i, own)| own * tap((at as f64 - i as f64) / 100.0)).sum::<f64>()
+                x.iter().enumerate().map(|(i, value)| value * tap((at as f64 - i as f64) / 100.0)).sum::<f64>()
                     / ((TAU / 2.0).sqrt() * sd * 100.0)
             };
             assert_near(

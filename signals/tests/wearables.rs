@@ -30,13 +30,11 @@ fn beats_are_found_at_any_rate_pulse_and_polarity() {
     for (rate, pulse) in [(125.0, 45.0), (125.0, 190.0), (250.0, 90.0), (1000.0, 200.0)] {
         let (recording, truth) = resting(rate, pulse).record(4);
         for lead in &recording.channels {
-            let found: Vec<f64> = detect_beats(&lead.samples, rate).unwrap().iter().map(|own| own / rate).collect();
-            let inner = |all: &[f64]| {
-                all.iter()
-                    .copied()
-                    .filter(|own| (truth[2] - 0.1..truth[truth.len() - 3] + 0.1).contains(own))
-                    .collect::<Vec<_>>()
-            };
+            let found: Vec<f64> =
+                detect_beats(&lead.samples, rate).unwrap().iter().map(|sample| sample / rate).collect();
+            // The ends of the recording may cut a beat.
+            let judged = truth[2] - 0.1..truth[truth.len() - 3] + 0.1;
+            let inner = |times: &[f64]| times.iter().copied().filter(|time| judged.contains(time)).collect::<Vec<_>>();
             assert_near(&inner(&found), &inner(&truth), 0.004);
         }
     }
@@ -45,30 +43,34 @@ fn beats_are_found_at_any_rate_pulse_and_polarity() {
 #[test]
 fn noise_lowers_the_quality_and_the_other_lead_takes_over() {
     let (mut recording, truth) = resting(250.0, 80.0).record(4);
-    recording.channels[0].samples[15_000..22_500]
-        .iter_mut()
-        .zip(noise(1, 7500))
-        .for_each(|(own, noise)| *own += 2000.0 * noise as f32);
-    let leads: Vec<Lead> = recording.channels.iter().map(|own| Lead::new(own, 10.0).unwrap()).collect();
-    assert!(
-        [65.0, 75.0, 85.0].iter().all(|&time| leads[0].quality_at(time) <= 0.75) && leads[0].quality_at(25.0) == 1.0
-    );
-    let intervals = best_intervals(&leads, 0.75).0;
+    // From 60 to 90 s.
+    for (sample, noise) in recording.channels[0].samples[15_000..22_500].iter_mut().zip(noise(1, 7500)) {
+        *sample += 2000.0 * noise as f32;
+    }
+    let leads: Vec<Lead> = recording.channels.iter().map(|channel| Lead::new(channel, 10.0).unwrap()).collect();
+    assert!([65.0, 75.0, 85.0].iter().all(|&time| leads[0].quality_at(time) <= 0.75));
+    assert_eq!(leads[0].quality_at(25.0), 1.0);
+    let (intervals, _) = best_intervals(&leads, 0.75);
     assert!(intervals.len() + 5 > truth.len(), "{} of {}", intervals.len(), truth.len());
-    intervals.iter().for_each(|own| assert!((600.0..900.0).contains(&own.length), "{own:?}"));
+    for interval in intervals {
+        assert!((600.0..900.0).contains(&interval.length), "{interval:?}");
+    }
 }
 
-fn intervals(length: impl Fn(f64) -> f64, count: usize) -> Vec<Interval> {
-    let next = |time: &mut f64, number| {
-        let length = length(*time);
-        *time += length / 1000.0;
-        Some(Interval { time: *time, length, number })
-    };
-    (0..count).scan(0.0, next).collect()
+/// Consecutive intervals, whose length in ms is a function of the time at which each begins.
+fn intervals(length_at: impl Fn(f64) -> f64, count: usize) -> Vec<Interval> {
+    let mut intervals = Vec::new();
+    let mut time = 0.0;
+    for number in 0..count {
+        let length = length_at(time);
+        time += length / 1000.0;
+        intervals.push(Interval { time, length, number });
+    }
+    intervals
 }
 
 fn metrics<const N: usize>(intervals: &[Interval], names: [&str; N]) -> [f64; N] {
-    names.map(|name| hrv(intervals)[METRICS.iter().position(|own| *own == name).unwrap()])
+    names.map(|name| hrv(intervals)[METRICS.iter().position(|metric| *metric == name).unwrap()])
 }
 
 #[test]
@@ -101,6 +103,7 @@ fn a_cosine_has_its_own_rhythm_whenever_the_recording_begins() {
     let days = Days::new(&Series { onset: 0.0, epoch: 60.0, values }, 36_000.0, true).unwrap();
     assert_eq!(days.count(), 2);
     assert_near(&days.cosinor(), &[100.0, 40.0, 15.0], 1e-6);
+    // The mean of the cosine over this many hours around its peak.
     let over = |hours: f64| 40.0 * (TAU * hours / 48.0).sin() / (TAU * hours / 48.0);
     let [stability, _, l5, m10, _] = days.rest_activity().unwrap();
     assert_near(&[stability, l5, m10], &[1.0, 100.0 - over(5.0), 100.0 + over(10.0)], 1e-3);
@@ -122,18 +125,18 @@ fn imputation_fills_gaps_from_nearby_and_leaves_the_rest() {
         (0..1000).map(|i| if (800..820).contains(&i) || i == 5 { f64::NAN } else { f64::from(i) }).collect();
     let filled = impute(&series, 2, &mut stream(1, [0; 3]));
     assert!(series.iter().zip(&filled).all(|(a, b)| a == b || a.is_nan()) && filled[5] == 5.0);
-    assert!(filled[800..820].iter().all(|own| (680.0..1000.0).contains(own)));
+    assert!(filled[800..820].iter().all(|value| (680.0..1000.0).contains(value)));
 }
 
 fn both_ways(x: &[f64], y: &[f64]) -> [f64; 2] {
     let mut random = stream(1, [0; 3]);
-    let [x, y] = [x, y].map(|own| ranks(own, &mut random));
+    let [x, y] = [x, y].map(|series| ranks(series, &mut random));
     [transfer_entropy(&x, &y), transfer_entropy(&y, &x)]
 }
 
 fn autoregression(drive: impl Iterator<Item = f64>) -> Vec<f64> {
-    let next = |last: &mut f64, own: f64| {
-        *last = 0.5 * *last + own;
+    let next = |last: &mut f64, input: f64| {
+        *last = 0.5 * *last + input;
         Some(*last)
     };
     drive.scan(0.0, next).collect()
@@ -143,9 +146,11 @@ fn autoregression(drive: impl Iterator<Item = f64>) -> Vec<f64> {
 fn transfer_entropy_tracks_the_gaussian_closed_form() {
     let x = noise(1, 20_000);
     for coupling in [0.0, 0.5, 1.0, 2.0_f64] {
-        let y = autoregression(noise(2, 20_000).iter().enumerate().map(|(i, own)| own + coupling * x[i.max(1) - 1]));
+        let y =
+            autoregression(noise(2, 20_000).iter().enumerate().map(|(i, error)| error + coupling * x[i.max(1) - 1]));
         // Knowing x lowers the variance of the next y from 1 + c² to 1.
-        let (want, [forward, backward]) = ((1.0 + coupling * coupling).log2() / 2.0, both_ways(&x, &y));
+        let want = (1.0 + coupling * coupling).log2() / 2.0;
+        let [forward, backward] = both_ways(&x, &y);
         assert!(
             (forward - want).abs() < 0.02 + 0.1 * want && backward.abs() < 0.04,
             "{forward} and {backward} for {want}"
@@ -156,9 +161,9 @@ fn transfer_entropy_tracks_the_gaussian_closed_form() {
 #[test]
 fn ties_at_zero_invent_no_transfer() {
     let [x, y] = [3, 4].map(|seed| {
-        autoregression(noise(seed, 5760).into_iter()).iter().map(|own| (own - 1.0).max(0.0)).collect::<Vec<_>>()
+        autoregression(noise(seed, 5760).into_iter()).iter().map(|value| (value - 1.0).max(0.0)).collect::<Vec<_>>()
     });
-    assert!(x.iter().filter(|own| **own == 0.0).count() > 4300);
+    assert!(x.iter().filter(|value| **value == 0.0).count() > 4300);
     assert_near(&both_ways(&x, &y), &[0.0; 2], 0.03);
 }
 
@@ -167,7 +172,7 @@ fn network_metrics_agree_with_networkx() {
     // The nodes that these links touch, renumbered.
     let links: Vec<[usize; 2]> = (0..40).map(|i| [(i * i + 1) % 12, (5 * i + i / 7) % 12]).collect();
     let nodes: Vec<usize> = (0..12).filter(|node| links.concat().contains(node)).collect();
-    let links: Vec<_> = links.iter().map(|link| link.map(|own| nodes.binary_search(&own).unwrap())).collect();
+    let links: Vec<_> = links.iter().map(|link| link.map(|node| nodes.binary_search(&node).unwrap())).collect();
     let want = [8.0, 6.25, 18.0, 28.0, 87.0, 0.2592592593, 0.8571428571, 1.0, 6.3115764832, 3.0, 47.0];
     assert_near(&network_metrics(nodes.len(), &links), &want, 1e-8);
     let ring: Vec<_> = (0..6).map(|i| [i, (i + 1) % 6]).collect();
@@ -178,8 +183,8 @@ fn network_metrics_agree_with_networkx() {
 fn a_clock_window_uses_the_local_time() {
     let mut recording = biomark_signals::Recording::default();
     // From 21:00, with a slower pulse from 22:00.
-    (recording.start, recording.intervals) =
-        (Some(21.0 * 3600.0), intervals(|time| if time < 3599.0 { 600.0 } else { 1000.0 }, 9000));
+    recording.start = Some(21.0 * 3600.0);
+    recording.intervals = intervals(|time| if time < 3599.0 { 600.0 } else { 1000.0 }, 9000);
     let found = extract("feature = [{ kind = 'hrv', window = 300, clock = ['22:00', '10:00'] }]", recording);
     assert_eq!((feature(&found, 0, "mean_nn_mean"), feature(&found, 0, "mean_nn_var")), (Ok(1000.0), Ok(0.0)));
 }
