@@ -150,6 +150,28 @@ fn a_loose_channel_is_found_by_either_rule_and_restored() {
 }
 
 #[test]
+fn a_dropped_channel_is_as_if_it_had_never_been_recorded() {
+    let brain = Brain { blinks: 20.0, ..Brain::new(128.0, 30) };
+    let segments = "{ kind = 'segments', length = 1.0, step = 1.0 }";
+    for (before, step) in [
+        (segments, "{ kind = 'reference', to = 'average' }"),
+        (segments, "{ kind = 'dss', keep = 1 }"),
+        (segments, "{ kind = 'bad_channels', channels = 'Fp2' }, { kind = 'interpolate' }"),
+        ("{ kind = 'highpass', cutoff = 1.0 }", "{ kind = 'ica', components = 10 }"),
+    ] {
+        for position in [0, brain.record(1).channels.len() - 1] {
+            let mut without = brain.record(1);
+            let name = without.channels.remove(position).name;
+            let untouched = signal(&after(before, "Fp2", without.clone()));
+            let wanted = signal(&after(&format!("{before}, {step}"), "Fp2", without));
+            assert_ne!(wanted, untouched, "{step}");
+            let steps = format!("{{ kind = 'drop', channels = '{name}' }}, {before}, {step}");
+            assert_near(&signal(&after(&steps, "Fp2", brain.record(1))), &wanted, 1e-6);
+        }
+    }
+}
+
+#[test]
 fn a_spline_keeps_a_constant() {
     let from = ["Fz", "C3", "C4", "Pz", "Oz", "T7"].map(|name| positions::standard(name).unwrap());
     assert_near(&[spline_weights(&from, &[positions::standard("Cz").unwrap()]).unwrap().sum()], &[1.0], 1e-9);

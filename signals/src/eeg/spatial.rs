@@ -1,4 +1,5 @@
-//! Linear operations across channels. Each channel is a slice of samples, and all are as long.
+//! Linear operations across channels. Each channel is a slice of samples, and all are as long,
+//! but for those that were dropped, which are empty.
 
 use crate::dsp::{accumulate, store};
 use crate::{Cause, Error, Result, parallel};
@@ -58,23 +59,21 @@ fn products(channels: &[&[f32]]) -> DMatrix<f64> {
 }
 
 /// Replaces the channels `to`, chunk by chunk, with what `change` makes of the channels `from`.
-/// It reaches only as far as the shortest channel of `data`.
 pub(crate) fn replace(
     data: &mut [Vec<f32>],
     from: &[usize],
     to: &[usize],
     change: &(dyn Fn(DMatrix<f64>) -> DMatrix<f64> + Sync),
 ) {
+    let length = sample_count(&select(data, from));
     let mut cursors: Vec<_> = data.iter_mut().map(|channel| channel.chunks_mut(CHUNK)).collect();
     let mut chunks: Vec<Vec<&mut [f32]>> = Vec::new();
-    while let Some(chunk) = cursors.iter_mut().map(Iterator::next).collect::<Option<Vec<_>>>()
-        && !chunk.is_empty()
-    {
-        chunks.push(chunk);
+    for _ in 0..length.div_ceil(CHUNK) {
+        chunks.push(cursors.iter_mut().map(|cursor| cursor.next().unwrap_or_default()).collect());
     }
     parallel::for_each(chunks, |mut chunk| {
         let sources: Vec<&[f32]> = from.iter().map(|&channel| &*chunk[channel]).collect();
-        let changed = change(gather(&sources, 0..chunk[0].len()));
+        let changed = change(gather(&sources, 0..sample_count(&sources)));
         for (&channel, values) in to.iter().zip(changed.column_iter()) {
             store(chunk[channel], values.as_slice());
         }
@@ -86,7 +85,7 @@ pub(crate) fn replace(
 /// # Panics
 /// If `data` lacks a channel of `to`.
 pub fn rereference(data: &mut [Vec<f32>], channels: &[usize], to: &[usize]) {
-    let mut sums = vec![0.0; data.first().map_or(0, Vec::len)];
+    let mut sums = vec![0.0; sample_count(&select(data, to))];
     for &channel in to {
         accumulate(&mut sums, &data[channel]);
     }
