@@ -31,7 +31,10 @@ fn the_methods_state_an_exclusion_whatever_the_labels() {
         assert!(document["methods"].as_str().unwrap().contains(&sentence), "{}", document["methods"]);
         assert_eq!(
             document["analyses"][0]["notes"],
-            json!([{"kind": "missing_rows", "left_out": 7, "total": 30, "in_outcome": true, "columns": [], "applies_to": [label]}])
+            json!([{
+                "kind": "missing_rows", "left_out": 7, "total": 30, "in_outcome": true, "columns": [],
+                "applies_to": [label],
+            }])
         );
     }
 }
