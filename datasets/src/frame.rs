@@ -11,7 +11,7 @@ use polars::prelude::{
 use std::collections::HashMap;
 
 /// Below this, a float holds every whole number.
-const EXACT_INTEGERS: f64 = (1_u64 << 53) as f64;
+pub(crate) const EXACT_INTEGERS: f64 = (1_u64 << 53) as f64;
 
 impl TryFrom<&DataFrame> for Table {
     type Error = Error;
@@ -48,13 +48,15 @@ fn not_converted(what: &str, error: &PolarsError) -> Error {
 }
 
 /// A column of a type that a table cannot hold is an error only when it is used.
-pub(crate) fn columns(frame: &DataFrame) -> Vec<Stored> {
+pub(crate) fn unconverted_column(name: &str, rows: usize, error: &PolarsError) -> Stored {
+    let fault = not_converted(&format!("column '{name}'"), error);
+    Stored::faulty(name, Values::Numbers(vec![f64::NAN; rows]), fault)
+}
+
+fn columns(frame: &DataFrame) -> Vec<Stored> {
     let stored = |column: &FrameColumn| match values(column) {
         Ok(values) => Stored::new(column.name(), values),
-        Err(error) => {
-            let fault = not_converted(&format!("column '{}'", column.name()), &error);
-            Stored::faulty(column.name(), Values::Numbers(vec![f64::NAN; frame.height()]), fault)
-        }
+        Err(error) => unconverted_column(column.name(), frame.height(), &error),
     };
     frame.columns().iter().map(stored).collect()
 }

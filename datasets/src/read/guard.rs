@@ -1,27 +1,26 @@
 //! Turns a panic in another crate's reader into an error about the file.
 
 use std::cell::Cell;
-use std::sync::LazyLock;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 thread_local! {
     /// Whether this thread is inside a guarded reader.
     static GUARDED: Cell<bool> = const { Cell::new(false) };
 }
 
-/// How many guarded readers are at work, on any thread.
-static READERS_AT_WORK: AtomicUsize = AtomicUsize::new(0);
-
-/// How the names of polars' threads begin. It reads on those, and passes their panics on to ours.
-static POLARS_THREADS: LazyLock<String> =
-    LazyLock::new(|| std::env::var("POLARS_THREAD_NAME").unwrap_or("polars".into()));
-
 /// Whether a panic on this thread would be caught, and reported as a damaged file. The library
 /// sets no panic hook, so a program that wants to keep quiet about such a panic asks this in its own.
 #[doc(hidden)]
 pub fn is_guarding_reader() -> bool {
-    let on_polars_thread = || std::thread::current().name().is_some_and(|name| name.starts_with(&*POLARS_THREADS));
-    GUARDED.get() || (READERS_AT_WORK.load(Ordering::SeqCst) > 0 && on_polars_thread())
+    GUARDED.get()
+}
+
+/// What `read` returns, or none if it panics.
+#[cfg(any(feature = "polars", feature = "binary-formats"))]
+pub(super) fn without_panic<T>(read: impl FnOnce() -> T) -> Option<T> {
+    let was_guarded = GUARDED.replace(true);
+    let result = std::panic::catch_unwind(std::panic::AssertUnwindSafe(read));
+    GUARDED.set(was_guarded);
+    result.ok()
 }
 
 #[cfg(any(feature = "polars", feature = "binary-formats"))]
@@ -32,12 +31,11 @@ impl super::Reader<'_> {
         format: &str,
         read: impl FnOnce(&mut Self) -> crate::Result<T>,
     ) -> crate::Result<T> {
-        let was_guarded = GUARDED.replace(true);
-        READERS_AT_WORK.fetch_add(1, Ordering::SeqCst);
-        let result = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| read(self)));
-        READERS_AT_WORK.fetch_sub(1, Ordering::SeqCst);
-        GUARDED.set(was_guarded);
-        result.unwrap_or_else(|_| Err(self.damaged(format, "its structure is not valid")))
+        without_panic(|| read(self)).unwrap_or_else(|| Err(self.invalid_structure(format)))
+    }
+
+    pub(super) fn invalid_structure(&self, format: &str) -> crate::Error {
+        self.damaged(format, "its structure is not valid")
     }
 }
 
