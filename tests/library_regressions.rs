@@ -101,13 +101,12 @@ fn a_prediction_says_whether_it_knows_the_subject() {
 
     let without_subjects = fit.predict(&Table::new("a patient", 1).with_numbers("Days", [5.0]).unwrap()).unwrap();
     assert_eq!(without_subjects[0].estimate, predicted[2].estimate);
-    assert!(without_subjects.notes.is_empty());
+    assert!(without_subjects.warnings()[0].contains("no column 'Subject'"));
 }
 
 /// The cell of b and q is empty, and the second row has no outcome.
 fn small_cohort() -> Table {
-    let text = "id,g,h,x,y\n1,a,p,1,2\n1,a,p,2,\n2,a,q,3,5\n2,a,q,4,4\n3,b,p,5,9\n4,b,p,6,7\n5,a,p,8,3\n6,a,q,2,8\n";
-    Table::from_bytes("cohort.csv", text.as_bytes(), &Default::default()).unwrap()
+    from_text("id,g,h,x,y\n1,a,p,1,2\n1,a,p,2,\n2,a,q,3,5\n2,a,q,4,4\n3,b,p,5,9\n4,b,p,6,7\n5,a,p,8,3\n6,a,q,2,8\n")
 }
 
 fn one_row(g: &str, h: &str, x: f64) -> Table {
@@ -133,6 +132,42 @@ fn what_cannot_be_predicted_is_refused_or_reported() {
     assert!(in_empty_cell[0].estimate.is_nan());
     assert!(matches!(in_empty_cell.notes[..], [Note::Caution { concern: Concern::NotEstimable, .. }]));
     assert!(fit.predict(&small_cohort().take(&[])).unwrap().is_empty());
+}
+
+fn from_text(text: &str) -> Table {
+    Table::from_bytes("table.csv", text.as_bytes(), &Default::default()).unwrap()
+}
+
+/// Alone, such cells look like the numbers 0.5 and 1.1.
+#[test]
+fn a_rows_prediction_does_not_depend_on_the_other_rows() {
+    let mut text = "id,dose,y\n".to_string();
+    for row in 0..24 {
+        let (id, dose) = (["1.10", "2.10", "3.10b", "4.10b"][row / 6], ["0.50", "1.0", "placebo"][row % 3]);
+        text += &format!("{id},{dose},{}\n", row / 6 * 5 + row * row % 7);
+    }
+    let table = from_text(&text);
+    let fit = Lmm::new("y ~ dose + (1 | id)").factor(["dose"]).fit(&table).unwrap();
+    for row in 0..table.len() {
+        let alone = fit.predict(&table.take(&[row])).unwrap();
+        assert!(alone[0].conditional && (alone[0].estimate - fit.fitted()[row]).abs() < 1e-9, "row {row}");
+    }
+    let from_numbers = fit.predict(&from_text("id,dose\n1.10,0.50\n")).unwrap();
+    assert!((from_numbers[0].estimate - fit.fitted()[0]).abs() < 1e-9);
+
+    let namesake = Table::new("new", 1).with_text("id", ["1.1"]).unwrap().with_text("dose", ["1.0"]).unwrap();
+    assert!(!fit.predict(&namesake).unwrap()[0].conditional);
+}
+
+#[test]
+fn a_covariate_on_another_scale_is_refused() {
+    let table = from_text("day,x,y\n2020-01-01,1,2\n2020-01-09,4,3\n2020-02-01,2,7\n2020-03-01,8,6\n");
+    let fit = Lm::new("y ~ day + x").fit(&table.clone().with_unit("x", "mg/dL").unwrap()).unwrap();
+    assert!(fit.predict(&table).is_ok());
+    let other_unit = table.with_unit("x", "µmol/L").unwrap();
+    for wrong in [other_unit, from_text("day,x\n30,1\n"), from_text("day,x\n2020-01-01,2020-01-01\n")] {
+        assert_eq!(fit.predict(&wrong).unwrap_err().cause(), Cause::InvalidValue);
+    }
 }
 
 #[test]

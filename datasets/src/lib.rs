@@ -15,6 +15,7 @@ mod filter;
 #[cfg(feature = "polars")]
 mod frame;
 mod kind;
+mod matching;
 mod names;
 mod read;
 mod reading;

@@ -1,6 +1,7 @@
 //! Lists of columns, and their values in chosen rows.
 
 use crate::{Cause, Error, Result, Table};
+use biomark_common::suggestion;
 use biomark_models::design::Factor;
 
 /// The most commas that are tried as part of one name.
@@ -45,6 +46,19 @@ pub(crate) fn split_list(list: &str, known: impl Fn(&str) -> bool) -> Vec<String
 pub(crate) fn factor(table: &Table, name: &str, rows: &[usize]) -> Result<Factor> {
     let categories = table.take(rows).column(name)?.categories()?;
     Ok(Factor { codes: categories.codes.into_iter().flatten().collect(), levels: categories.levels })
+}
+
+/// Each row's place among the `levels` that a model was fitted to; none where it is missing.
+pub(crate) fn known_codes(table: &Table, name: &str, levels: &[String]) -> Result<Vec<Option<usize>>> {
+    let column = table.column(name)?;
+    let codes = column.positions_among(levels)?;
+    let Some(row) = (0..table.len()).find(|&row| codes[row].is_none() && !column.is_missing(row)) else {
+        return Ok(codes);
+    };
+    let level = column.text(row).unwrap_or_default();
+    let row = table.row_number(row);
+    let message = format!("column '{name}' holds '{level}' in row {row}, a level that the model has not seen");
+    Err(Error::input(Cause::UnknownLevel, message, suggestion(&level, levels, "levels")))
 }
 
 /// The combinations of one or more columns as a factor, on such rows.

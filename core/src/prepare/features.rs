@@ -1,7 +1,7 @@
 //! Chooses the feature columns of a classifier, and guards against those that would fool it.
 
 use super::repeats::names_subjects;
-use super::{columns_except, patterns};
+use super::{columns_except, known_codes, patterns};
 use crate::{Cause, ColumnFault, Concern, Error, Note, Result, Table};
 use biomark_common::{message, option};
 use biomark_datasets::{Column, Kind};
@@ -68,21 +68,8 @@ impl Feature {
     pub fn values(&self, table: &Table) -> Result<Vec<f64>> {
         let column = table.column(&self.column)?;
         let Some(Indicator { level, levels }) = &self.indicator else { return Ok(column.numbers()?) };
-        let categories = column.categories()?;
-        let indicate = |row: usize| match categories.get(row) {
-            None => Ok(f64::NAN),
-            Some(found) if levels.iter().any(|known| known == found) => Ok(f64::from(found == level)),
-            Some(found) => Err(Error::input(
-                Cause::UnknownLevel,
-                format!(
-                    "column '{}' holds '{found}' in row {}, a level that the model has not seen",
-                    self.column,
-                    table.row_number(row)
-                ),
-                biomark_datasets::suggestion(found, levels, "levels"),
-            )),
-        };
-        (0..table.len()).map(indicate).collect()
+        let codes = known_codes(table, &self.column, levels)?;
+        Ok(codes.into_iter().map(|code| code.map_or(f64::NAN, |code| f64::from(levels[code] == *level))).collect())
     }
 }
 

@@ -14,7 +14,9 @@ mod variables;
 mod wording;
 
 pub(crate) use classes::Classes;
-pub(crate) use columns::{columns, columns_except, crossed_factor, every_two, factor, patterns, pick, split_list};
+pub(crate) use columns::{
+    columns, columns_except, crossed_factor, every_two, factor, known_codes, patterns, pick, split_list,
+};
 pub(crate) use features::{Feature, feature_columns};
 pub(crate) use mean_curves::names_time;
 pub(crate) use mean_curves::{MeanCurves, Trace, Visits};

@@ -2,6 +2,7 @@
 
 mod design;
 mod fitted;
+mod new_rows;
 mod predict;
 
 pub(crate) use design::{KeptDesign, RegressionDesign};
@@ -82,7 +83,8 @@ pub trait Regression {
     ///
     /// # Errors
     /// If the table lacks a predictor, has a level of a fixed factor that the model has not seen, or
-    /// has a value at which a transformation is undefined. A missing value only gives NaN, and a note.
+    /// has a value at which a transformation is undefined, or has a covariate in another unit. A missing
+    /// value only gives NaN, and a note.
     fn predict(&self, table: &Table) -> Result<Predictions> {
         self.model().predict(table, predict::Groups::Known)
     }

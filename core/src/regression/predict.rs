@@ -1,14 +1,12 @@
 //! The expected response in the rows of another table.
 
 use super::FittedModel;
-use crate::prepare::{Required, check_defined, crossed_factor, evaluate, factor};
-use crate::{Cause, Concern, Error, Note, Result, Table};
-use biomark_common::{counted, listed};
-use biomark_models::Matrix;
-use biomark_models::design::{Encoder, FactorLevels, Frame};
+use super::new_rows::NewRows;
+use crate::prepare::Required;
+use crate::{Concern, Note, Result, Table};
+use biomark_common::counted;
 use biomark_models::formula::{Expression, Terms};
 use biomark_models::lmm::{GroupEffects, GroupModes};
-use std::collections::HashMap;
 
 /// What a regression expects in each row of a table. It dereferences to those rows, in their order.
 #[derive(Debug, Clone, PartialEq)]
@@ -55,7 +53,7 @@ pub struct Predicted {
     pub conf_low: f64,
     /// The upper confidence limit.
     pub conf_high: f64,
-    /// Whether it includes the conditional modes of a group that a mixed model has seen. The
+    /// Whether it includes the conditional modes of any group that a mixed model has seen. The
     /// standard error and the limits are then NaN, because they would leave out the modes' error.
     pub conditional: bool,
 }
@@ -93,7 +91,8 @@ struct Grouping<'a> {
 
 impl FittedModel {
     pub(super) fn predict(&self, table: &Table, groups: Groups) -> Result<Predictions> {
-        let groupings = if groups == Groups::Known { self.groupings_in(table) } else { Vec::new() };
+        let mut notes = Vec::new();
+        let groupings = if groups == Groups::Known { self.groupings_in(table, &mut notes) } else { Vec::new() };
         let mut needed = columns_of(self.estimates().encoder().terms());
         for encoder in groupings.iter().flat_map(|grouping| &grouping.effects.encoders) {
             needed.extend(columns_of(encoder.terms()));
@@ -102,7 +101,6 @@ impl FittedModel {
         let complete_rows = required.complete_rows();
         let mut rows: Vec<Predicted> =
             (0..table.len()).map(|row| Predicted::undefined(table.row_number(row))).collect();
-        let mut notes = Vec::new();
         if complete_rows.len() < table.len() {
             let left_out = table.len() - complete_rows.len();
             notes.push(Note::MissingRows {
@@ -121,12 +119,18 @@ impl FittedModel {
         Ok(Predictions { rows, notes })
     }
 
-    fn groupings_in(&self, table: &Table) -> Vec<Grouping<'_>> {
+    /// The groupings whose columns the table has. The others are reported.
+    fn groupings_in(&self, table: &Table, notes: &mut Vec<Note>) -> Vec<Grouping<'_>> {
         let Some(random) = &self.random else { return Vec::new() };
+        let terms = &self.design.data.formula.random;
         let mut groupings = Vec::new();
         for (effects, modes) in self.design.groups.iter().zip(&random.modes) {
-            let term = self.design.data.formula.random.iter().find(|term| term.group.join(":") == effects.group);
-            if let Some(term) = term.filter(|term| term.group.iter().all(|column| table.has(column))) {
+            let group = &effects.group;
+            let term = terms.iter().find(|term| term.group.join(":") == *group).expect("the formula made the groups");
+            if let Some(absent) = term.group.iter().find(|column| !table.has(column)) {
+                let message = format!("took the random effects of '{group}' as zero, as there is no column '{absent}'");
+                notes.push(Note::caution(Concern::Assumption, message));
+            } else {
                 groupings.push(Grouping { columns: &term.group, effects, modes });
             }
         }
@@ -134,10 +138,11 @@ impl FittedModel {
     }
 
     fn predict_complete(&self, table: &Table, groupings: &[Grouping], notes: &mut Vec<Note>) -> Result<Vec<Predicted>> {
-        let design = encode(self.estimates().encoder(), table)?;
+        let new_rows = NewRows { table, fitted_table: &self.design.data.table, fitted_rows: &self.design.data.rows };
+        let design = new_rows.encode(self.estimates().encoder())?;
         let mut shifts = vec![None; table.len()];
         for grouping in groupings {
-            grouping.add_modes(table, &mut shifts, notes)?;
+            grouping.add_modes(&new_rows, &mut shifts, notes)?;
         }
         let mut predicted = Vec::new();
         for (row, shift) in shifts.into_iter().enumerate() {
@@ -179,23 +184,21 @@ impl FittedModel {
 
 impl Grouping<'_> {
     /// Adds to the shift of each row whose group the model has seen, and reports the other rows.
-    fn add_modes(&self, table: &Table, shifts: &mut [Option<f64>], notes: &mut Vec<Note>) -> Result<()> {
-        let rows = Required::new(table, self.columns)?.complete_rows();
-        let groups = crossed_factor(table, self.columns, &rows)?;
-        let levels = positions(&groups.levels, &self.effects.levels);
-        let designs = self.effects.encoders.iter().map(|encoder| encode(encoder, table)).collect::<Result<Vec<_>>>()?;
-        let mut unseen = table.len();
-        for (&row, &code) in rows.iter().zip(&groups.codes) {
-            let Some(level) = levels[code] else { continue };
+    fn add_modes(&self, new_rows: &NewRows, shifts: &mut [Option<f64>], notes: &mut Vec<Note>) -> Result<()> {
+        let levels = new_rows.groups(self.columns, &self.effects.levels)?;
+        let designs =
+            self.effects.encoders.iter().map(|encoder| new_rows.encode(encoder)).collect::<Result<Vec<_>>>()?;
+        let unseen = levels.iter().filter(|level| level.is_none()).count();
+        for (row, level) in levels.into_iter().enumerate() {
+            let Some(level) = level else { continue };
             let values = designs.iter().flat_map(|design| (0..design.ncols()).map(move |column| design[(row, column)]));
             let shift: f64 = values.zip(self.modes.of_level(level)).map(|(value, mode)| value * mode).sum();
             *shifts[row].get_or_insert(0.0) += shift;
-            unseen -= 1;
         }
         if unseen > 0 {
             let (rows, group) = (counted(unseen, "row"), &self.effects.group);
             let message =
-                format!("took the random effects of '{group}' as zero in {rows}, whose level the model has not seen");
+                format!("took the random effects of '{group}' as zero in {rows}, whose level is missing or new");
             notes.push(Note::caution(Concern::Assumption, message));
         }
         Ok(())
@@ -204,48 +207,4 @@ impl Grouping<'_> {
 
 fn columns_of(terms: &Terms) -> Vec<&str> {
     terms.variables.iter().flat_map(Expression::columns).collect()
-}
-
-/// Where each of some levels stands among the `known` ones.
-fn positions(levels: &[String], known: &[String]) -> Vec<Option<usize>> {
-    let known: HashMap<&String, usize> = known.iter().zip(0..).collect();
-    levels.iter().map(|level| known.get(level).copied()).collect()
-}
-
-/// The design of a table whose rows are complete.
-fn encode(encoder: &Encoder, table: &Table) -> Result<Matrix<f64>> {
-    let rows: Vec<usize> = (0..table.len()).collect();
-    for (name, definition) in encoder.covariates() {
-        check_defined(table, name, &evaluate(table, definition)?, &rows)?;
-    }
-    encoder.encode(&NewRows { table, rows })
-}
-
-struct NewRows<'a> {
-    table: &'a Table,
-    rows: Vec<usize>,
-}
-
-impl Frame for NewRows<'_> {
-    type Error = Error;
-
-    fn rows(&self) -> usize {
-        self.rows.len()
-    }
-
-    fn numbers(&self, column: &str) -> Result<Vec<f64>> {
-        Ok(self.table.column(column)?.numbers()?)
-    }
-
-    fn codes(&self, fitted: &FactorLevels) -> Result<Vec<usize>> {
-        let found = factor(self.table, &fitted.name, &self.rows)?;
-        let positions = positions(&found.levels, &fitted.levels);
-        let unseen = |row: usize| {
-            let (name, level) = (&fitted.name, &found.levels[found.codes[row]]);
-            let row = self.table.row_number(row);
-            let message = format!("column '{name}' holds '{level}' in row {row}, a level that the model has not seen");
-            Error::input(Cause::UnknownLevel, message, format!("the model's levels are {}", listed(&fitted.levels)))
-        };
-        self.rows.iter().map(|&row| positions[found.codes[row]].ok_or_else(|| unseen(row))).collect()
-    }
 }
