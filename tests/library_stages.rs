@@ -109,6 +109,12 @@ fn an_analysis_from_json_is_the_one_from_its_builder() {
     assert_eq!(Analysis::from_json("lm", options).unwrap(), built.clone().into());
     assert_eq!(Analysis::from_json("lm", &serde_json::to_string(&built).unwrap()).unwrap(), built.into());
 
+    let from_r = Analysis::from_json("lm", r#"{"formula": "y ~ g", "seed": 5.0}"#).unwrap();
+    assert_eq!(from_r, Lm::new("y ~ g").seed(5).into());
+    let dated: Lm = toml::from_str("formula = 'y ~ g'\nreference = { g = 2020-01-02 }").unwrap();
+    assert_eq!(dated, Lm::new("y ~ g").reference("g", "2020-01-02"));
+    assert!(toml::from_str::<Ttest>("formula = 'y ~ g'\nmu = inf").is_err());
+
     let refusal = |name: &str, options: &str| Analysis::from_json(name, options).unwrap_err();
     assert_eq!(refusal("lmn", "{}").cause(), Cause::UnknownName);
     assert_eq!(refusal("lm", "[").cause(), Cause::Syntax);

@@ -5,6 +5,7 @@ use crate::error::all;
 use crate::{Cause, Error, Result};
 use serde::{Deserialize, Deserializer, Serializer};
 use serde_json::{Map, Value as Json};
+use std::collections::BTreeMap;
 
 /// Sets options from the keys of a plan. `other_keys` are those that may stand beside them, for suggestions.
 pub(crate) fn from_keys(options: &mut dyn Options, keys: toml::Table, other_keys: &[&str]) -> Result<()> {
@@ -62,20 +63,31 @@ fn set(option: &OptionSchema, field: &mut dyn Field, value: Json) -> Result<()> 
 /// Brings the freer forms that a key may take to the one that its field has.
 fn normalised(option: &OptionSchema, value: Json) -> Json {
     if !option.list {
-        return if option.value_type == ValueType::Level { as_text(value).into() } else { value };
+        return normalised_member(option.value_type, value);
     }
     let members = if let Json::Array(members) = value { members } else { vec![value] };
     let mut list = Vec::new();
     for member in members {
         match (option.value_type, member) {
             (ValueType::Pair, Json::Object(pairs)) => {
-                list.extend(pairs.into_iter().map(|(name, value)| format!("{name}={}", as_text(value)).into()));
+                let given = pairs.into_iter().filter(|(_, value)| !value.is_null());
+                list.extend(given.map(|(name, value)| format!("{name}={}", as_text(value)).into()));
             }
-            (ValueType::Pair | ValueType::Level, member) => list.push(as_text(member).into()),
-            (_, member) => list.push(member),
+            (value_type, member) => list.push(normalised_member(value_type, member)),
         }
     }
     list.into()
+}
+
+fn normalised_member(value_type: ValueType, value: Json) -> Json {
+    match (value_type, value.as_f64()) {
+        (ValueType::Pair | ValueType::Level, _) => as_text(value).into(),
+        // R writes whole numbers as floats.
+        (ValueType::Integer, Some(number)) if value.is_f64() && number == f64::from(number as u32) => {
+            (number as u32).into()
+        }
+        _ => value,
+    }
 }
 
 /// Lets a level or a missing-value code be written without quotes.
@@ -121,16 +133,27 @@ pub(crate) fn serialize<S: Serializer>(options: &dyn Options, serializer: S) -> 
     serializer.collect_map(options.schema().into_iter().map(|option| option.name).zip(values))
 }
 
+/// A value in any format. TOML's type has dates and infinity, which JSON's would lose, and JSON's has null.
+#[derive(Deserialize)]
+#[serde(untagged)]
+enum Given {
+    Toml(toml::Value),
+    Json(Json),
+}
+
 /// Takes the keys that are options and passes over the others, as a struct that serde derives does.
 pub(crate) fn deserialize<'de, D: Deserializer<'de>>(
     options: &mut dyn Options,
     deserializer: D,
 ) -> std::result::Result<(), D::Error> {
-    let mut keys = Map::deserialize(deserializer)?;
+    let mut keys = BTreeMap::<String, Given>::deserialize(deserializer)?;
     for (option, field) in options.schema().iter().zip(options.fields_mut()) {
-        if let Some(value) = keys.remove(option.name) {
-            set(option, field, value).map_err(|error| serde::de::Error::custom(error.message()))?;
-        }
+        let value = match keys.remove(option.name) {
+            Some(Given::Toml(value)) => to_json(value),
+            Some(Given::Json(value)) => value,
+            None => continue,
+        };
+        set(option, field, value).map_err(|error| serde::de::Error::custom(error.message()))?;
     }
     Ok(())
 }
