@@ -52,8 +52,9 @@ pub struct LogisticFit {
     pub deviance: f64,
     /// The deviance without predictors.
     pub null_deviance: f64,
+    /// The class whose probability is modelled, such as `ascites = Yes`.
+    pub positive: String,
     likelihood: Likelihood,
-    positive: String,
     model: FittedModel,
 }
 
