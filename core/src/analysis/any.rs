@@ -64,7 +64,7 @@ macro_rules! analyses {
                 }
             }
 
-            /// Finds every fault that shows without computing.
+            /// Checks the options, the columns and the complete rows against a table, without computing.
             ///
             /// # Errors
             /// If the options are wrong, or no outcome has data that can be analysed.

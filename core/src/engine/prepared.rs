@@ -13,7 +13,8 @@ use std::sync::Arc;
 type Pending<T> = Box<dyn FnOnce(&mut Vec<Note>, &Progress) -> Result<T> + Send>;
 
 /// An analysis whose options have been checked against a table, and whose data have been gathered.
-/// Nothing has been fitted yet, so it is cheap to make.
+/// Nothing has been fitted yet, so it is cheap to make. A model's design, with any averaging by
+/// subject, is built when it is computed, and faults of the design show then.
 ///
 /// ```
 /// # use biomark_core as biomark;
