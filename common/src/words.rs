@@ -57,6 +57,9 @@ fn correction<S: AsRef<str>>(name: &str, known: &[S]) -> Option<String> {
 
 /// A hint for a name that is not among the `known` ones, which are `what` (in the plural).
 pub fn suggestion<S: AsRef<str>>(name: &str, known: &[S], what: &str) -> String {
+    if known.is_empty() {
+        return format!("there are no {what}");
+    }
     correction(name, known).unwrap_or_else(|| format!("the {what} are {}", listed(known)))
 }
 

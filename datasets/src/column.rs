@@ -73,7 +73,7 @@ impl<'a> Column<'a> {
         Err(Error::of(Cause::InvalidValue, message).hint(message![
             "correct the value, or treat it as missing with ",
             option("na").text("Inf"),
-            " ",
+            " and ",
             option("na").text("-Inf")
         ]))
     }

@@ -42,7 +42,7 @@ pub(crate) fn add_to(command: Command, options: &dyn Options, strict: bool) -> C
 }
 
 fn argument(option: &OptionSchema) -> Arg {
-    let mut argument = Arg::new(option.name).help(option.help).help_heading(option.heading);
+    let mut argument = Arg::new(option.name).help(with_flags(option.help)).help_heading(option.heading);
     if !option.positional {
         argument = argument.long(option.name.replace('_', "-"));
     }
@@ -56,6 +56,16 @@ fn argument(option: &OptionSchema) -> Arg {
         .value_delimiter(option.split_at_commas.then_some(','))
         .allow_negative_numbers(option.value_type == ValueType::Number)
         .allow_hyphen_values(option.value_type == ValueType::Level && !option.positional)
+}
+
+/// Help names other options by their keys, between backticks.
+fn with_flags(help: &str) -> String {
+    let spelled = |(index, part): (usize, &str)| if index % 2 == 1 { flag(part) } else { part.into() };
+    help.split('`').enumerate().map(spelled).collect()
+}
+
+fn flag(key: &str) -> String {
+    ["--", &key.replace('_', "-")].concat()
 }
 
 fn parser(option: &OptionSchema) -> ValueParser {
@@ -106,6 +116,6 @@ fn read_one(option: &OptionSchema, field: &mut dyn Field, matches: &ArgMatches) 
         return Ok(());
     }
     let value = if option.list { values.into() } else { values.remove(0) };
-    let refusal = format!("invalid value '{value}' for '--{}': it is out of range\n", name.replace('_', "-"));
+    let refusal = format!("invalid value '{value}' for '{}': it is out of range\n", flag(name));
     if field.set(value) { Ok(()) } else { Err(clap::Error::raw(ErrorKind::ValueValidation, refusal)) }
 }

@@ -2,7 +2,7 @@
 
 use crate::options::Common;
 use crate::{Concern, Error, MarginalMeans, Note, PairwiseAdjust, Result};
-use biomark_common::{counted, message, option};
+use biomark_common::counted;
 use biomark_models::design::{Encoder, Layout};
 use biomark_models::formula::{Expression, Terms};
 use biomark_models::means::{Contrasts, Grid};
@@ -62,7 +62,7 @@ impl Request {
         let all = [request.factors.as_slice(), &request.given].concat();
         for (index, name) in all.iter().enumerate() {
             if all[..index].contains(name) {
-                let message = message![option("pairwise"), format!(" names '{name}' twice")];
+                let message = format!("the comparison \"{text}\" names '{name}' twice");
                 return Err(Error::invalid_option(message, "write it like \"group | time\""));
             }
         }
@@ -81,7 +81,7 @@ fn names(side: &str, known: &[&str]) -> Result<Vec<String>> {
     let mut names = Vec::new();
     for name in side.split([':', '*', ',']).map(bare) {
         if !known.contains(&name) {
-            let message = message![option("pairwise"), format!(" names '{name}', which is not in the model")];
+            let message = format!("the means of '{name}' were asked for, and it is not in the model");
             return Err(Error::unknown_name(message, name, known, "variables"));
         }
         names.push(name.into());

@@ -5,7 +5,7 @@ use super::{Contrasts, MarginalMean, MarginalMeans};
 use crate::basis::Triangle;
 use crate::design::{Encoder, FactorLevels, Layout, Position, ReferenceGrid};
 use crate::{Error, Estimate, Result};
-use biomark_common::{Cause, message, option};
+use biomark_common::{Cause, listed, message, option};
 use nalgebra::DMatrix;
 
 /// The most means in a family; the contrasts grow as the square.
@@ -32,7 +32,11 @@ fn layout(names: &[String], known: &[&FactorLevels]) -> Result<Layout> {
         let Some(&factor) = known.iter().find(|factor| factor.name == *name) else {
             let known: Vec<&str> = known.iter().map(|factor| factor.name.as_str()).collect();
             let message = format!("'{name}' is not a factor of the model, so it has no marginal means");
-            let factors = format!("the factors are [{}]", known.join(", "));
+            let factors = if known.is_empty() {
+                "it has no factors".into()
+            } else {
+                format!("the factors are {}", listed(known))
+            };
             return Err(Error::of(Cause::UnknownName, message).hint(message![
                 factors,
                 "; a numeric column needs ",

@@ -63,6 +63,7 @@ declare! {
         /// The penalty of a lasso or ridge, or a list to tune over (default a path)
         lambda: Vec<f64>,
         /// The share of the lasso's penalty that is L1; below 1 it is an elastic net (default 1)
+        #[option(default = 1.0)]
         mix: Option<f64>,
         /// The kernel of an SVM (default linear, or rbf with `gamma`)
         kernel: Option<Kernel>,
