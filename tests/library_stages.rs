@@ -125,6 +125,15 @@ fn an_analysis_from_json_is_the_one_from_its_builder() {
 }
 
 #[test]
+fn named_sets_keep_their_order() {
+    let built = Classify::new("y").set(["z=a,b", "m=c"]);
+    let from_json = Analysis::from_json("classify", r#"{"label": "y", "set": {"z": ["a", "b"], "m": "c"}}"#).unwrap();
+    assert_eq!(from_json, built.clone().into());
+    assert_eq!(toml::from_str::<Classify>("label = 'y'\nset = [{ z = ['a', 'b'], m = 'c' }]").unwrap(), built);
+    assert!(Analysis::from_json("classify", r#"{"label": "y", "set": {"z": "a", "m": null}}"#).is_err());
+}
+
+#[test]
 fn every_choice_in_the_schema_is_taken() {
     let mut choices = 0;
     for schema in Analysis::schemas() {

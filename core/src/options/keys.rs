@@ -4,7 +4,7 @@ use super::{Field, OptionSchema, Options, ValueType};
 use crate::error::all;
 use crate::{Cause, Error, Result};
 use serde::{Deserialize, Deserializer, Serializer};
-use serde_json::{Map, Value as Json};
+use serde_json::Value as Json;
 use std::collections::BTreeMap;
 
 /// Sets options from the keys of a plan. `other_keys` are those that may stand beside them, for suggestions.
@@ -15,11 +15,11 @@ pub(crate) fn from_keys(options: &mut dyn Options, keys: toml::Table, other_keys
 
 /// Sets options from a JSON object, in which null stands for an option that is not given.
 pub(crate) fn from_json(options: &mut dyn Options, text: &str) -> Result<()> {
-    let keys: Map<String, Json> = serde_json::from_str(text).map_err(|error| {
+    let keys: BTreeMap<String, Given> = serde_json::from_str(text).map_err(|error| {
         let hint = "write them as an object, such as {\"formula\": \"y ~ group\"}";
         Error::usage(Cause::Syntax, format!("cannot read the options as JSON: {error}"), hint)
     })?;
-    set_all(options, keys.into_iter().collect(), &[])
+    set_all(options, keys.into_iter().map(|(key, value)| (key, value.into_json())).collect(), &[])
 }
 
 /// Reports every key that is unknown or of the wrong type at once, and else the first that is missing.
@@ -68,20 +68,35 @@ fn normalised(option: &OptionSchema, value: Json) -> Json {
     let members = if let Json::Array(members) = value { members } else { vec![value] };
     let mut list = Vec::new();
     for member in members {
-        match (option.value_type, member) {
-            (ValueType::Pair, Json::Object(pairs)) => {
-                let given = pairs.into_iter().filter(|(_, value)| !value.is_null());
-                list.extend(given.map(|(name, value)| format!("{name}={}", as_text(value)).into()));
-            }
-            (value_type, member) => list.push(normalised_member(value_type, member)),
+        if option.value_type == ValueType::Pair {
+            add_pairs(member, &mut list);
+        } else {
+            list.push(normalised_member(option.value_type, member));
         }
     }
     list.into()
 }
 
+/// Adds `NAME=VALUE` for each name of a table, in the order that [`to_json`] has kept.
+fn add_pairs(value: Json, pairs: &mut Vec<Json>) {
+    match value {
+        Json::Array(members) => {
+            for member in members {
+                add_pairs(member, pairs);
+            }
+        }
+        Json::Object(table) if table.values().all(|value| !value.is_null()) => {
+            pairs.extend(table.into_iter().map(|(name, value)| format!("{name}={}", as_text(value)).into()));
+        }
+        // It stays as it is, and is refused.
+        Json::Object(_) | Json::Null => pairs.push(value),
+        text => pairs.push(as_text(text).into()),
+    }
+}
+
 fn normalised_member(value_type: ValueType, value: Json) -> Json {
     match (value_type, value.as_f64()) {
-        (ValueType::Pair | ValueType::Level, _) => as_text(value).into(),
+        (ValueType::Level, _) => as_text(value).into(),
         // R writes whole numbers as floats.
         (ValueType::Integer, Some(number)) if value.is_f64() && number == f64::from(number as u32) => {
             (number as u32).into()
@@ -99,7 +114,8 @@ pub(super) fn as_text(value: Json) -> String {
     }
 }
 
-/// What JSON has no type for, such as a date or `inf`, becomes its text.
+/// What JSON has no type for, such as a date or `inf`, becomes its text. A table becomes a list
+/// of objects with one name each, because one object would sort the names, and their order matters.
 pub(super) fn to_json(value: toml::Value) -> Json {
     match value {
         toml::Value::String(text) => text.into(),
@@ -107,7 +123,9 @@ pub(super) fn to_json(value: toml::Value) -> Json {
         toml::Value::Float(number) if number.is_finite() => number.into(),
         toml::Value::Boolean(truth) => truth.into(),
         toml::Value::Array(members) => members.into_iter().map(to_json).collect(),
-        toml::Value::Table(table) => table.into_iter().map(|(key, value)| (key, to_json(value))).collect(),
+        toml::Value::Table(table) => {
+            table.into_iter().map(|(name, value)| Json::from_iter([(name, to_json(value))])).collect()
+        }
         other => other.to_string().into(),
     }
 }
@@ -133,12 +151,21 @@ pub(crate) fn serialize<S: Serializer>(options: &dyn Options, serializer: S) -> 
     serializer.collect_map(options.schema().into_iter().map(|option| option.name).zip(values))
 }
 
-/// A value in any format. TOML's type has dates and infinity, which JSON's would lose, and JSON's has null.
+/// A value in any format. TOML's type keeps dates, infinity and the order of names, and JSON's has null.
 #[derive(Deserialize)]
 #[serde(untagged)]
 enum Given {
     Toml(toml::Value),
     Json(Json),
+}
+
+impl Given {
+    fn into_json(self) -> Json {
+        match self {
+            Self::Toml(value) => to_json(value),
+            Self::Json(value) => value,
+        }
+    }
 }
 
 /// Takes the keys that are options and passes over the others, as a struct that serde derives does.
@@ -148,12 +175,9 @@ pub(crate) fn deserialize<'de, D: Deserializer<'de>>(
 ) -> std::result::Result<(), D::Error> {
     let mut keys = BTreeMap::<String, Given>::deserialize(deserializer)?;
     for (option, field) in options.schema().iter().zip(options.fields_mut()) {
-        let value = match keys.remove(option.name) {
-            Some(Given::Toml(value)) => to_json(value),
-            Some(Given::Json(value)) => value,
-            None => continue,
-        };
-        set(option, field, value).map_err(|error| serde::de::Error::custom(error.message()))?;
+        if let Some(value) = keys.remove(option.name) {
+            set(option, field, value.into_json()).map_err(|error| serde::de::Error::custom(error.message()))?;
+        }
     }
     Ok(())
 }
