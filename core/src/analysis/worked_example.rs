@@ -69,7 +69,8 @@ fn it_runs_with_all_that_surrounds_an_analysis() {
     let fit = Variation::default().columns(["crp"]).fit(&table).unwrap();
     assert_eq!(fit.cv, 0.5);
     assert_eq!(fit.warnings(), ["left out 1 of 4 rows for missing values in 'crp'"]);
-    assert!(fit.to_string().contains("Variation of crp"));
+    assert_eq!(fit.section().title, "Variation of crp");
+    assert!(fit.to_string().contains("Coefficients of variation"));
 }
 
 #[test]
