@@ -7,6 +7,9 @@ use serde::{Deserialize, Deserializer, Serializer};
 use serde_json::Value as Json;
 use std::collections::BTreeMap;
 
+/// The usual cure for a value of the wrong type.
+pub(super) const QUOTING: &str = "text needs quotes; numbers, true and false have none";
+
 /// Sets options from the keys of a plan. `other_keys` are those that may stand beside them, for suggestions.
 pub(crate) fn from_keys(options: &mut dyn Options, keys: toml::Table, other_keys: &[&str]) -> Result<()> {
     let keys = keys.into_iter().map(|(key, value)| (key, to_json(value)));
@@ -49,13 +52,12 @@ fn set(option: &OptionSchema, field: &mut dyn Field, value: Json) -> Result<()> 
         return Ok(());
     }
     let wrong = format!("the key '{}' has a wrong value: {value}", option.name);
-    let quotes = "text needs quotes; numbers, true and false have none";
     let (expected, hint) = match option.value_type {
         ValueType::Choice => ("one of its choices", format!("the choices are {}", option.choices.join(", "))),
-        ValueType::Switch => ("true or false", quotes.into()),
-        ValueType::Integer => ("a whole number in its range", quotes.into()),
-        ValueType::Number => ("a finite number", quotes.into()),
-        ValueType::Text | ValueType::Level | ValueType::Pair | ValueType::Path => ("text", quotes.into()),
+        ValueType::Switch => ("true or false", QUOTING.into()),
+        ValueType::Integer => ("a whole number in its range", QUOTING.into()),
+        ValueType::Number => ("a finite number", QUOTING.into()),
+        ValueType::Text | ValueType::Level | ValueType::Pair | ValueType::Path => ("text", QUOTING.into()),
     };
     Err(Error::invalid_option(format!("{wrong} is not {expected}"), hint))
 }

@@ -1,7 +1,7 @@
 //! Reads the sections of a plan or a recipe.
 
 use super::Options;
-use super::keys::{as_text, from_keys, to_json};
+use super::keys::{QUOTING, as_text, from_keys, to_json};
 use crate::{Error, Result};
 use serde::de::DeserializeOwned;
 
@@ -16,10 +16,7 @@ pub(crate) fn read_options<T: Options + Default>(keys: toml::Table) -> Result<T>
 pub(crate) fn take_section<T: DeserializeOwned + Default>(keys: &mut toml::Table, key: &str) -> Result<T> {
     let Some(section) = keys.remove(key) else { return Ok(T::default()) };
     section.try_into().map_err(|error| {
-        Error::invalid_option(
-            format!("the key '{key}' has a wrong value: {}", error.message()),
-            "text needs quotes; numbers, true and false have none",
-        )
+        Error::invalid_option(format!("the key '{key}' has a wrong value: {}", error.message()), QUOTING)
     })
 }
 

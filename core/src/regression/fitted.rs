@@ -1,6 +1,6 @@
 //! The model that a regression keeps.
 
-use super::KeptDesign;
+use super::{KeptDesign, term_position};
 use crate::prepare::{MeanCurves, Pairwise, Visits, Wording};
 use crate::{MarginalMeans, Response, Result};
 use biomark_models::design::Layout;
@@ -152,11 +152,6 @@ impl CovarianceMatrix {
     /// # Errors
     /// If there is no such coefficient.
     pub fn get(&self, term: &str, other: &str) -> Result<f64> {
-        let position = |name: &str| {
-            self.terms.iter().position(|known| known == name).ok_or_else(|| {
-                crate::Error::unknown_name(format!("the model has no term '{name}'"), name, &self.terms, "terms")
-            })
-        };
-        Ok(self.values[position(term)?][position(other)?])
+        Ok(self.values[term_position(&self.terms, term)?][term_position(&self.terms, other)?])
     }
 }

@@ -180,8 +180,11 @@ pub(crate) use regression;
 
 /// Looks a row of a table up by its term.
 pub(crate) fn find_term<'a, T>(rows: &'a [T], term: &str, name: fn(&T) -> &str) -> Result<&'a T> {
-    rows.iter().find(|row| name(row) == term).ok_or_else(|| {
-        let known: Vec<&str> = rows.iter().map(name).collect();
-        Error::unknown_name(format!("the model has no term '{term}'"), term, &known, "terms")
-    })
+    let terms: Vec<&str> = rows.iter().map(name).collect();
+    Ok(&rows[term_position(&terms, term)?])
+}
+
+fn term_position(terms: &[impl AsRef<str>], term: &str) -> Result<usize> {
+    let position = terms.iter().position(|known| known.as_ref() == term);
+    position.ok_or_else(|| Error::unknown_name(format!("the model has no term '{term}'"), term, terms, "terms"))
 }

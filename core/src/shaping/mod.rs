@@ -22,7 +22,7 @@ pub use join::Join;
 pub use long::Long;
 pub use wide::Wide;
 
-use crate::prepare::{Required, factor};
+use crate::prepare::{Required, crossed_factor};
 use crate::{Column, Error, Note, Result, Table};
 
 fn names(names: impl IntoIterator<Item = impl Into<String>>) -> Vec<String> {
@@ -38,14 +38,10 @@ fn with_further_notes(table: Table, notes: &[Note]) -> Table {
 /// The rows of each combination of the `keys`. Rows without a key are left out, and that is reported.
 fn groups(table: &Table, keys: &[String], notes: &mut Vec<Note>) -> Result<Vec<Vec<usize>>> {
     let rows = Required::new(table, keys)?.rows(None, notes)?;
-    let Some((first_key, other_keys)) = keys.split_first() else {
+    if keys.is_empty() {
         return Err(Error::invalid_option("no column identifies the rows", "name the subject’s column"));
-    };
-    let mut combinations = factor(table, first_key, &rows)?;
-    for key in other_keys {
-        combinations = combinations.crossed_with(&factor(table, key, &rows)?);
     }
-    Ok(combinations.split(&rows))
+    Ok(crossed_factor(table, keys, &rows)?.split(&rows))
 }
 
 /// For each group, a row that has its one value of a column, unless all its values are missing.

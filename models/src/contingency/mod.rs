@@ -15,7 +15,7 @@ use two_by_two::{OddsRatio, TwoByTwo};
 pub const SIMULATED_TABLES: usize = 100_000;
 
 /// Cochran's rule: with an expected count below this, χ² is a poor approximation.
-const LEAST_EXPECTED: f64 = 5.0;
+pub const LEAST_EXPECTED: f64 = 5.0;
 /// Tables whose log probabilities are this close are equally likely, as in R.
 const TIE: f64 = 1e-7;
 

@@ -8,14 +8,12 @@ use crate::prepare::{Remedy, Required, Subjects, categorical_outcomes, factor, g
 use crate::present::{Results, Tables};
 use crate::{Cause, Concern, CountStatistics, CountTest, Error, Note, Progress, Result, Section, Table};
 use biomark_common::{count, message, option};
-use biomark_models::contingency::{SIMULATED_TABLES, independence};
+use biomark_models::contingency::{LEAST_EXPECTED, SIMULATED_TABLES, independence};
 use biomark_models::design::Factor;
 use biomark_report::{Row, row};
 
 /// More levels mean a measurement or an identifier, and not categories.
 const MAX_LEVELS: usize = 100;
-/// Cochran's rule: with an expected count below this, χ² is a poor approximation.
-const LEAST_EXPECTED: f64 = 5.0;
 
 declare! {
     /// A table of counts, with Pearson's `χ² = Σ (O − E)² / E` and Fisher's (1935) exact test.
