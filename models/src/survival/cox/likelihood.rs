@@ -1,0 +1,133 @@
+//! The partial likelihood, and its derivatives.
+//!
+//! Each event adds its linear predictor, less the log of the sum of the risks of those at risk. The information
+//! is the sum over events of the covariance of x in the risk set. Its first part is gathered by row, through
+//! each row's expected number of events, so no matrix is formed for an event.
+
+use crate::numeric::dot;
+use crate::survival::risk_sets::RiskSets;
+use nalgebra::{DMatrix, DVector};
+
+/// Rows are taken in blocks that stay in the cache.
+const BLOCK: usize = 1024;
+
+/// The model at one value of the linear predictors.
+pub(super) struct PartialLikelihood<'a> {
+    pub sets: &'a RiskSets,
+    weights: Option<&'a [f64]>,
+    /// The logarithm of the likelihood.
+    pub value: f64,
+    /// What was taken from every linear predictor, so that no risk overflows.
+    pub shift: f64,
+    /// Each row's weight times its relative hazard.
+    pub risks: Vec<f64>,
+    /// Their sum at each event.
+    pub totals: Vec<f64>,
+    /// The step of the cumulative hazard at each event.
+    pub hazards: Vec<f64>,
+}
+
+/// `X' diag(weights) X`
+fn gram(x: &DMatrix<f64>, weights: &[f64]) -> DMatrix<f64> {
+    let mut gram = DMatrix::zeros(x.ncols(), x.ncols());
+    let mut weighted = Vec::with_capacity(BLOCK);
+    for (block, weights) in weights.chunks(BLOCK).enumerate() {
+        let part = |column: usize| &x.as_slice()[column * x.nrows() + block * BLOCK..][..weights.len()];
+        for first in 0..x.ncols() {
+            weighted.clear();
+            weighted.extend(part(first).iter().zip(weights).map(|(value, weight)| value * weight));
+            for second in first..x.ncols() {
+                gram[(second, first)] += dot(&weighted, part(second));
+            }
+        }
+    }
+    gram.fill_upper_triangle_with_lower_triangle();
+    gram
+}
+
+pub(super) fn product(a: &[f64], b: &[f64]) -> Vec<f64> {
+    a.iter().zip(b).map(|(a, b)| a * b).collect()
+}
+
+pub(super) fn column(x: &DMatrix<f64>, index: usize) -> &[f64] {
+    &x.as_slice()[index * x.nrows()..][..x.nrows()]
+}
+
+impl<'a> PartialLikelihood<'a> {
+    pub fn new(sets: &'a RiskSets, weights: Option<&'a [f64]>, linear: &[f64]) -> Self {
+        // A row that is never at risk must not push the risks of the others to zero.
+        let shift = sets.events.iter().map(|event| linear[event.row]).fold(f64::MIN, f64::max);
+        let mut risks: Vec<f64> = linear.iter().map(|eta| (eta - shift).exp().min(f64::MAX.sqrt())).collect();
+        if let Some(weights) = weights {
+            risks = product(&risks, weights);
+        }
+        let totals = sets.sums(&risks);
+        let (mut value, mut hazards) = (0.0, Vec::with_capacity(totals.len()));
+        for (event, total) in sets.events.iter().zip(&totals) {
+            value += weights.map_or(1.0, |weights| weights[event.row]) * (linear[event.row] - shift)
+                - event.weight * total.ln();
+            hazards.push(event.weight / total);
+        }
+        Self { sets, weights, value: if value.is_finite() { value } else { f64::NAN }, shift, risks, totals, hazards }
+    }
+
+    pub fn weight(&self, row: usize) -> f64 {
+        self.weights.map_or(1.0, |weights| weights[row])
+    }
+
+    /// Each row's weight times its expected number of events.
+    pub fn expected(&self) -> Vec<f64> {
+        product(&self.risks, &self.sets.accumulated(&self.hazards))
+    }
+
+    /// Each row's weight times its martingale residual, which is the derivative by its linear predictor.
+    pub fn residuals(&self) -> Vec<f64> {
+        let mut residuals: Vec<f64> = self.expected().into_iter().map(|expected| -expected).collect();
+        for event in &self.sets.events {
+            residuals[event.row] += self.weight(event.row);
+        }
+        residuals
+    }
+
+    pub fn score(&self, x: &DMatrix<f64>) -> DVector<f64> {
+        let residuals = self.residuals();
+        DVector::from_fn(x.ncols(), |index, _| dot(column(x, index), &residuals))
+    }
+
+    /// The mean of each column in the risk set of each event.
+    pub fn means(&self, x: &DMatrix<f64>) -> DMatrix<f64> {
+        let mut cells = Vec::with_capacity(self.totals.len() * x.ncols());
+        for index in 0..x.ncols() {
+            let sums = self.sets.sums(&product(&self.risks, column(x, index)));
+            cells.extend(sums.iter().zip(&self.totals).map(|(sum, total)| sum / total));
+        }
+        DMatrix::from_vec(self.totals.len(), x.ncols(), cells)
+    }
+
+    pub fn information(&self, x: &DMatrix<f64>, means: &DMatrix<f64>) -> DMatrix<f64> {
+        self.weighted_information(x, means, &vec![1.0; self.totals.len()])
+    }
+
+    /// The same with a factor for each event.
+    pub fn weighted_information(&self, x: &DMatrix<f64>, means: &DMatrix<f64>, factors: &[f64]) -> DMatrix<f64> {
+        let by_row = product(&self.risks, &self.sets.accumulated(&product(&self.hazards, factors)));
+        let by_event: Vec<f64> =
+            self.sets.events.iter().zip(factors).map(|(event, factor)| event.weight * factor).collect();
+        gram(x, &by_row) - gram(means, &by_event)
+    }
+
+    /// Schoenfeld's residuals: each event's x, less the mean of those at risk at its time.
+    pub fn schoenfeld(&self, x: &DMatrix<f64>, means: &DMatrix<f64>) -> DMatrix<f64> {
+        let mut cells = Vec::with_capacity(means.len());
+        for index in 0..x.ncols() {
+            let mut later = column(means, index);
+            for tied in self.sets.tied_events() {
+                let of_time;
+                (of_time, later) = later.split_at(tied.len());
+                let mean = of_time.iter().sum::<f64>() / tied.len() as f64;
+                cells.extend(tied.iter().map(|event| x[(event.row, index)] - mean));
+            }
+        }
+        DMatrix::from_vec(means.nrows(), means.ncols(), cells)
+    }
+}
