@@ -1,0 +1,182 @@
+//! How well scores rank who has an event sooner: Harrell's concordance, and what it shares with an AUC.
+
+use super::risk_sets::RiskSets;
+use super::{FollowUp, Ties};
+use crate::Estimate;
+use crate::design::Factor;
+use crate::distribution::normal;
+use crate::summary::{largest_magnitude, order};
+
+/// Scores that differ by less than this share of the largest are tied.
+const ROUNDING: f64 = 1e-11;
+
+/// The share of pairs that scores put in the right order, with ties counted as half.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Ranking {
+    /// The share; NaN if no pair can be ordered.
+    pub estimate: f64,
+    /// How much each independent unit moves it. The sum of their squares is its variance.
+    pub(super) influence: Vec<f64>,
+    /// The number of coin tosses whose share of heads varies as much as it would for scores of pure noise.
+    pub(super) tosses: f64,
+}
+
+/// The weights of some rows, by the rank of their score (Fenwick, 1994).
+struct Tally {
+    below: Vec<f64>,
+    at: Vec<f64>,
+    total: f64,
+}
+
+impl Tally {
+    fn new(ranks: usize) -> Self {
+        Self { below: vec![0.0; ranks + 1], at: vec![0.0; ranks], total: 0.0 }
+    }
+
+    fn add(&mut self, rank: usize, weight: f64) {
+        self.total += weight;
+        self.at[rank] += weight;
+        let mut node = rank + 1;
+        while node < self.below.len() {
+            self.below[node] += weight;
+            node += node & node.wrapping_neg();
+        }
+    }
+
+    /// The weight of the lower ranks, and half of that at this one.
+    fn lower(&self, rank: usize) -> f64 {
+        let (mut sum, mut node) = (self.at[rank] / 2.0, rank);
+        while node > 0 {
+            sum += self.below[node];
+            node &= node - 1;
+        }
+        sum
+    }
+}
+
+/// Each score's rank among the distinct ones, from 0.
+pub(super) fn dense_ranks(scores: &[f64]) -> Vec<usize> {
+    let tolerance = ROUNDING * largest_magnitude(scores);
+    let mut ranks = vec![0; scores.len()];
+    for pair in order(scores).windows(2) {
+        ranks[pair[1]] = ranks[pair[0]] + usize::from(scores[pair[1]] - scores[pair[0]] > tolerance);
+    }
+    ranks
+}
+
+/// The rows that have each of the `keys`, for keys up to `last`.
+struct Buckets {
+    ends: Vec<usize>,
+    rows: Vec<usize>,
+}
+
+impl Buckets {
+    fn new(keys: impl Iterator<Item = usize> + Clone, last: usize) -> Self {
+        let mut ends = vec![0; last + 2];
+        keys.clone().for_each(|key| ends[key + 1] += 1);
+        for key in 0..=last {
+            ends[key + 1] += ends[key];
+        }
+        let mut rows = vec![0; ends[last + 1]];
+        for (row, key) in keys.enumerate() {
+            rows[ends[key]] = row;
+            ends[key] += 1;
+        }
+        Self { ends, rows }
+    }
+
+    fn get(&self, key: usize) -> &[usize] {
+        &self.rows[key.checked_sub(1).map_or(0, |previous| self.ends[previous])..self.ends[key]]
+    }
+}
+
+impl Ranking {
+    /// Harrell's concordance within strata, where a higher score means an earlier event. A row with a competing
+    /// event counts as never having the event (Wolbers et al., 2014).
+    pub fn concordance(follow_up: &FollowUp, strata: Option<&Factor>, scores: &[f64]) -> Self {
+        Self::of_sets(&RiskSets::new(follow_up, strata, None, Ties::Breslow), scores, None)
+    }
+
+    pub(super) fn of_sets(sets: &RiskSets, scores: &[f64], weights: Option<&[f64]>) -> Self {
+        let weight = |row: usize| weights.map_or(1.0, |weights| weights[row]);
+        // The times at which a row outlasts someone. Two events at one time have no order.
+        let mut outlasts = sets.spans.clone();
+        sets.events.iter().for_each(|event| outlasts[event.row].end -= 1);
+        sets.lingering.iter().for_each(|lingering| outlasts[lingering.row].end = lingering.times.end);
+        let entering = Buckets::new(outlasts.iter().map(|span| span.start), sets.times.len());
+        let leaving = Buckets::new(outlasts.iter().map(|span| span.end), sets.times.len());
+
+        let ranks = dense_ranks(scores);
+        let (mut at_risk, mut ended) = (Tally::new(ranks.len()), Tally::new(ranks.len()));
+        let (mut concordant, mut pairs) = (vec![0.0; ranks.len()], vec![0.0; ranks.len()]);
+        for (time, tied) in sets.tied_events().chain([&[][..]]).enumerate() {
+            // A row's pairs as the later one are the events counted when it leaves, less those when it entered.
+            for (rows, sign) in [(entering.get(time), 1.0), (leaving.get(time), -1.0)] {
+                for &row in rows {
+                    at_risk.add(ranks[row], sign * weight(row));
+                    concordant[row] -= sign * (ended.total - ended.lower(ranks[row]));
+                    pairs[row] -= sign * ended.total;
+                }
+            }
+            for event in tied {
+                concordant[event.row] += at_risk.lower(ranks[event.row]);
+                pairs[event.row] += at_risk.total;
+                ended.add(ranks[event.row], weight(event.row));
+            }
+        }
+        // Each pair has been counted from both of its sides.
+        let total =
+            |counts: &[f64]| counts.iter().enumerate().map(|(row, count)| weight(row) * count).sum::<f64>() / 2.0;
+        let all_pairs = total(&pairs);
+        let estimate = total(&concordant) / all_pairs;
+        let influence = |row: usize| weight(row) * (concordant[row] - estimate * pairs[row]) / all_pairs;
+        Self { estimate, influence: (0..ranks.len()).map(influence).collect(), tosses: 3.0 * sets.events.len() as f64 }
+    }
+
+    /// The same with subjects as the independent units. `subjects` numbers that of each row.
+    #[must_use]
+    pub fn by_subject(self, subjects: &[usize]) -> Self {
+        let mut influence = vec![0.0; subjects.iter().max().map_or(0, |last| last + 1)];
+        for (&subject, of_row) in subjects.iter().zip(&self.influence) {
+            influence[subject] += of_row;
+        }
+        Self {
+            estimate: self.estimate,
+            tosses: self.tosses * influence.len() as f64 / subjects.len() as f64,
+            influence,
+        }
+    }
+
+    /// Its standard error, by the infinitesimal jackknife.
+    pub fn std_error(&self) -> f64 {
+        self.influence.iter().map(|influence| influence * influence).sum::<f64>().sqrt()
+    }
+
+    /// This less another on the same units.
+    pub fn minus(&self, other: &Self) -> Estimate {
+        let variance: f64 = self.influence.iter().zip(&other.influence).map(|(a, b)| (a - b).powi(2)).sum();
+        Estimate { estimate: self.estimate - other.estimate, std_error: variance.sqrt(), df: f64::INFINITY }
+    }
+
+    /// The number of tosses that it is worth. A small sample may show too little variance, so no more are
+    /// granted than noise would have.
+    fn effective_size(&self) -> f64 {
+        (self.estimate * (1.0 - self.estimate) / self.std_error().powi(2)).min(self.tosses)
+    }
+
+    /// Wilson's interval for that number. `inflation` multiplies the variance of the lower and of the upper limit.
+    pub fn score_interval(&self, conf_level: f64, inflation: [f64; 2]) -> [f64; 2] {
+        let z = normal::quantile(f64::midpoint(1.0, conf_level));
+        let limit = |side: f64, inflation: f64| {
+            let spread = z * z * inflation / self.effective_size();
+            let margin = (spread * (self.estimate * (1.0 - self.estimate) + spread / 4.0)).sqrt();
+            ((self.estimate + spread / 2.0 + side * margin) / (1.0 + spread)).clamp(0.0, 1.0)
+        };
+        [limit(-1.0, inflation[0]), limit(1.0, inflation[1])]
+    }
+
+    /// The p-value for one half that agrees with that interval, without inflation.
+    pub fn score_p_value(&self) -> f64 {
+        2.0 * normal::upper((2.0 * self.estimate - 1.0).abs() * self.effective_size().sqrt())
+    }
+}
