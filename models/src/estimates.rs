@@ -15,6 +15,16 @@ use std::sync::Arc;
 /// Degrees of freedom that differ by less than this are the same, and need no pooling.
 const SAME_DF: f64 = 1e-5;
 
+/// Weights whose cosine with a direction is below this are at right angles to it, but for rounding.
+const RIGHT_ANGLE: f64 = 1e-6;
+
+/// Whether a combination has a part along any of these directions. Those may go on to further parameters.
+fn leans_on(weights: &DVector<f64>, directions: &[DVector<f64>]) -> bool {
+    let cosine =
+        |direction: &DVector<f64>| direction.rows(0, weights.len()).dot(weights) / (direction.norm() * weights.norm());
+    directions.iter().any(|direction| cosine(direction).abs() > RIGHT_ANGLE)
+}
+
 /// A model's denominator degrees of freedom. Weights are on the coordinates in its basis.
 pub(crate) trait DegreesOfFreedom: Debug + Send + Sync + RefUnwindSafe {
     /// Those of one linear combination; infinite for a z statistic.
@@ -69,8 +79,12 @@ pub struct Estimates {
     covariance: Covariance,
     link: Link,
     df: Arc<dyn DegreesOfFreedom>,
-    /// Whether thresholds stand in place of the intercept, which is then no coefficient.
-    has_thresholds: bool,
+    /// The positions of the coefficients that are not reported, such as an intercept that thresholds replace.
+    unreported: Vec<usize>,
+    /// The directions along which the likelihood is flat. Those coefficients were set to zero to fix them.
+    flat: Vec<DVector<f64>>,
+    /// The directions whose variance a sandwich cannot see, because one cluster alone decides them.
+    blind: Vec<DVector<f64>>,
 }
 
 impl Estimates {
@@ -81,7 +95,30 @@ impl Estimates {
         link: Link,
         df: Arc<dyn DegreesOfFreedom>,
     ) -> Self {
-        Self { space: Arc::clone(&fixed.space), coordinates, covariance, link, df, has_thresholds: false }
+        let space = Arc::clone(&fixed.space);
+        Self { space, coordinates, covariance, link, df, unreported: Vec::new(), flat: Vec::new(), blind: Vec::new() }
+    }
+
+    pub(crate) fn blind_to(self, blind: Vec<DVector<f64>>) -> Self {
+        Self { blind, ..self }
+    }
+
+    pub(crate) fn restricted(self, unreported: Vec<usize>, flat: Vec<DVector<f64>>) -> Self {
+        Self { unreported, flat, ..self }
+    }
+
+    fn reported(&self) -> Vec<usize> {
+        (0..self.space.triangle.kept.len()).filter(|position| !self.unreported.contains(position)).collect()
+    }
+
+    /// A row of the design as weights in the basis. None if aliasing leaves it undetermined.
+    pub(crate) fn in_coordinates(&self, row: &[f64]) -> Option<DVector<f64>> {
+        self.space.triangle.estimable(row)
+    }
+
+    /// As [`Self::in_basis`], where the value must not depend on how a flat direction was fixed.
+    fn determined(&self, weights: &DVector<f64>) -> Estimate {
+        if leans_on(weights, &self.flat) { Estimate::UNDEFINED } else { self.in_basis(weights) }
     }
 
     pub(crate) fn with_covariance(&self, covariance: DMatrix<f64>, df: Arc<dyn DegreesOfFreedom>) -> Self {
@@ -94,7 +131,7 @@ impl Estimates {
         let covariance = self.covariance_of(&DMatrix::identity(coordinates, parameters));
         Self {
             coordinates: self.coordinates.rows(0, coordinates).into_owned(),
-            has_thresholds: true,
+            unreported: vec![0],
             ..self.with_covariance(covariance, Arc::new(Leading { df: Arc::clone(&self.df), parameters }))
         }
     }
@@ -111,6 +148,7 @@ impl Estimates {
 
     pub(crate) fn in_basis(&self, weights: &DVector<f64>) -> Estimate {
         let std_error = match &self.covariance {
+            _ if leans_on(weights, &self.blind) => f64::NAN,
             Covariance::Spherical { sigma } => sigma * weights.norm(),
             Covariance::General(covariance) => weights.dot(&(covariance * weights)).sqrt(),
         };
@@ -128,30 +166,34 @@ impl Estimates {
     /// The linear combination with one weight for each column of the design, such as a new row.
     /// None if aliasing leaves it undetermined.
     pub fn combination(&self, weights: &[f64]) -> Option<Estimate> {
-        Some(self.in_basis(&self.space.triangle.estimable(weights)?))
+        Some(self.in_basis(&self.in_coordinates(weights)?))
     }
 
     /// The coefficients that are not aliased, with their tests.
     pub fn coefficients(&self, conf_level: f64) -> Vec<Coefficient> {
         let mut coefficients = Vec::new();
-        for (&column, weights) in
-            self.space.triangle.kept.iter().zip(self.space.r_inverse.row_iter()).skip(self.has_thresholds.into())
-        {
-            let name = &self.encoder().names()[column];
-            coefficients.push(Coefficient::new(name, self.in_basis(&weights.transpose()), conf_level));
+        for position in self.reported() {
+            let name = &self.encoder().names()[self.space.triangle.kept[position]];
+            let weights = self.space.r_inverse.row(position).transpose();
+            coefficients.push(Coefficient::new(name, self.in_basis(&weights), conf_level));
         }
         coefficients
     }
 
     /// The covariance of those coefficients.
     pub fn vcov(&self) -> DMatrix<f64> {
-        self.covariance_of(&self.space.r_inverse.rows_range(usize::from(self.has_thresholds)..).into_owned())
-            .symmetric_part()
+        let weights = self.space.r_inverse.select_rows(&self.reported());
+        let mut covariance = self.covariance_of(&weights).symmetric_part();
+        for position in (0..weights.nrows()).filter(|&row| leans_on(&weights.row(row).transpose(), &self.blind)) {
+            covariance.row_mut(position).fill(f64::NAN);
+            covariance.column_mut(position).fill(f64::NAN);
+        }
+        covariance
     }
 
     /// Marginal means and their contrasts, on the scale of the linear predictor.
     pub fn means(&self, grid: &Grid, contrasts: Contrasts) -> MarginalMeans {
-        grid.estimate(&self.space.triangle, &|weights| self.in_basis(&weights.column(0).into_owned()), contrasts)
+        grid.estimate(&self.space.triangle, &|weights| self.determined(&weights.column(0).into_owned()), contrasts)
     }
 
     /// The type III test of each term. It is NaN where aliasing leaves the hypothesis undefined.
@@ -180,7 +222,8 @@ impl Estimates {
             return FTest::new(term, f64::NAN, hypothesis.nrows() as f64, f64::NAN);
         }
         let rotated = hypothesis.tr_mul(&(&covariance / covariance.amax()).symmetric_eigen().eigenvectors);
-        let parts: Vec<Estimate> = rotated.column_iter().map(|weights| self.in_basis(&weights.into_owned())).collect();
+        let parts: Vec<Estimate> =
+            rotated.column_iter().map(|weights| self.determined(&weights.into_owned())).collect();
         let df1 = parts.len() as f64;
         let statistic = parts.iter().map(|part| (part.estimate / part.std_error).powi(2)).sum::<f64>() / df1;
         let first_df = parts[0].df;

@@ -32,6 +32,7 @@ pub mod random;
 pub mod rank;
 pub mod sandwich;
 pub mod summary;
+pub mod survival;
 pub mod ttest;
 
 mod adjust;

@@ -2,6 +2,7 @@
 
 use crate::classifier::logistic;
 use crate::distribution::normal;
+use crate::survival::{FollowUp, Status};
 use serde::{Deserialize, Serialize};
 
 /// The values of an outcome, of the type that its model takes.
@@ -28,6 +29,8 @@ pub enum Response {
         /// Their names, from the lowest up.
         levels: Vec<String>,
     },
+    /// Times to an event.
+    Survival(FollowUp),
 }
 
 impl Response {
@@ -40,6 +43,9 @@ impl Response {
                 events.iter().zip(trials).map(|(events, trials)| events / trials).collect()
             }
             Self::Ordered { codes, .. } => codes.iter().map(|&code| code as f64 + 1.0).collect(),
+            Self::Survival(follow_up) => {
+                follow_up.status().iter().map(|status| f64::from(*status == Status::Event)).collect()
+            }
             Self::Binary(events) => events.iter().copied().map(f64::from).collect(),
         }
     }

@@ -149,7 +149,7 @@ impl Classifier {
 }
 
 /// A larger penalty makes the problem better conditioned.
-fn not_converged_at_lambda(model: &str, lambda: f64) -> Error {
+pub(crate) fn not_converged_at_lambda(model: &str, lambda: f64) -> Error {
     Error::of(Cause::NotConverged, format!("the {model} did not converge at λ = {lambda}"))
         .hint(message!["use a larger ", option("lambda")])
 }

@@ -18,6 +18,16 @@ pub enum Expression {
     Releveled(Box<Releveled>),
     Derived(Box<Derived>),
     Smooth(Box<Smooth>),
+    Surv(Box<Surv>),
+}
+
+/// The outcome `Surv(stop, event)` or `Surv(start, stop, event)`.
+#[derive(Debug, Clone, PartialEq)]
+#[allow(missing_docs)]
+pub struct Surv {
+    pub start: Option<Expression>,
+    pub stop: Expression,
+    pub event: Expression,
 }
 
 impl Expression {
@@ -26,6 +36,7 @@ impl Expression {
             Self::Column(_) | Self::Number(_) | Self::Releveled(_) | Self::Derived(_) => Vec::new(),
             Self::Negated(inner) | Self::Bracketed(inner) | Self::Call(_, inner) => vec![inner],
             Self::Smooth(smooth) => vec![&smooth.of],
+            Self::Surv(surv) => surv.start.iter().chain([&surv.stop, &surv.event]).collect(),
             Self::Binary(left, _, right) => vec![left, right],
             Self::Choice(parts) => parts.iter().map(|part| &**part).collect(),
         }
@@ -37,6 +48,10 @@ impl Expression {
         Ok(match self {
             Self::Column(_) | Self::Number(_) | Self::Releveled(_) | Self::Derived(_) => self.clone(),
             Self::Smooth(smooth) => Self::Smooth(Smooth { of: change(&smooth.of)?, ..(**smooth).clone() }.into()),
+            Self::Surv(surv) => {
+                let start = surv.start.as_ref().map(change).transpose()?;
+                Self::Surv(Surv { start, stop: change(&surv.stop)?, event: change(&surv.event)? }.into())
+            }
             Self::Negated(inner) => Self::Negated(changed(inner)?),
             Self::Bracketed(inner) => Self::Bracketed(changed(inner)?),
             Self::Call(function, inner) => Self::Call(*function, changed(inner)?),
@@ -133,6 +148,7 @@ impl Expression {
             Self::Releveled(factor) => column(&factor.column)?,
             Self::Derived(derived) => column(&derived.name)?,
             Self::Smooth(smooth) => smooth.columns(&values_of(&smooth.of)?),
+            Self::Surv(_) => vec![f64::NAN; length],
             Self::Number(number) => vec![*number; length],
             Self::Negated(inner) => values_of(inner)?.into_iter().map(|x| -x).collect(),
             Self::Bracketed(inner) => values_of(inner)?,
@@ -160,6 +176,11 @@ impl fmt::Display for Expression {
             Self::Releveled(factor) => f.write_str(&factor.name),
             Self::Derived(derived) => f.write_str(&derived.name),
             Self::Smooth(smooth) => write!(f, "{}({}{})", smooth.written[0], smooth.of, smooth.written[1]),
+            Self::Surv(surv) => match &surv.start {
+                Some(start) => write!(f, "Surv({start}, {}, {})", surv.stop, surv.event),
+                None => write!(f, "Surv({}, {})", surv.stop, surv.event),
+            },
+            Self::Call(Function::Strata, inner) => write!(f, "strata({inner})"),
             Self::Number(number) => write!(f, "{number}"),
             Self::Negated(inner) => write!(f, "-{inner}"),
             Self::Bracketed(inner) => write!(f, "({inner})"),

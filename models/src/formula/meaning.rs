@@ -3,7 +3,7 @@
 use super::arguments::{levels, matched, number, numbers, required, switch, truth_value};
 use super::code::{Argument, COMPARISONS, Code};
 use super::smooth::{MOST_COLUMNS, Shape, Smooth};
-use super::{Derived, Expression, Function, Operator, Releveled, Rule, syntax_error};
+use super::{Derived, Expression, Function, Operator, Releveled, Rule, Surv, syntax_error};
 use crate::intervals::{Breaks, Intervals};
 use crate::{Error, Result};
 
@@ -15,6 +15,31 @@ const CURVES: [&str; 2] = ["ns", "poly"];
 const OTHER_FUNCTIONS: [&str; 4] = ["pmin", "pmax", "ifelse", "is.na"];
 /// What R's `quantile` gives by default.
 const QUARTILES: [f64; 5] = [0.0, 0.25, 0.5, 0.75, 1.0];
+
+/// A variable on the left, which may also be a time to an event.
+pub(super) fn outcome(code: &Code) -> Result<Expression> {
+    let arguments = match code {
+        Code::Call(name, arguments) if name == "Surv" => arguments,
+        _ => return variable(code),
+    };
+    let (start, stop, event) = match matched("Surv", ["time", "time2", "event"], arguments)? {
+        [Some(start), Some(stop), Some(event)] => (Some(start), stop, event),
+        [Some(stop), Some(event), None] | [Some(stop), None, Some(event)] => (None, stop, event),
+        _ => return Err(syntax_error("Surv() needs a time and an event").hint("write Surv(days, status == 2)")),
+    };
+    let start = start.map(arithmetic).transpose()?;
+    Ok(Expression::Surv(Surv { start, stop: arithmetic(stop)?, event: variable(event)? }.into()))
+}
+
+/// One of the variables in `strata()`.
+pub(super) fn stratum(argument: &Argument) -> Result<Expression> {
+    let categories = variable(&argument.value)?;
+    if argument.name.is_some() || categories.as_column().is_none() {
+        return Err(syntax_error(format!("strata() takes columns, and not {}", argument.value))
+            .hint("cut() makes groups of a number"));
+    }
+    Ok(Expression::Call(Function::Strata, categories.into()))
+}
 
 /// A whole variable, which may be categories.
 pub(super) fn variable(code: &Code) -> Result<Expression> {
@@ -158,8 +183,13 @@ fn call(name: &str, arguments: &[Argument]) -> Result<Expression> {
 /// The error for a function that R may have, and biomark does not.
 fn lacking(name: &str) -> Error {
     let cure = match name {
-        "bs" | "rcs" | "s" => "write ns(x, 3) for a natural spline, or x + pmax(x - 50, 0) for a bend".into(),
+        "bs" | "rcs" | "s" | "pspline" => {
+            "write ns(x, 3) for a natural spline, or x + pmax(x - 50, 0) for a bend".into()
+        }
         "Error" => "name the subject and the within-subject factors in the options of anova".into(),
+        "Surv" => "it stands by itself on the left".into(),
+        "cluster" | "frailty" => "name the column in the option cluster".into(),
+        "tt" => "split the follow-up into rows, and write Surv(start, stop, event)".into(),
         "interaction" => "write a:b".into(),
         "ordered" | "as.ordered" => "write factor(x), which compares each level with the first".into(),
         "mean" | "sd" => "scale(x) standardises, and scale(x, scale = FALSE) centres".into(),

@@ -12,7 +12,7 @@ mod parser;
 mod smooth;
 
 pub use derived::{Derived, Releveled, Rule};
-pub use expression::Expression;
+pub use expression::{Expression, Surv};
 pub use operations::{Function, Operator};
 pub use smooth::Smooth;
 
@@ -121,6 +121,8 @@ pub struct Formula {
     pub is_cbind: bool,
     /// The sum of what stands in `offset()`.
     pub offset: Option<Expression>,
+    /// What stood in `strata()`, once [`Self::for_survival`] has taken it out of the fixed effects.
+    pub strata: Vec<Expression>,
     /// The fixed effects.
     pub fixed: Terms,
     /// The random effects.
@@ -169,7 +171,7 @@ impl Formula {
                 let is_free = |column: &&str| {
                     !on_left.iter().any(|name| is_outcome(name, column))
                         && !fixed.variables.iter().any(|variable| {
-                            matches!(variable, Expression::Call(Function::Offset, _))
+                            matches!(variable, Expression::Call(Function::Offset | Function::Strata, _))
                                 && variable.sources().contains(column)
                         })
                         && !random.iter().flat_map(|term| &term.group).any(|group| group == column)
@@ -177,7 +179,7 @@ impl Formula {
                 Expanded { fixed, random, absent } = expand(columns.iter().copied().filter(is_free).collect())?;
             }
             let offset = fixed.take_offset()?;
-            Ok(Self { outcomes, is_cbind, offset, fixed, random, absent })
+            Ok(Self { outcomes, is_cbind, offset, strata: Vec::new(), fixed, random, absent })
         };
         parse().map_err(|error: Error| {
             let error = error.within(format!("cannot read the formula \"{text}\""));
@@ -186,18 +188,36 @@ impl Formula {
         })
     }
 
+    /// The formula of a model in which a baseline hazard for each stratum takes the intercept's place.
+    /// In an interaction, a stratum stays as a plain factor.
+    #[must_use]
+    pub fn for_survival(mut self) -> Self {
+        let is_stratum = |variable: &Expression| matches!(variable, Expression::Call(Function::Strata, _));
+        let Terms { variables, terms, .. } = &mut self.fixed;
+        for (index, variable) in variables.iter_mut().enumerate() {
+            let Expression::Call(Function::Strata, categories) = variable else { continue };
+            self.strata.push((**categories).clone());
+            if terms.iter().any(|term| term.len() > 1 && term.contains(&index)) {
+                *variable = Expression::Call(Function::Factor, categories.clone());
+            }
+        }
+        self.fixed = Terms { intercept: true, ..self.fixed.without(is_stratum) };
+        self
+    }
+
     /// The categories that must be worked out on either side, each after those that it needs.
     pub fn derived(&self) -> Vec<&Derived> {
         self.outcomes.iter().chain(self.variables()).flat_map(Expression::derived).collect()
     }
 
-    /// The variables of the fixed and the random effects, and the offset.
+    /// The variables of the fixed and the random effects, the offset and the strata.
     pub fn variables(&self) -> impl Iterator<Item = &Expression> {
         self.fixed
             .variables
             .iter()
             .chain(self.random.iter().flat_map(|term| &term.effects.variables))
             .chain(&self.offset)
+            .chain(&self.strata)
     }
 
     /// Every column on the right side.

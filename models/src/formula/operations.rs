@@ -32,6 +32,8 @@ pub enum Function {
     AsIs,
     /// A term whose coefficient is 1.
     Offset,
+    /// Categories that each have a baseline hazard.
+    Strata,
     /// Treats a column as categories.
     Factor,
 }
@@ -75,7 +77,7 @@ impl Function {
             Self::Round => f64::round_ties_even,
             Self::AsInteger => f64::trunc,
             Self::Not => |x| Operator::Equal.apply(x, 0.0),
-            Self::AsIs | Self::Offset | Self::AsNumeric | Self::Factor => return values,
+            Self::AsIs | Self::Offset | Self::Strata | Self::AsNumeric | Self::Factor => return values,
             Self::Scale | Self::Centre => {
                 let (centre, unit) = self.centre_and_unit(&values);
                 return values.into_iter().map(|x| (x - centre) / unit).collect();

@@ -2,7 +2,7 @@
 
 use super::code::{COMPARISONS, Code};
 use super::lexer::Token;
-use super::meaning::variable;
+use super::meaning::{outcome, stratum, variable};
 use super::{Expression, MAX_DEPTH, syntax_error};
 use crate::{Error, Result};
 use std::collections::VecDeque;
@@ -166,7 +166,7 @@ impl Parser {
                 code => parts.push(code),
             }
         }
-        parts.iter().map(variable).collect()
+        parts.iter().map(outcome).collect()
     }
 
     // The rules of the right side, from the loosest binding to the tightest.
@@ -210,6 +210,10 @@ impl Parser {
         if self.take(&["("]).is_none() {
             return match self.name_or_call("a term")? {
                 Code::Name(name) if name == "." => Ok(Node::Dot),
+                Code::Call(name, arguments) if name == "strata" => {
+                    let summand = |argument| Ok(Summand { is_added: true, node: Node::Variable(stratum(argument)?) });
+                    arguments.iter().map(summand).collect::<Result<_>>().map(Node::Sum)
+                }
                 code => variable(&code).map(Node::Variable),
             };
         }

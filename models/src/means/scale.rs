@@ -15,6 +15,8 @@ pub enum MeansScale {
     Link(Link),
     /// The log-odds of a higher level, which has no one way back.
     CumulativeLogit,
+    /// The logarithm of the hazard, relative to that at the mean of the design.
+    LogHazard,
 }
 
 impl MeansScale {
@@ -23,6 +25,7 @@ impl MeansScale {
         match self {
             Self::Outcome | Self::Link(Link::Identity) | Self::CumulativeLogit => None,
             Self::LogOutcome(base) => Some(base.powf(mean)),
+            Self::LogHazard => Some(mean.exp()),
             Self::Link(link) => Some(link.inverse(mean)),
         }
     }
@@ -31,7 +34,7 @@ impl MeansScale {
     pub fn ratio(self, difference: f64) -> Option<f64> {
         match self {
             Self::LogOutcome(base) => Some(base.powf(difference)),
-            Self::Link(Link::Log | Link::Logit) | Self::CumulativeLogit => Some(difference.exp()),
+            Self::Link(Link::Log | Link::Logit) | Self::CumulativeLogit | Self::LogHazard => Some(difference.exp()),
             Self::Outcome | Self::Link(_) => None,
         }
     }
