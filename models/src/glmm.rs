@@ -40,8 +40,11 @@ impl GlmmFit {
     /// # Errors
     /// If the model cannot be fitted without its random effects, as under separation.
     pub fn new(model: &IntegratedModel, family: Family, response: &Response) -> Result<Self> {
-        if matches!(response, Response::Binary(_)) {
-            model.check_groups_have_several_rows()?;
+        if let Response::Binary(events) = response
+            && events.contains(&true)
+            && events.contains(&false)
+        {
+            model.check_changes_within_groups(events)?;
         }
         let link = family.links()[0];
         let outcome = Outcome::new(family, link, response, &model.fixed.design);

@@ -151,7 +151,25 @@ impl Robust {
                 (meat, Arc::new(BellMcCaffrey { whitener: of_estimates.clone(), leverages }))
             }
         };
-        Ok(estimates.with_covariance(of_estimates.tr_mul(&meat) * &of_estimates, df))
+        let blind =
+            self.decided_alone(parts, &whitener).iter().map(|direction| of_estimates.tr_mul(direction)).collect();
+        Ok(estimates.with_covariance(of_estimates.tr_mul(&meat) * &of_estimates, df).blind_to(blind))
+    }
+
+    /// The whitened directions in which one cluster has all the information, and so has no residual.
+    fn decided_alone(&self, parts: &Contributions, whitener: &DMatrix<f64>) -> Vec<DVector<f64>> {
+        let bread = whitener.tr_mul(whitener);
+        let mut directions = Vec::new();
+        for rows in &self.clusters {
+            let (information, _) = parts.sum(rows.iter().copied());
+            if information.dot(&bread) > 1.0 - FULL_LEVERAGE {
+                let eigen = (whitener * information * whitener.transpose()).symmetric_eigen();
+                for (direction, leverage) in eigen.eigenvectors.column_iter().zip(&eigen.eigenvalues) {
+                    directions.extend((1.0 - leverage < FULL_LEVERAGE).then(|| direction.into_owned()));
+                }
+            }
+        }
+        directions
     }
 
     fn meat_of_rows(&self, parts: &Contributions, whitener: &DMatrix<f64>) -> Result<DMatrix<f64>> {

@@ -10,7 +10,7 @@ mod tests;
 pub use family::Family;
 pub(crate) use family::{Distribution, Outcome, logit};
 pub(crate) use newton::Predictors;
-pub(crate) use separation::running_off;
+pub(crate) use separation::{level_without, running_off};
 
 use crate::estimates::Covariance;
 use crate::fixed::FixedEffects;

@@ -43,15 +43,33 @@ pub(crate) fn running_off(fixed: &FixedEffects, step: &DVector<f64>) -> String {
     names.join(", ")
 }
 
+/// `'arm' = high`, for the first level that has no row of which something `holds`.
+pub(crate) fn level_without(fixed: &FixedEffects, holds: impl Fn(usize) -> bool) -> Option<String> {
+    for (name, factor) in fixed.design.factors() {
+        if let Some(level) = factor.rows_by_level().iter().position(|rows| !rows.iter().any(|&row| holds(row))) {
+            return Some(format!("'{name}' = {}", factor.levels[level]));
+        }
+    }
+    None
+}
+
 pub(super) fn error(fixed: &FixedEffects, step: &DVector<f64>, outcome: &Outcome) -> Error {
     let names = running_off(fixed, step);
+    let without_events =
+        level_without(fixed, |row| outcome.values[row] > 0.0).map(|level| format!("{level} has no events"));
     if outcome.link == Link::Log {
-        let message = format!("there are no events on one side of {names}, so no finite ratio exists");
+        let message = format!(
+            "{}, so {names} has no finite ratio",
+            without_events.unwrap_or("some rows that the model sets apart have no events".into())
+        );
         return Error::of(Cause::Separation, message)
             .hint("merge the level without events with another, or leave it out");
     }
+    let only_events =
+        || level_without(fixed, |row| outcome.values[row] < 1.0).map(|level| format!("{level} has only events"));
+    let level = without_events.or_else(only_events).map(|level| format!(" ({level})")).unwrap_or_default();
     let message = format!(
-        "there is separation: some outcomes are predicted perfectly by {names}, so no finite odds ratio exists"
+        "there is separation: some outcomes are predicted perfectly by {names}{level}, so no finite odds ratio exists"
     );
     Error::of(Cause::Separation, message).hint(message![
         "logistic with ",

@@ -13,7 +13,7 @@ pub use quadrature::{DEFAULT_POINTS, MOST_POINTS};
 
 use crate::fixed::FixedEffects;
 use crate::glm::Predictors;
-use crate::lmm::{GroupEffects, GroupModes, Groupings, RandomCorrelation, RandomDesign, RandomEffect};
+use crate::lmm::{GroupEffects, GroupModes, Grouping, Groupings, RandomCorrelation, RandomDesign, RandomEffect};
 use crate::{Error, Likelihood, Result};
 use biomark_common::{Cause, message, option};
 use laplace::Laplace;
@@ -157,16 +157,24 @@ impl IntegratedModel {
         }
     }
 
-    /// Refuses a random effect for each row, where the distribution has no variance to tell it from.
-    pub(crate) fn check_groups_have_several_rows(&self) -> Result<()> {
-        match self.groupings.all.iter().find(|grouping| grouping.factor.levels.len() >= self.fixed.design.rows()) {
-            Some(grouping) => Err(Error::of(
-                Cause::UnsuitableDesign,
-                format!("each level of '{}' has only one row, so its variance cannot be estimated", grouping.name),
-            )
-            .hint("take this random effect out")),
-            None => Ok(()),
+    /// Refuses groups within which a categorical outcome never changes, as their variance then has no finite estimate.
+    pub(crate) fn check_changes_within_groups<T: PartialEq + Clone>(&self, outcome: &[T]) -> Result<()> {
+        for Grouping { name, factor, .. } in &self.groupings.all {
+            let (flaw, cure) = if factor.levels.len() >= outcome.len() {
+                (format!("each level of '{name}' has only one row"), "take this random effect out")
+            } else if factor.split(outcome).iter().all(|values| values.iter().all(|value| *value == values[0])) {
+                (
+                    format!("the outcome never changes within a level of '{name}'"),
+                    "keep one row for each, and take this random effect out",
+                )
+            } else {
+                continue;
+            };
+            return Err(
+                Error::of(Cause::UnsuitableDesign, format!("{flaw}, so its variance cannot be estimated")).hint(cure)
+            );
         }
+        Ok(())
     }
 
     pub(crate) fn whole(&self) -> Parts<'_> {

@@ -3,6 +3,7 @@
 use super::deviance::{Pattern, pairs};
 use super::structure::{CovarianceStructure, Structure};
 use crate::design::Factor;
+use crate::summary::is_constant;
 use crate::{Error, Result};
 use biomark_common::{Cause, message, option};
 use std::collections::BTreeMap;
@@ -46,6 +47,20 @@ impl Visits {
             by_visits.entry(seen).or_default().push(rows);
         }
         Ok(by_visits.into_iter().map(|(visits, subjects)| Pattern { visits, subjects }).collect())
+    }
+
+    /// Refuses a visit at which all have the same outcome, as they have the same change at baseline.
+    pub(super) fn check_variation(&self, y: &[f64]) -> Result<()> {
+        let by_visit = self.visits.split(y);
+        let Some(visit) = by_visit.iter().position(|values| values.len() > 2 && is_constant(values)) else {
+            return Ok(());
+        };
+        let message = format!("every subject has the same outcome at '{}' {}", self.time, self.visits.levels[visit]);
+        Err(Error::of(Cause::UnsuitableDesign, message).hint(message![
+            "leave that visit out with ",
+            option("where"),
+            "; an unstructured covariance cannot fit it, and ar1 or compound-symmetry would give errors that are too small"
+        ]))
     }
 
     /// Refuses a structure with a correlation that no subject has data on.

@@ -27,6 +27,8 @@ const MOST_STEPS: usize = 200;
 const MOST_HALVINGS: i32 = 30;
 /// The fit has converged when Newton's step promises less than this fall of the deviance.
 const CONVERGED_GAIN: f64 = 1e-11;
+/// Or when it promises less than this, and rounding keeps the promise from shrinking.
+const STALLED_GAIN: f64 = 1e-6;
 /// Far from the minimum, where a step promises more than this, scoring is the safer guide.
 const NEAR_GAIN: f64 = 10.0;
 /// The deviance may rise by this share through rounding alone.
@@ -93,6 +95,7 @@ impl RepeatedModel {
     pub fn fit(&self, y: &[f64], criterion: Criterion, ddf: Ddf, robust: Option<&Robust>) -> Result<RepeatedFit> {
         // Least-squares residuals of variance 1 keep the sums well scaled in any units.
         let (least_squares, mut residuals) = self.fixed.regress(y)?;
+        self.visits.check_variation(y)?;
         let scale = (dot(&residuals, &residuals) / y.len() as f64).sqrt();
         residuals.iter_mut().for_each(|residual| *residual /= scale);
         let deviance = Deviance::new(&self.patterns, &self.fixed.basis.q, &residuals, criterion);
@@ -147,6 +150,7 @@ impl RepeatedModel {
         let mut parameters =
             structure.start(&self.visits.visits.split(residuals).iter().map(variance).collect::<Vec<_>>());
         let mut at = deviance.at(&structure.matrix(&parameters))?;
+        let mut last_gain = f64::INFINITY;
         for _ in 0..MOST_STEPS {
             let by_cells = deviance.derivatives(&at, structure.cells());
             let jacobian = structure.jacobian(&parameters);
@@ -159,9 +163,11 @@ impl RepeatedModel {
                     + structure.curvature(&parameters, &by_cells.gradient);
                 if let Some(hessian) = hessian.cholesky() {
                     step = hessian.solve(&gradient);
-                    if gradient.dot(&step) < CONVERGED_GAIN {
+                    let gain = gradient.dot(&step);
+                    if gain < CONVERGED_GAIN || (gain < STALLED_GAIN && gain > last_gain / 2.0) {
                         return Some(Minimum { parameters, at, jacobian, products, hessian });
                     }
+                    last_gain = gain;
                 }
             }
             let highest = at.value + ROUNDING * (at.value.abs() + residuals.len() as f64);
@@ -183,15 +189,8 @@ impl RepeatedModel {
             _ => "ar1 or compound-symmetry",
         };
         let which = if self.structure.kind == CovarianceStructure::Unstructured { "the unstructured" } else { "this" };
-        let message = format!(
-            "the fit of {which} covariance did not converge: a visit may have too few subjects, or no variation"
-        );
-        Error::of(Cause::NotConverged, message).hint(message![
-            "leave out a baseline at which the change is zero, or choose a simpler ",
-            option("covariance"),
-            ": ",
-            simpler
-        ])
+        let message = format!("the fit of {which} covariance did not converge: a visit may have too few subjects");
+        Error::of(Cause::NotConverged, message).hint(message!["choose a simpler ", option("covariance"), ": ", simpler])
     }
 
     /// The covariance of the coordinates, and their degrees of freedom.

@@ -31,6 +31,14 @@ pub enum CovarianceStructure {
     HeterogeneousCompoundSymmetry,
 }
 
+impl CovarianceStructure {
+    /// Whether it depends on the order of the visits.
+    #[doc(hidden)]
+    pub fn has_lags(self) -> bool {
+        !matches!(self, Self::Unstructured | Self::CompoundSymmetry | Self::HeterogeneousCompoundSymmetry)
+    }
+}
+
 /// The number of a cell of a symmetric matrix, counted along the rows of its lower triangle.
 pub(super) fn cell(a: usize, b: usize) -> usize {
     a.max(b) * (a.max(b) + 1) / 2 + a.min(b)

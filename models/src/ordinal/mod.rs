@@ -59,6 +59,7 @@ impl OrdinalFit {
         conf_level: f64,
     ) -> Result<Self> {
         check(model, levels)?;
+        model.check_changes_within_groups(codes)?;
         let fixed = &model.fixed;
         let predictors = Predictors::new(fixed);
         let weights = fixed.design.weights().map_or_else(|| vec![1.0; codes.len()], Vec::from);
@@ -134,7 +135,7 @@ fn check(model: &IntegratedModel, levels: &[String]) -> Result<()> {
         return Err(Error::of(Cause::InvalidOption, "the thresholds of an ordinal model are its intercepts")
             .hint("take the 0 or -1 out of the formula"));
     }
-    model.check_groups_have_several_rows()
+    Ok(())
 }
 
 /// The intercept and the shape of the model without predictors.
