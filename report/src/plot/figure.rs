@@ -1,6 +1,6 @@
 //! What a figure is made of, before it is laid out.
 
-use super::mark::{Colour, Mark};
+use super::mark::{Colour, Mark, Point};
 use crate::Text;
 
 /// More panels side by side would leave no room for their labels.
@@ -59,12 +59,29 @@ pub struct Panel {
     pub square: bool,
     pub(super) x: Axis,
     pub(super) y: Axis,
+    /// The heading of a table of counts under the ticks of x, and its rows.
+    pub(super) counts: (String, Vec<CountRow>),
+}
+
+/// A row of counts under a panel, such as a group's numbers at risk.
+#[derive(Debug, Clone, PartialEq)]
+pub struct CountRow {
+    /// What it counts.
+    pub name: String,
+    /// Rising values of x, each with the count up to and at it. After the last, the count is zero.
+    pub steps: Vec<Point>,
 }
 
 impl Panel {
     /// An empty panel.
     pub fn new(title: impl Into<String>, x: Axis, y: Axis) -> Self {
-        Self { title: title.into(), marks: Vec::new(), square: false, x, y }
+        Self { title: title.into(), marks: Vec::new(), square: false, x, y, counts: Default::default() }
+    }
+
+    /// Adds a table of counts under the ticks of x.
+    #[must_use]
+    pub fn with_counts(self, heading: impl Into<String>, rows: Vec<CountRow>) -> Self {
+        Self { counts: (heading.into(), rows), ..self }
     }
 
     /// Adds marks.

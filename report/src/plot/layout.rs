@@ -1,6 +1,6 @@
 //! Places panels, labels and the legend, in pixels, so that no text is clipped or overlaps.
 
-use super::figure::{Figure, MOST_COLUMNS, Panel};
+use super::figure::{CountRow, Figure, MOST_COLUMNS, Panel};
 use super::label::{Anchor, BOLD, Bounds, FONT, LINE, Label, Setting, height, widest};
 use super::mark::{Colour, Mark, Point, X, Y};
 use super::scale::{Scale, Tick};
@@ -26,7 +26,9 @@ const WIDEST_SHORT_LEVEL: f64 = 90.0;
 const MOST_LEVELS_IN_A_COLUMN: usize = 8;
 /// The levels on y are wrapped at this share of a panel's width.
 const LEVELS_SHARE: f64 = 0.42;
-/// The room between one of those and the next.
+/// The names of counts are wrapped at this share.
+const COUNT_NAMES_SHARE: f64 = 0.25;
+/// The room between one level and the next.
 const LEVEL_GAP: f64 = 6.0;
 /// Levels on x that read upwards are wrapped at this many font sizes.
 const LONGEST_TURNED_LEVEL: f64 = 14.0;
@@ -113,7 +115,7 @@ impl XAxis {
     fn fitted(panel: &Panel, cell: Cell, least_left: f64) -> Self {
         let with_intervals = |intervals: usize| {
             let scale = Scale::new(&panel.x, X, &panel.marks, intervals);
-            let label = if scale.has_levels { 0.0 } else { widest_label(&scale.ticks) };
+            let label = if scale.has_levels { 0.0 } else { widest_label(&scale.ticks).max(widest_count(panel)) };
             let left = least_left.max(cell.left + label / 2.0);
             let width = cell.left + cell.width - left - (label / 2.0).max(1.5 * GAP);
             let is_roomy = scale.tick_gaps().all(|share| width * share >= label + 1.5 * GAP);
@@ -122,6 +124,21 @@ impl XAxis {
         let roomy = X_INTERVALS.into_iter().map(with_intervals).find(|axis| axis.is_roomy);
         roomy.unwrap_or_else(|| with_intervals(FEWEST_X_INTERVALS))
     }
+}
+
+fn widest_count(panel: &Panel) -> f64 {
+    let largest = panel.counts.1.iter().flat_map(|row| &row.steps).map(|step| step[Y]).reduce(f64::max);
+    largest.map_or(0.0, |count| widest(&[count.to_string()]))
+}
+
+fn count_name(row: &CountRow, cell: Cell) -> Vec<String> {
+    wrap(&row.name, COUNT_NAMES_SHARE * cell.width / FONT)
+}
+
+/// The room that the names of a panel's counts need to the left of it.
+fn count_margin(panel: &Panel, cell: Cell) -> f64 {
+    let names = panel.counts.1.iter().map(|row| widest(&count_name(row, cell)));
+    names.reduce(f64::max).map_or(0.0, |name| name + widest_count(panel) / 2.0 + 1.5 * GAP)
 }
 
 fn widest_label(ticks: &[Tick]) -> f64 {
@@ -237,6 +254,7 @@ impl<'a> Layout<'a> {
         let y_label_left = cell.left + GAP / 2.0;
 
         let least_left = y_label_left + height(&y_label) + widest(y_ticks.iter().flatten()) + 1.5 * GAP;
+        let least_left = least_left.max(cell.left + count_margin(panel, cell));
         let XAxis { scale: x, left, width, .. } = XAxis::fitted(panel, cell, least_left);
         let frame_height = if is_square { width.max(least_height) } else { least_height };
         let frame = Frame { left, top: cell.top, width, height: frame_height, x, y, marks: &panel.marks };
@@ -252,8 +270,35 @@ impl<'a> Layout<'a> {
         let x_label_centre = [left + width / 2.0, x_label_top + height(&x_label) / 2.0];
         self.add_lines(&x_label, x_label_centre, Setting::level(Anchor::Middle));
         self.annotate(&frame);
+        let bottom = self.add_counts(panel, &frame, cell, x_label_top + height(&x_label));
         self.frames.push(frame);
-        x_label_top + height(&x_label)
+        bottom
+    }
+
+    /// Writes a panel's counts under the ticks of x, and returns their lower edge.
+    fn add_counts(&mut self, panel: &Panel, frame: &Frame, cell: Cell, mut top: f64) -> f64 {
+        let (heading, rows) = &panel.counts;
+        if rows.is_empty() {
+            return top;
+        }
+        self.add_lines(std::slice::from_ref(heading), [cell.left + GAP / 2.0, top + LINE / 2.0], Setting::TITLE);
+        top += LINE;
+        for row in rows {
+            let name = count_name(row, cell);
+            let middle = top + height(&name) / 2.0;
+            self.add_lines(&name, [cell.left + GAP / 2.0, middle], Setting::level(Anchor::Start));
+            for tick in &frame.x.ticks {
+                let count =
+                    row.steps.get(row.steps.partition_point(|[x, _]| *x < tick.value)).map_or(0.0, |step| step[Y]);
+                self.add_lines(
+                    &[count.to_string()],
+                    [frame.place_x(tick.value), middle],
+                    Setting::level(Anchor::Middle),
+                );
+            }
+            top += height(&name);
+        }
+        top
     }
 
     /// Labels the x axis, turning levels that are too wide for their place. Returns the height used.

@@ -46,6 +46,8 @@ pub enum Mark {
     Specks(Vec<Point>, Colour),
     /// Estimates, drawn larger and solid.
     Markers(Vec<Point>, Colour),
+    /// Short upright strokes, as for censoring on a survival curve.
+    Strokes(Vec<Point>, Colour),
     /// A translucent polygon.
     Band(Vec<Point>, Colour),
     /// A solid rectangle between two corners.
@@ -94,6 +96,7 @@ impl Mark {
             | Self::Dots(points, _)
             | Self::Specks(points, _)
             | Self::Markers(points, _)
+            | Self::Strokes(points, _)
             | Self::Band(points, _) => points.clone(),
             Self::Shade(ends) => ends.map(|x| [x, f64::NAN]).into(),
             Self::Rule(X, x) => vec![[*x, f64::NAN]],

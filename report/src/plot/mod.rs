@@ -12,7 +12,7 @@ mod svg;
 mod tests;
 mod type_metrics;
 
-pub use figure::{Axis, Figure, Panel};
+pub use figure::{Axis, CountRow, Figure, Panel};
 pub use mark::{Colour, Mark, Point, X, Y};
 
 pub(crate) use layout::POINTS_PER_PIXEL;

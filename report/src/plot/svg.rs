@@ -153,6 +153,11 @@ fn draw(mark: &Mark, frame: &Frame) -> String {
         Mark::Dots(points, colour) => circles(points, DOT, *colour, frame),
         Mark::Specks(points, colour) => circles(points, SPECK, *colour, frame),
         Mark::Markers(points, colour) => circles(points, MARKER, *colour, frame),
+        Mark::Strokes(points, colour) => {
+            let upright = |[x, y]: Point| format!("M{x:.1} {:.1}v{}", y - TICK_LENGTH, 2.0 * TICK_LENGTH);
+            let steps: String = pixels(points, frame).into_iter().map(upright).collect();
+            format!("<path d=\"{steps}\" {}/>\n", stroke(&hex(*colour), GUIDE_WIDTH))
+        }
         Mark::Band(points, colour) => through(points, &(fill(*colour) + " fill-opacity=\"0.22\"")),
         Mark::Bar(from, to, colour) => through(&rectangle(*from, *to), &fill(*colour)),
         Mark::Tiles(corners, colour) => tiles(corners, *colour, frame),
