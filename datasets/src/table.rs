@@ -225,6 +225,15 @@ impl Table {
         })
     }
 
+    /// Puts a column's reference level back in its place, where the order of the levels has a meaning.
+    ///
+    /// # Errors
+    /// If no column has this name, or several have.
+    #[doc(hidden)]
+    pub fn without_reference(self, name: &str) -> Result<Self> {
+        self.edit(name, |stored| stored.reference = None)
+    }
+
     /// Treats a column as categories with these levels first, in this order.
     ///
     /// # Errors

@@ -11,7 +11,7 @@ use crate::regression::{
 };
 use crate::{
     Coefficient, Error, FTest, Family, FittedModel, Likelihood, LikelihoodRatio, Link, MarginalMeans, Note,
-    PairwiseAdjust, Progress, Response, Result, Sandwich, Section, Table,
+    PairwiseAdjust, Progress, Regression, Response, Result, Sandwich, Section, Table,
 };
 use biomark_common::{message, option};
 use biomark_models::glm;
@@ -98,7 +98,7 @@ impl GlmFit {
             _ => None,
         };
         if let Some(cure) = cure.filter(|_| robust.is_none()) {
-            doubts::of_dispersion(fit.dispersion, fit.residual_df, cure, notes);
+            doubts::of_dispersion(fit.dispersion, &design.model, cure, notes);
         }
         doubts::of_theta(fit.theta, notes);
         if kind.family == Family::NegativeBinomial && robust.is_none() {
@@ -138,8 +138,8 @@ pub(super) fn outcome_kind(family: Family, positive: Option<&str>) -> OutcomeKin
     }
 }
 
-/// What a report calls a family, and its ratios for this response.
-pub(super) fn names(family: Family, link: Link, response: &Response) -> (&'static str, Scale) {
+/// What a report calls a family, and its ratios in this fit.
+pub(super) fn names(family: Family, fit: &dyn Regression) -> (&'static str, Scale) {
     let name = match family {
         Family::Binomial => "binomial",
         Family::Poisson => "Poisson",
@@ -147,10 +147,13 @@ pub(super) fn names(family: Family, link: Link, response: &Response) -> (&'stati
         Family::NegativeBinomial => "negative binomial",
         _ => "gamma",
     };
-    let scale = match link {
+    let is_yes_or_no = fit.response().to_numbers().iter().all(|value| *value <= 1.0);
+    let scale = match fit.link() {
         Link::Logit => Scale::Ratio("Odds ratio"),
         Link::Log if family == Family::Gamma => Scale::Ratio("Mean ratio"),
-        Link::Log if response.to_numbers().iter().all(|value| *value <= 1.0) => Scale::Ratio("Risk ratio"),
+        Link::Log if family == Family::Binomial || (is_yes_or_no && !fit.model().has_offset()) => {
+            Scale::Ratio("Risk ratio")
+        }
         Link::Log => Scale::Ratio("Rate ratio"),
         _ => Scale::AsEstimated,
     };
@@ -214,8 +217,7 @@ impl Method for Glm {
 
     fn present(&self, results: &Results<GlmFit>, section: &mut Section) {
         let first = results.first();
-        let link = crate::Regression::link(first);
-        let (family, scale) = names(self.family.unwrap_or_default(), link, crate::Regression::response(first));
+        let (family, scale) = names(self.family.unwrap_or_default(), first);
         section.title = format!("Generalised linear model of {}", results.outcomes());
         for (entry, fit) in results.few().filter(|_| self.each.is_empty()) {
             let sample =
@@ -224,7 +226,7 @@ impl Method for Glm {
         }
         let modelled =
             first.positive.clone().filter(|_| results.entries.len() == 1).unwrap_or_else(|| results.outcomes());
-        let link = format!("{link:?}").to_lowercase();
+        let link = format!("{:?}", first.link()).to_lowercase();
         let method = format!(
             "The {family} model {} was fitted with a {link} link, and has Wald tests and intervals.",
             self.formula

@@ -13,7 +13,7 @@ use crate::regression::{
 };
 use crate::{
     Coefficient, Error, FTest, Family, FittedModel, Likelihood, LikelihoodRatio, MarginalMeans, Note, PairwiseAdjust,
-    Progress, RandomCorrelation, RandomEffect, Regression, Response, Result, Sandwich, Section, Table,
+    Progress, RandomCorrelation, RandomEffect, Response, Result, Sandwich, Section, Table,
 };
 use biomark_common::{message, option};
 use biomark_models::glmm;
@@ -123,12 +123,10 @@ impl Glmm {
         doubts::of_few_subjects(&design.kept.groups, notes);
         if family != Family::NegativeBinomial && !matches!(observed.response, Response::Binary(_)) {
             let cure = "use the family negative-binomial for counts, or add a random effect for each row";
-            doubts::of_dispersion(
-                fit.dispersion,
-                (fit.likelihood.n - fit.likelihood.parameters.min(fit.likelihood.n)) as f64,
-                cure,
-                notes,
-            );
+            doubts::of_dispersion(fit.dispersion, design.model.fixed(), cure, notes);
+        }
+        if family == Family::Binomial {
+            doubts::of_integration(&fit.random.effects, design.model.points(), notes);
         }
         let positive = observed.positive.clone();
         let [marginal_fitted, fitted] = fit.fitted;
@@ -193,7 +191,7 @@ impl Method for Glmm {
 
     fn present(&self, results: &Results<GlmmFit>, section: &mut Section) {
         let first = results.first();
-        let (family, scale) = names(self.family.unwrap_or_default(), first.link(), first.response());
+        let (family, scale) = names(self.family.unwrap_or_default(), first);
         section.title = format!("Generalised mixed model of {}", results.outcomes());
         for (entry, fit) in results.few().filter(|_| self.each.is_empty()) {
             let sample = format!(

@@ -200,8 +200,9 @@ fn odds_ratio_row(coefficient: &Coefficient) -> Row {
 }
 
 fn findings(stratum: &str, fit: &LogisticFit) -> Text {
+    let opening = if fit.model.has_weights() { "After weighting, of" } else { "Of" };
     let events = format!(
-        "Of {}{stratum}, {} had {}.",
+        "{opening} {}{stratum}, {} had {}.",
         counted(fit.model.events().map_or(fit.n, |[_, trials]| trials), "observation"),
         count(fit.events),
         fit.positive

@@ -2,7 +2,7 @@
 
 use crate::engine::{Method, Tested, declare, dereference};
 use crate::entry::Job;
-use crate::prepare::{ModelInput, ModelRows, Observed, OutcomeKind, Pairwise, factor};
+use crate::prepare::{Chronology, ModelInput, ModelRows, Observed, OutcomeKind, Pairwise, factor, is_factor};
 use crate::present::coefficients::{Coefficients, Scale, Step};
 use crate::present::model::likelihood_row;
 use crate::present::{Results, Tables, model_figures, regression as shown, sources};
@@ -10,10 +10,10 @@ use crate::regression::{
     Inference, Inferred, RandomEffects, RegressionDesign, RegressionInput, Repeats, Request, doubts, regression,
 };
 use crate::{
-    Coefficient, CovarianceMatrix, CovarianceStructure, Ddf, Error, FTest, FittedModel, Likelihood, LikelihoodRatio,
-    MarginalMeans, Note, PairwiseAdjust, Progress, Result, Sandwich, Section, Table,
+    Coefficient, Concern, CovarianceMatrix, CovarianceStructure, Ddf, Error, FTest, FittedModel, Likelihood,
+    LikelihoodRatio, MarginalMeans, Note, PairwiseAdjust, Progress, Result, Sandwich, Section, Table,
 };
-use biomark_common::{message, option};
+use biomark_common::{listed, message, option};
 use biomark_models::lmm::Criterion;
 use biomark_models::mmrm::{RepeatedModel, Visits};
 use biomark_report::number::{count, counted};
@@ -85,31 +85,44 @@ impl Mmrm {
         Request { cluster: request.cluster.or(self.se.map(|_| self.subject.as_str())), ..request }
     }
 
-    /// `arm | visit`, for the first factor that interacts with the visit.
-    fn arms_at_each_visit(&self, data: &ModelRows) -> Option<String> {
+    /// `arm | visit`, for each factor that interacts with the visit; or `arm`, if `at` names the visit.
+    fn arms_at_each_visit(&self, data: &ModelRows) -> Vec<String> {
         let terms = &data.formula.fixed;
         let is_time = |variable: usize| terms.variables[variable].as_column() == Some(&self.time);
-        let other = terms
-            .terms
-            .iter()
-            .filter(|term| term.len() == 2 && term.iter().any(|&variable| is_time(variable)))
-            .flatten();
-        let mut others = other.filter(|&&variable| !is_time(variable)).map(|&variable| &terms.variables[variable]);
-        let arm = others.find(|variable| crate::prepare::is_factor(&data.table, variable))?;
-        Some(format!("{} | {}", arm.as_column()?, self.time))
+        let mut requests = Vec::new();
+        for term in &terms.terms {
+            let arm = match term[..] {
+                [arm, time] | [time, arm] if is_time(time) => &terms.variables[arm],
+                _ => continue,
+            };
+            if let Some(arm) = arm.as_column().filter(|_| is_factor(&data.table, arm)) {
+                let is_held = self.request().pairwise.holds(&self.time);
+                requests.push(if is_held { arm.into() } else { format!("{arm} | {}", self.time) });
+            }
+        }
+        requests
     }
 
     fn design(&self, data: &ModelRows, notes: &mut Vec<Note>) -> Result<RepeatedDesign> {
         let mut request = self.clustered_request();
-        let by_default = self.arms_at_each_visit(data).filter(|_| self.pairwise.is_empty() && self.trend.is_none());
-        if by_default.is_some() {
-            request.pairwise = Pairwise { requests: by_default.as_slice(), ..request.pairwise };
+        let by_default = self.arms_at_each_visit(data);
+        if self.pairwise.is_empty() && self.trend.is_none() && data.is_main {
+            request.pairwise.requests = &by_default;
+            request.pairwise.check(&data.formula.fixed, &[])?;
+        }
+        let Chronology { visits, is_guessed } = Chronology::new(&data.table, &self.time, &data.rows)?;
+        if is_guessed && self.covariance.unwrap_or_default().has_lags() {
+            let finding = format!(
+                "this covariance depends on the order of the visits, which was taken as {}; ",
+                listed(&visits.levels)
+            );
+            notes.push(Note::caution(Concern::Assumption, message![finding, "state it with ", option("levels")]));
         }
         let visits = Visits {
             subject: self.subject.clone(),
             subjects: factor(&data.table, &self.subject, &data.rows)?,
             time: self.time.clone(),
-            visits: factor(&data.table, &self.time, &data.rows)?,
+            visits,
         };
         let model = |fixed, _| RepeatedModel::new(fixed, visits.clone(), self.covariance.unwrap_or_default());
         RegressionDesign::new(data, request, Repeats::Modelled, notes)?.extended(model, model, |_| Vec::new())
@@ -188,6 +201,12 @@ impl Method for Mmrm {
     fn jobs(&self, table: &Table) -> Result<Vec<Job<Self::Input>>> {
         if self.weights.is_some() {
             return Err(Error::invalid_option("mmrm takes no weights", message!["leave out ", option("weights")]));
+        }
+        if self.se.is_some_and(|se| !se.is_clustered()) {
+            return Err(Error::invalid_option(
+                "the rows of mmrm are not independent",
+                message!["use ", option("se").text("cr2")],
+            ));
         }
         let table = table.clone().with_factor(&self.time)?;
         let random =

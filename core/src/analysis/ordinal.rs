@@ -125,6 +125,7 @@ impl Ordinal {
             });
         }
         doubts::of_search(&fit.random.singular_groups, converged, fit.identified, notes);
+        doubts::of_integration(&fit.random.effects, design.model.points(), notes);
         doubts::of_few_subjects(&design.kept.groups, notes);
         if fit.proportionality.last().is_some_and(|test| test.p_value < DOUBTED_BELOW) {
             let message = "the odds do not seem proportional, so each odds ratio is an average over the thresholds; logistic shows them one by one";

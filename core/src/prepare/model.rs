@@ -7,7 +7,7 @@ use crate::entry::{Job, MOST_DRAWN, Named};
 use crate::{Cause, Concern, Error, Note, Result, Table};
 use biomark_common::{message, option};
 use biomark_datasets::listed;
-use biomark_models::design::Design;
+use biomark_models::design::{Design, Factor};
 use biomark_models::fixed::FixedEffects;
 use biomark_models::formula::{Expression, Formula};
 use std::collections::HashMap;
@@ -23,6 +23,8 @@ pub(crate) struct ModelRows {
     pub weights: Option<String>,
     /// False for a model that is fitted only for the coefficients of a marker.
     pub is_main: bool,
+    /// The warning of repeated subjects, which the models of all markers share.
+    pub repeats: Arc<OnceLock<Option<Note>>>,
     pub rows: Arc<[usize]>,
     /// Whether there are few enough outcomes for each to get figures.
     pub drawn: bool,
@@ -34,11 +36,12 @@ pub(crate) struct Specification {
     pub rival: Option<Arc<Formula>>,
     pub weights: Option<String>,
     pub is_main: bool,
+    pub repeats: Arc<OnceLock<Option<Note>>>,
 }
 
 impl Specification {
-    fn of(formula: Formula) -> Self {
-        Self { formula: Arc::new(formula), rival: None, weights: None, is_main: true }
+    pub fn of(formula: Formula) -> Self {
+        Self { formula: Arc::new(formula), rival: None, weights: None, is_main: true, repeats: Arc::default() }
     }
 }
 
@@ -107,6 +110,17 @@ impl ModelRows {
             ));
         }
         Ok(design.with_weights(weights)?)
+    }
+
+    /// The columns of the formula's strata.
+    pub fn strata_columns(&self) -> Vec<String> {
+        self.formula.strata.iter().flat_map(Expression::columns).map(String::from).collect()
+    }
+
+    /// Each row's stratum, if the formula has any.
+    pub fn strata(&self) -> Result<Option<Factor>> {
+        let columns = self.strata_columns();
+        (!columns.is_empty()).then(|| super::crossed_factor(&self.table, &columns, &self.rows)).transpose()
     }
 
     /// The design of a model whose rows must be independent: with a subject, one row for each.
@@ -178,20 +192,21 @@ impl<'a> Predictors<'a> {
         let others: Vec<&str> = groups.map(String::as_str).chain(also.iter().copied()).collect();
         let required = Required::of_variables(table, &variables, &others)?;
         let complete = required.rows(None, &mut Vec::new())?;
-        for expression in formula.variables() {
+        for expression in formula.variables().filter(|variable| !formula.strata.contains(variable)) {
             variable(table, expression, &complete)?;
         }
         Ok(Self { table, specification, columns, required })
     }
 
     fn on_rows(&self, rows: Arc<[usize]>, drawn: bool) -> ModelRows {
-        let Specification { formula, rival, weights, is_main } = self.specification;
+        let Specification { formula, rival, weights, is_main, repeats } = self.specification;
         ModelRows {
             table: self.table.clone(),
             formula: Arc::clone(formula),
             rival: rival.clone(),
             weights: weights.clone(),
             is_main: *is_main,
+            repeats: Arc::clone(repeats),
             rows,
             drawn,
         }

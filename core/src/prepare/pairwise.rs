@@ -1,13 +1,14 @@
 //! Reads requests for marginal means, such as `group | visit`.
 
-use super::ModelRows;
 use super::settings::{custom_contrast, settings};
+use super::{ModelRows, pick};
 use crate::options::Common;
 use crate::{Concern, Error, MarginalMeans, Note, PairwiseAdjust, Result};
 use biomark_common::{counted, message, option};
 use biomark_models::design::{Encoder, Layout};
 use biomark_models::formula::{Expression, Terms};
 use biomark_models::means::{Contrasts, Grid};
+use biomark_models::summary::sorted;
 
 /// The `pairwise` options of a model.
 #[derive(Clone, Copy)]
@@ -105,6 +106,25 @@ impl<'a> Pairwise<'a> {
             }
         }
         Ok(grids)
+    }
+
+    /// Warns where `at` holds a covariate outside the values that the model has seen.
+    pub fn note_extrapolation(self, data: &ModelRows, notes: &mut Vec<Note>) {
+        let covariates: Vec<&str> = data.formula.fixed.variables.iter().flat_map(Expression::columns).collect();
+        for (name, values) in self.at.iter().filter_map(|pair| pair.split_once('=')) {
+            let column = data.table.get(name.trim()).filter(|column| covariates.contains(&column.name()));
+            let Some(numbers) = column.and_then(|column| column.numbers().ok()) else { continue };
+            let seen = sorted(&pick(&numbers, &data.rows));
+            let (least, most) = (seen[0], seen[seen.len() - 1]);
+            let mut held = values.split(',').filter_map(|value| value.trim().parse::<f64>().ok());
+            if let Some(value) = held.find(|value| !(least..=most).contains(value)) {
+                let message = format!(
+                    "the means at {} = {value} are extrapolated from data between {least} and {most}",
+                    name.trim()
+                );
+                notes.push(Note::caution(Concern::Assumption, message));
+            }
+        }
     }
 
     /// Warns of means that the design leaves undefined.

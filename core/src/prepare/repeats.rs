@@ -45,6 +45,8 @@ pub(crate) enum Remedy {
     HoldOutSubjects,
     ClusterOrGlmm,
     ClusterOrRandomEffect,
+    OneRowOrCluster,
+    OneRow,
 }
 
 impl Remedy {
@@ -61,6 +63,10 @@ impl Remedy {
             }
             Self::ClusterOrRandomEffect => {
                 message!["add ", option("cluster").text(column), format!(", or + (1 | {column})")]
+            }
+            Self::OneRowOrCluster => message![Self::OneRow.hint(column), ", or add ", option("cluster").text(column)],
+            Self::OneRow => {
+                message!["keep each subject’s first row with ", option("where"), ", or write Surv(start, stop, event)"]
             }
             Self::HoldOutSubjects => message![name_subjects, ", or the AUC will be too high"],
         }

@@ -1,12 +1,13 @@
 //! The outcome of a regression, read as its model takes it.
 
 use super::variables::expand;
-use super::{Classes, check_defined, evaluate, named, pick};
+use super::{Classes, Followed, Timing, check_defined, evaluate, named, pick};
 use crate::entry::{Job, Named};
-use crate::{Cause, Error, Note, Response, Result, Table};
+use crate::{Cause, Concern, Error, Note, Response, Result, Table};
 use biomark_common::{listed, message, option};
 use biomark_models::design::Factor;
 use biomark_models::formula::{Expression, Formula, Function};
+use biomark_models::survival::FollowUp;
 
 /// What a model takes for an outcome.
 #[derive(Clone, Copy)]
@@ -20,6 +21,7 @@ pub(crate) enum OutcomeKind<'a> {
     Rates,
     Positive,
     Ordered,
+    Survival(Timing<'a>),
 }
 
 /// An outcome in every row of a table.
@@ -40,6 +42,8 @@ enum Form {
     Counts,
     OfTrials(Vec<f64>),
     Ordered(Vec<String>),
+    /// The values are the places of the rows in it.
+    Survival(FollowUp),
 }
 
 /// An outcome in the rows of a fit.
@@ -60,6 +64,9 @@ impl OutcomeValues {
             Form::Binary => Response::Binary(values.iter().map(|value| *value == 1.0).collect()),
             Form::Counts => Response::Counts(values),
             Form::OfTrials(trials) => Response::Binomial { events: values, trials: pick(trials, rows) },
+            Form::Survival(follow_up) => {
+                Response::Survival(follow_up.take(&values.iter().map(|&place| place as usize).collect::<Vec<_>>()))
+            }
             Form::Ordered(levels) => {
                 let all = Factor { codes: values.iter().map(|&code| code as usize).collect(), levels: levels.clone() };
                 let Factor { codes, levels } = all.take(&Vec::from_iter(0..rows.len()));
@@ -85,12 +92,20 @@ pub(crate) fn outcomes(
         // Classes and levels go by their column's name, however the formula has wrapped it.
         let is_categorical = matches!(kind, OutcomeKind::Events(_) | OutcomeKind::Ordered);
         let column = outcome.as_column().filter(|_| is_categorical).map(|name| Expression::Column(name.into()));
-        Job::new(Some(named(table, column.as_ref().unwrap_or(outcome))), |notes| read(table, outcome, kind, notes))
+        Job::new(Some(named(table, column.as_ref().unwrap_or(outcome))), |notes| {
+            read(table, outcome, kind, &formula.strata, notes)
+        })
     };
     Ok(expand(table, &formula.outcomes, predictors)?.iter().map(job).collect())
 }
 
-fn read(table: &Table, outcome: &Expression, kind: OutcomeKind, notes: &mut Vec<Note>) -> Result<OutcomeValues> {
+fn read(
+    table: &Table,
+    outcome: &Expression,
+    kind: OutcomeKind,
+    strata: &[Expression],
+    notes: &mut Vec<Note>,
+) -> Result<OutcomeValues> {
     let of = |form: Form, values: Vec<f64>| OutcomeValues { values, form, ..OutcomeValues::default() };
     Ok(match kind {
         OutcomeKind::Numbers => {
@@ -104,6 +119,11 @@ fn read(table: &Table, outcome: &Expression, kind: OutcomeKind, notes: &mut Vec<
         }
         OutcomeKind::Events(positive) | OutcomeKind::Counts(positive @ Some(_)) => {
             let (table, name) = as_column(table, outcome)?;
+            let is_share = |value: &f64| *value > 0.0 && *value < 1.0;
+            if positive.is_none() && table.column(&name)?.numbers().is_ok_and(|values| values.iter().any(is_share)) {
+                let message = format!("'{name}' holds shares, and not two classes");
+                return Err(Error::input(Cause::InvalidValue, message, "write the outcome as cbind(events, others)"));
+            }
             let classes = Classes::new(&table, &name, positive, notes)?;
             OutcomeValues { positive: Some(classes.names[1].clone()), ..of(Form::Binary, classes.indicator()) }
         }
@@ -116,8 +136,17 @@ fn read(table: &Table, outcome: &Expression, kind: OutcomeKind, notes: &mut Vec<
             let cure = "the gamma family needs values above zero; for counts with zeros, use quasipoisson";
             of(Form::Continuous, checked(table, outcome, |value| value > 0.0, "not positive", cure)?)
         }
+        OutcomeKind::Survival(timing) => {
+            let Followed { follow_up, places } = timing.read(table, outcome, strata, notes)?;
+            of(Form::Survival(follow_up), places)
+        }
         OutcomeKind::Ordered => {
             let (table, name) = as_column(table, outcome)?;
+            if table.column(&name)?.reference().is_some() {
+                let unused = message![option("reference"), format!(" has no effect on the ordered outcome '{name}'")];
+                notes.push(Note::caution(Concern::UnusedOption, unused));
+            }
+            let table = table.without_reference(&name)?;
             let column = table.column(&name)?;
             let categories = column.categories()?;
             if !matches!(outcome, Expression::Derived(_)) && !column.has_order()? {
@@ -149,6 +178,9 @@ pub(super) fn numbers(table: &Table, outcome: &Expression) -> Result<Vec<f64>> {
             format!("{outcome} cannot be an outcome"),
             "put it on the right of the formula",
         ));
+    }
+    if matches!(outcome, Expression::Surv(_)) {
+        return Err(Error::invalid_option(format!("{outcome} is a time to an event"), "use survival or cox"));
     }
     let values = evaluate(table, outcome)?;
     check_defined(table, outcome, &values, &Vec::from_iter(0..table.len()))?;

@@ -57,7 +57,13 @@ fn offset(at: &[(String, String)], data: &ModelRows) -> Result<f64> {
             .map_err(|_| Error::invalid_option(format!("'{name}' cannot be held at '{value}'"), "give a number")),
         None => Ok(mean(&pick(&data.table.column(name)?.numbers()?, &data.rows))),
     };
-    Ok(offset.evaluate(&|name| value(name).map(|value| vec![value]), 1)?[0])
+    match offset.evaluate(&|name| value(name).map(|value| vec![value]), 1)?[0] {
+        value if value.is_finite() => Ok(value),
+        _ => Err(Error::invalid_option(
+            format!("{offset} is undefined where the means are taken"),
+            "hold it at a positive value",
+        )),
+    }
 }
 
 /// A contrast that is written as weights, such as `-1,0,1`, or as arithmetic on the `levels`.
@@ -66,13 +72,23 @@ pub(super) fn custom_contrast(text: &str, levels: &[String]) -> Result<Compariso
         let hint = "write it as \"(high + low) / 2 - placebo\", with backticks around numbers that are levels, or as a weight for each level";
         Error::invalid_option(format!("the contrast \"{text}\" {flaw}"), hint)
     };
+    let checked = |name: String, weights: Vec<f64>| {
+        let size: f64 = weights.iter().map(|weight| weight.abs()).sum();
+        if weights.iter().sum::<f64>().abs() < ROUNDING * size {
+            Ok(Comparison { name, weights })
+        } else {
+            Err(invalid("has weights that do not add up to zero".into()))
+        }
+    };
     if let Ok(weights) =
         text.split(',').map(|weight| weight.trim().parse()).collect::<std::result::Result<Vec<f64>, _>>()
     {
         if weights.len() != levels.len() {
             return Err(invalid(format!("needs {} weights", levels.len())));
         }
-        return Ok(Comparison { name: text.into(), weights });
+        let used = weights.iter().zip(levels).filter(|(weight, _)| **weight != 0.0);
+        let name = used.map(|(weight, level)| format!("{weight:+} × {level}")).collect::<Vec<_>>().join(", ");
+        return checked(name, weights);
     }
     let formula = parse(&format!("I({text}) ~ 1"))?;
     // It is evaluated where one mean at a time is 1, where all are 0, and where the means are 2, 3, 4 and so on.
@@ -94,7 +110,7 @@ pub(super) fn custom_contrast(text: &str, levels: &[String]) -> Result<Compariso
     let if_linear: f64 = weights.iter().zip(2..).map(|(weight, mean)| weight * f64::from(mean)).sum();
     let size: f64 = weights.iter().map(|weight| weight.abs()).sum();
     if values[count] == 0.0 && (values[count + 1] - if_linear).abs() < ROUNDING * size {
-        Ok(Comparison { name: text.into(), weights })
+        checked(text.into(), weights)
     } else {
         Err(invalid("is not a weighted sum of levels".into()))
     }

@@ -30,6 +30,7 @@ fn in_words(table: &Table, variable: &Expression, word: fn(Column) -> String) ->
             format!("log {inner}")
         }
         Expression::Smooth(smooth) => smooth.of.to_string(),
+        Expression::Surv(surv) => format!("time to {}", surv.event),
         _ => worded.to_string(),
     }
 }
@@ -99,6 +100,10 @@ pub(crate) fn design(table: &Table, terms: &Terms, rows: &[usize]) -> Result<Des
 
 /// One variable of a formula, on complete rows.
 pub(super) fn variable(table: &Table, expression: &Expression, rows: &[usize]) -> Result<Variable> {
+    if matches!(expression, Expression::Call(Function::Strata, _)) {
+        let hint = message!["write it as a plain term, or repeat the analysis with ", option("by")];
+        return Err(Error::invalid_option(format!("{expression} belongs to cox and survival"), hint));
+    }
     if let Some(column) = factor_column(table, expression)? {
         return Ok(Variable::Factor(factor(table, &column, rows)?));
     }

@@ -3,9 +3,9 @@
 use super::coefficients::Scale;
 use super::{Results, Tables, p_cells, p_heads};
 use crate::regression::Screening;
-use crate::{Coefficient, Regression, Section};
-use biomark_report::number::count;
-use biomark_report::plot::{Axis, Colour, Figure, Mark, Panel, X};
+use crate::{Coefficient, MeansScale, Regression, Section};
+use biomark_report::number::{count, short};
+use biomark_report::plot::{Axis, Colour, Figure, Mark, Panel, X, Y};
 use biomark_report::text::italic;
 use biomark_report::{Row, Text, cells, row};
 
@@ -46,6 +46,8 @@ pub(super) fn tabulate(fit: &dyn Regression, tables: &mut Tables) {
 
 /// The table of the markers, with the `method` that they share, and their volcano plot.
 pub(super) fn present<T: Regression>(results: &Results<T>, section: &mut Section, scale: Scale, method: Text) {
+    let is_of_logs = results.fits().all(|(_, fit)| fit.model().scale == MeansScale::LogOutcome(std::f64::consts::E));
+    let scale = if is_of_logs { Scale::Ratio("Ratio") } else { scale };
     let has_covariates =
         results.fits().any(|(_, fit)| estimates(fit).iter().any(|estimated| estimated.alone.is_some()));
     let rows = |fit: &T| {
@@ -57,15 +59,19 @@ pub(super) fn present<T: Regression>(results: &Results<T>, section: &mut Section
         };
         estimates(fit).into_iter().map(row).collect()
     };
-    let marker_model = if has_covariates { "Adjusted" } else { "Univariable" };
+    let marker_model = if has_covariates { "With the covariates" } else { "Univariable" };
     let heads = cells![italic("n"), results.with_interval("Univariable"), results.with_interval(marker_model)];
     let heads = [heads, p_heads(), cells![results.with_interval("Multivariable")]].concat();
     let caption = format!("{} of each marker for {}.", scale.name(), results.outcomes());
     let table = results.formatted_table(caption, cells!["Level"], heads, rows);
-    let explanation = "Each marker was added to the model in turn, on its own complete rows. \
-                       A multivariable estimate is from the model with all markers, on the rows that have them all.";
-    section.method(explanation);
-    results.add_adjusted(section, table.note(explanation).note(method));
+    let in_turn = "Each marker was added to the model in turn, on its own complete rows.";
+    let is_together =
+        results.fits().any(|(_, fit)| estimates(fit).iter().any(|estimated| estimated.together.is_some()));
+    let together = is_together
+        .then_some("A multivariable estimate is from the model with all markers, on the rows that have them all.");
+    section.method(in_turn);
+    section.method(together);
+    results.add_adjusted(section, table.note(in_turn).note(together).note(method));
     volcano(results, section, scale);
 }
 
@@ -87,11 +93,14 @@ fn volcano<T: Regression>(results: &Results<T>, section: &mut Section, scale: Sc
         Mark::Dots(others.iter().map(point).collect(), Colour::Series(0)),
         Mark::Markers(found.iter().map(point).collect(), Colour::Series(1)),
     ];
-    let panel = Panel::new("", Axis::new(axis), Axis::new("−log₁₀ p")).with([Mark::Rule(X, 0.0)]).with(dots);
+    let panel = Panel::new("", Axis::new(axis), Axis::new("−log₁₀ p"))
+        .with([Mark::Rule(X, 0.0), Mark::Rule(Y, -alpha.log10())])
+        .with(dots);
     let strongest: Vec<String> =
         all.iter().take(MOST_NAMED).map(|coefficient| results.label(&coefficient.term)).collect();
     let caption = format!(
-        "Each marker’s estimate, for one of its units, against its p-value. From the top: {}.",
+        "Each marker’s estimate, for one of its units, against its p-value. The horizontal line is at {} before any adjustment. From the top: {}.",
+        short(alpha, 3),
         strongest.join(", ")
     );
     section.figure(Figure::new("volcano", caption, [panel]).legend(["Not significant", "Significant"]));

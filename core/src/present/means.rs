@@ -94,6 +94,7 @@ fn name_of_means(request: &MarginalMeans) -> &'static str {
         (_, MeansScale::LogOutcome(_)) => "Geometric mean",
         (_, MeansScale::Link(Link::Logit | Link::Probit)) => "Probability",
         (_, MeansScale::CumulativeLogit) => "Log-odds of a higher level",
+        (_, MeansScale::LogHazard) => "Relative hazard",
         _ => "Mean",
     }
 }
@@ -148,14 +149,16 @@ pub(crate) fn present_outcomes<T>(
         } else {
             format!(", at {}", held_at(request, |name| results.label(name)))
         };
-        let what = request
-            .trend
-            .as_ref()
-            .map_or("Marginal means of".into(), |column| format!("Slopes along {} of", results.label(column)));
+        let outcome = results.outcomes();
+        let what = match (&request.trend, request.scale, inside_logarithm(&outcome)) {
+            (Some(column), ..) => format!("Slopes along {} of {outcome}", results.label(column)),
+            (_, MeansScale::LogOutcome(_), Some(inside)) => format!("Marginal geometric means of {inside}"),
+            (_, MeansScale::LogHazard, _) => "Hazards relative to that at the mean of all predictors,".into(),
+            _ => format!("Marginal means of {outcome}"),
+        };
         let by = if compared.is_empty() { String::new() } else { format!(" by {compared}") };
-        let back = if matches!(request.scale, MeansScale::LogOutcome(_)) { ", transformed back" } else { "" };
         let means = results.formatted_table(
-            format!("{what} {}{by}{at}{back}.", results.outcomes()),
+            format!("{what}{by}{at}."),
             cells!["Outcome", &given, &factors],
             cells![results.with_interval(name_of_means(request))],
             |fit| rows_of_request(&outcomes(fit), index, &|request| mean_rows(&as_shown(request))),
@@ -168,7 +171,12 @@ pub(crate) fn present_outcomes<T>(
         }
 
         let (kind, head) = match request.scale {
+            scale if request.trend.is_some() && scale.ratio(0.0).is_some() => {
+                ("ratios of the ratios per unit", "Ratio")
+            }
+            _ if request.trend.is_some() => ("differences of slopes", "Difference"),
             MeansScale::Link(Link::Logit) | MeansScale::CumulativeLogit => ("odds ratios", "Odds ratio"),
+            MeansScale::LogHazard => ("hazard ratios", "Hazard ratio"),
             scale if scale.ratio(0.0).is_some() => ("ratios", "Ratio"),
             _ => ("differences", "Difference"),
         };
@@ -195,6 +203,12 @@ pub(crate) fn present_outcomes<T>(
         section.add_table(contrasts.note(&method));
         section.method(method);
     }
+}
+
+/// `Bilirubin` of `log Bilirubin`, and `count + 1` of `log10(count + 1)`.
+fn inside_logarithm(label: &str) -> Option<&str> {
+    let rest = label.strip_prefix("log")?.trim_start_matches(|c: char| c.is_ascii_digit());
+    rest.strip_prefix(' ').or_else(|| rest.strip_prefix('(')?.strip_suffix(')'))
 }
 
 /// `Treatment × Sex`

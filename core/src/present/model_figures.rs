@@ -3,7 +3,7 @@
 use super::figures::{self, jitter};
 use super::{Context, Results};
 use crate::prepare::{MeanCurves, Trace};
-use crate::{Link, MarginalMean, MarginalMeans, Regression, Section};
+use crate::{Link, MarginalMean, MarginalMeans, Regression, Response, Section};
 use biomark_models::diagnostics::{MOST_POINTS, ResidualPlots};
 use biomark_report::number::count;
 use biomark_report::plot::{Axis, Colour, Figure, Mark, Panel, Y};
@@ -38,10 +38,13 @@ pub(crate) fn means<T>(results: &Results<T>, section: &mut Section, curves: impl
 pub(crate) fn curves<T: Regression>(results: &Results<T>, section: &mut Section) {
     let mut earlier = 0;
     for (entry, fit) in results.drawn() {
-        let heading = if fit.link() == Link::Identity {
-            entry.heading()
-        } else {
-            format!("Linear predictor of {}", entry.label())
+        let heading = match fit.link() {
+            Link::Identity => entry.heading(),
+            Link::Logit => format!("Log-odds of {}", entry.label()),
+            Link::Log if matches!(fit.response(), Response::Survival(_)) => "Log relative hazard".into(),
+            Link::Log if fit.model().has_offset() => format!("Log rate of {}", entry.label()),
+            Link::Log => format!("Log mean of {}", entry.label()),
+            _ => format!("Probit of {}", entry.label()),
         };
         for curves in fit.model().smooth_curves() {
             section.figure(

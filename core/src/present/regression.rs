@@ -70,11 +70,9 @@ pub(crate) fn term_tests<T: Inference>(results: &Results<T>, section: &mut Secti
     heads[0] = if tests().any(|test| test.df2 == f64::INFINITY) { "χ²".into() } else { italic("F").into() };
     let caption = format!("Type III tests of the fixed effects on {}.", results.outcomes());
     let table = results.formatted_table(caption, cells!["Term"], heads, rows);
-    section.add_table(
-        table.note(
-            "Each term is tested at the average over the levels of other factors, and where covariates are zero.",
-        ),
-    );
+    let held = "Each term is tested at the average over the levels of other factors, and where covariates are zero.";
+    let of_curves = "A spline is zero at its first knot, and an orthogonal polynomial at its mean.";
+    section.add_table(table.note(held).note(results.first().model().has_curves().then_some(of_curves)));
 }
 
 /// The fitted curves, the comparison and the marginal means.

@@ -434,3 +434,67 @@ pub(crate) const MACKINNON_WHITE: Reference = Reference {
     source: "Journal of Econometrics",
     place: ["29", "305–325"],
 };
+
+pub(crate) const KAPLAN_MEIER: Reference = Reference {
+    authors: "Kaplan EL, Meier P",
+    year: 1958,
+    title: "Nonparametric estimation from incomplete observations",
+    source: "Journal of the American Statistical Association",
+    place: ["53", "457–481"],
+};
+
+pub(crate) const COX: Reference = Reference {
+    authors: "Cox DR",
+    year: 1972,
+    title: "Regression models and life-tables",
+    source: "Journal of the Royal Statistical Society, Series B",
+    place: ["34", "187–220"],
+};
+
+pub(crate) const GRAY: Reference = Reference {
+    authors: "Gray RJ",
+    year: 1988,
+    title: "A class of K-sample tests for comparing the cumulative incidence of a competing risk",
+    source: "The Annals of Statistics",
+    place: ["16", "1141–1154"],
+};
+
+pub(crate) const FINE_GRAY: Reference = Reference {
+    authors: "Fine JP, Gray RJ",
+    year: 1999,
+    title: "A proportional hazards model for the subdistribution of a competing risk",
+    source: "Journal of the American Statistical Association",
+    place: ["94", "496–509"],
+};
+
+pub(crate) const GRAMBSCH: Reference = Reference {
+    authors: "Grambsch PM, Therneau TM",
+    year: 1994,
+    title: "Proportional hazards tests and diagnostics based on weighted residuals",
+    source: "Biometrika",
+    place: ["81", "515–526"],
+};
+
+pub(crate) const LIN_WEI: Reference = Reference {
+    authors: "Lin DY, Wei LJ",
+    year: 1989,
+    title: "The robust inference for the Cox proportional hazards model",
+    source: "Journal of the American Statistical Association",
+    place: ["84", "1074–1078"],
+};
+
+pub(crate) const UNO: Reference = Reference {
+    authors: "Uno H, Cai T, Tian L, Wei LJ",
+    year: 2007,
+    title: "Evaluating prediction rules for t-year survivors with censored regression models",
+    source: "Journal of the American Statistical Association",
+    place: ["102", "527–537"],
+};
+
+pub(crate) const SIMON: Reference = Reference {
+    authors: "Simon N, Friedman J, Hastie T, Tibshirani R",
+    year: 2011,
+    title: "Regularization paths for Cox’s proportional hazards model via coordinate descent",
+    source: "Journal of Statistical Software",
+    place: ["39", "1–13"],
+};

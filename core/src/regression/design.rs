@@ -56,7 +56,8 @@ impl RegressionDesign {
             }
             Repeats::Averaged(subject) => subjects = Some(Subjects::new(&data.table, subject, &[], &data.rows, notes)?),
             Repeats::Unexpected(remedy) if request.cluster.is_none() && data.formula.random.is_empty() => {
-                notes.extend(warn_of_repeats(&data.table, &data.formula.predictors(), remedy));
+                let look = || warn_of_repeats(&data.table, &data.formula.predictors(), remedy);
+                notes.extend(data.repeats.get_or_init(look).clone());
             }
             _ => {}
         }
@@ -69,6 +70,7 @@ impl RegressionDesign {
             kept.data.rows = subjects.first_rows(&data.rows).into();
             kept.subjects = subjects.names().into();
         }
+        request.pairwise.note_extrapolation(data, notes);
         let robust = robust(data, request, notes)?;
         Ok(Self {
             model: fixed_effects(design, notes)?,
@@ -175,7 +177,13 @@ impl KeptDesign {
         let coefficients = estimates.coefficients(self.contrasts.conf_level);
         let anova = estimates.term_tests();
         let untested: Vec<&String> = anova.iter().filter(|test| test.p_value.is_nan()).map(|test| &test.term).collect();
-        if !untested.is_empty() {
+        let blind: Vec<&String> =
+            coefficients.iter().filter(|row| row.std_error.is_nan()).map(|row| &row.term).collect();
+        if !blind.is_empty() {
+            let message =
+                format!("{} can have no sandwich error, as one cluster alone decides a part of each", listed(blind));
+            notes.push(Note::caution(Concern::NotEstimable, message));
+        } else if !untested.is_empty() {
             notes.push(Note::caution(
                 Concern::NotEstimable,
                 format!("this design has no type III test of {}", listed(untested)),
@@ -183,6 +191,7 @@ impl KeptDesign {
         }
         let scale = match (&observed.response, observed.log_base) {
             (crate::Response::Ordered { .. }, _) => MeansScale::CumulativeLogit,
+            (crate::Response::Survival(_), _) => MeansScale::LogHazard,
             (_, Some(base)) => MeansScale::LogOutcome(base),
             _ if estimates.link() == crate::Link::Identity => MeansScale::Outcome,
             _ => MeansScale::Link(estimates.link()),

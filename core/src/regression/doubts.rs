@@ -1,8 +1,10 @@
 //! Warnings of fits that cannot be taken at face value.
 
-use crate::{Concern, Note};
+use crate::{Concern, Note, RandomEffect};
 use biomark_common::{listed, message, option};
 use biomark_models::distribution::chi_squared_upper;
+use biomark_models::fixed::FixedEffects;
+use biomark_models::integrated::MOST_POINTS;
 use biomark_models::lmm::GroupEffects;
 
 /// With fewer events for each coefficient, estimates are biased (Vittinghoff and McCulloch, 2007).
@@ -12,6 +14,8 @@ const NOTABLE_DISPERSION: f64 = 1.2;
 const BEYOND_CHANCE: f64 = 0.01;
 /// With fewer subjects, tests by z reject too often.
 const FEW_SUBJECTS: usize = 50;
+/// With a larger SD of log-odds, most subjects have one outcome throughout, and their integrand is far from normal.
+const LARGE_SD: f64 = 4.0;
 /// With fewer subjects for each parameter of a covariance, its uncertainty needs Kenward and Roger's correction.
 const SUBJECTS_PER_PARAMETER: usize = 5;
 
@@ -44,8 +48,14 @@ pub(crate) fn of_events(events: usize, trials: usize, slopes: usize, notes: &mut
     }
 }
 
-pub(crate) fn of_dispersion(dispersion: f64, df: f64, cure: &str, notes: &mut Vec<Note>) {
-    if dispersion > NOTABLE_DISPERSION && chi_squared_upper(dispersion * df, df) < BEYOND_CHANCE {
+/// `dispersion` is Pearson's χ² over the residual degrees of freedom of the `fixed` effects.
+pub(crate) fn of_dispersion(dispersion: f64, fixed: &FixedEffects, cure: &str, notes: &mut Vec<Note>) {
+    let (design, rank) = (fixed.design(), fixed.rank() as f64);
+    let pearson = dispersion * (design.rows() as f64 - rank);
+    // A weight stands for so many rows.
+    let df = design.weights().map_or(0.0, |weights| weights.iter().sum::<f64>()).max(design.rows() as f64) - rank;
+    let dispersion = pearson / df;
+    if dispersion > NOTABLE_DISPERSION && chi_squared_upper(pearson, df) < BEYOND_CHANCE {
         let message = format!(
             "there is overdispersion: the outcome varies {dispersion:.1} times as much as the model allows, \
              so its p-values are too small; {cure}"
@@ -87,5 +97,16 @@ pub(crate) fn of_uncorrected_covariance(subjects: usize, parameters: usize, note
             "with {subjects} subjects for {parameters} parameters of the covariance, intervals may be too narrow; use "
         );
         notes.push(Note::caution(Concern::SmallSample, message![finding, option("ddf").text("kenward-roger")]));
+    }
+}
+
+pub(crate) fn of_integration(effects: &[RandomEffect], points: Option<usize>, notes: &mut Vec<Note>) {
+    let is_large = |effect: &&RandomEffect| effect.term.as_deref() == Some("(Intercept)") && effect.sd > LARGE_SD;
+    if let Some(effect) = effects.iter().find(is_large).filter(|_| points != Some(MOST_POINTS)) {
+        let finding =
+            format!("the SD of '{}' is so large that the likelihood may be poorly approximated; ", effect.group);
+        let cure =
+            message!["compare a random intercept alone with ", option("quadrature").text(MOST_POINTS.to_string())];
+        notes.push(Note::caution(Concern::Convergence, message![finding, cure]));
     }
 }

@@ -144,15 +144,27 @@ impl FittedModel {
         self.design.groups.iter().map(|group| (group.group.clone(), group.levels.len())).collect()
     }
 
-    /// The events and the trials of a binary or binomial outcome.
+    /// The events and the trials of a binary or binomial outcome. A weight counts as so many rows.
     pub(crate) fn events(&self) -> Option<[usize; 2]> {
+        let data = &self.design.data;
+        let weights = data.weights.as_ref().and_then(|name| data.table.get(name)?.numbers().ok());
+        let total = |counts: &[f64]| {
+            let weight = |index: usize| weights.as_ref().map_or(1.0, |weights| weights[data.rows[index]]);
+            counts.iter().enumerate().map(|(index, count)| weight(index) * count).sum::<f64>().round() as usize
+        };
         match &self.response {
-            Response::Binary(events) => Some([events.iter().filter(|event| **event).count(), events.len()]),
-            Response::Binomial { events, trials } => {
-                Some([events, trials].map(|counts| counts.iter().sum::<f64>() as usize))
-            }
+            Response::Binary(events) => Some([total(&self.response.to_numbers()), total(&vec![1.0; events.len()])]),
+            Response::Binomial { events, trials } => Some([total(events), total(trials)]),
             _ => None,
         }
+    }
+
+    pub(crate) fn has_curves(&self) -> bool {
+        self.design.data.formula.fixed.variables.iter().any(|variable| matches!(variable, Expression::Smooth(_)))
+    }
+
+    pub(crate) fn has_weights(&self) -> bool {
+        self.design.data.weights.is_some()
     }
 
     pub(crate) fn has_offset(&self) -> bool {

@@ -3,11 +3,12 @@
 use super::FittedModel;
 use super::new_rows::NewRows;
 use crate::prepare::{Required, check_defined, evaluate, with_derived};
-use crate::{Concern, Note, Result, Table};
+use crate::{Cause, Concern, CurvePoint, Error, Note, Result, Table};
 use biomark_common::counted;
 use biomark_models::formula::{Derived, Expression};
 use biomark_models::lmm::{GroupEffects, GroupModes};
 use biomark_models::ordinal::level_probabilities;
+use biomark_models::survival::cox::{Baseline, Patient};
 
 /// What a regression expects in each row of a table. It dereferences to those rows, in their order.
 #[derive(Debug, Clone, PartialEq)]
@@ -105,16 +106,34 @@ impl FittedModel {
     pub(super) fn predict(&self, table: &Table, groups: Groups) -> Result<Predictions> {
         let mut notes = Vec::new();
         let groupings = if groups == Groups::Known { self.groupings_in(table, &mut notes) } else { Vec::new() };
+        let (table, complete_rows) = self.predictable(table, &groupings, &[], &mut notes)?;
+        let mut rows: Vec<Predicted> =
+            (0..table.len()).map(|row| Predicted::undefined(table.row_number(row))).collect();
+        if !complete_rows.is_empty() {
+            let predicted = self.predict_complete(&table.take(&complete_rows), &groupings, &mut notes)?;
+            for (row, predicted) in complete_rows.into_iter().zip(predicted) {
+                rows[row] = predicted;
+            }
+        }
+        Ok(Predictions { rows, notes })
+    }
+
+    /// The table with the categories of the formula, and its rows that have the predictors and these `strata`.
+    fn predictable(
+        &self,
+        table: &Table,
+        groupings: &[Grouping],
+        strata: &[Expression],
+        notes: &mut Vec<Note>,
+    ) -> Result<(Table, Vec<usize>)> {
         let encoders = groupings.iter().flat_map(|grouping| &grouping.effects.encoders);
         let mut variables: Vec<&Expression> = self.estimates().encoder().terms().variables.iter().collect();
         variables.extend(encoders.flat_map(|encoder| &encoder.terms().variables));
-        variables.extend(&self.design.data.formula.offset);
+        variables.extend(self.design.data.formula.offset.iter().chain(strata));
         let derived: Vec<&Derived> = variables.iter().flat_map(|variable| variable.derived()).collect();
-        let table = &with_derived(table, &derived, Some(&self.design.data.table), &mut notes)?;
-        let required = Required::of_variables(table, &variables, &[])?;
+        let table = with_derived(table, &derived, Some(&self.design.data.table), notes)?;
+        let required = Required::of_variables(&table, &variables, &[])?;
         let complete_rows = required.complete_rows();
-        let mut rows: Vec<Predicted> =
-            (0..table.len()).map(|row| Predicted::undefined(table.row_number(row))).collect();
         if complete_rows.len() < table.len() {
             let left_out = table.len() - complete_rows.len();
             notes.push(Note::MissingRows {
@@ -124,13 +143,46 @@ impl FittedModel {
                 columns: required.incomplete,
             });
         }
-        if !complete_rows.is_empty() {
-            let predicted = self.predict_complete(&table.take(&complete_rows), &groupings, &mut notes)?;
-            for (row, predicted) in complete_rows.into_iter().zip(predicted) {
-                rows[row] = predicted;
-            }
+        Ok((table, complete_rows))
+    }
+
+    fn offsets(&self, table: &Table) -> Result<Vec<f64>> {
+        let Some(offset) = &self.design.data.formula.offset else { return Ok(vec![0.0; table.len()]) };
+        let offsets = evaluate(table, offset)?;
+        check_defined(table, offset, &offsets, &Vec::from_iter(0..table.len()))?;
+        Ok(offsets)
+    }
+
+    /// A Cox model's survival at each of the `times`, for each row that has every predictor, with its number.
+    pub(crate) fn survival_curves(
+        &self,
+        baseline: &Baseline,
+        table: &Table,
+        times: &[f64],
+        notes: &mut Vec<Note>,
+    ) -> Result<Vec<(usize, Vec<CurvePoint>)>> {
+        let data = &self.design.data;
+        let (table, complete_rows) = self.predictable(table, &[], &data.formula.strata, notes)?;
+        let table = &table.take(&complete_rows);
+        let new_rows = NewRows { table, fitted_table: &data.table, fitted_rows: &data.rows };
+        let (design, offsets) = (new_rows.encode(self.estimates().encoder())?, self.offsets(table)?);
+        let strata = match data.strata()? {
+            Some(strata) => new_rows.groups(&data.strata_columns(), &strata.levels)?,
+            None => vec![Some(0); table.len()],
+        };
+        let mut curves = Vec::new();
+        for (row, stratum) in strata.into_iter().enumerate() {
+            let Some(stratum) = stratum else {
+                let message = format!("row {} is of a stratum that the model has not seen", table.row_number(row));
+                return Err(Error::input(Cause::UnknownLevel, message, "correct it, or leave it out"));
+            };
+            let design: Vec<f64> = design.row(row).iter().copied().collect();
+            let patient = Patient { design: &design, offset: offsets[row], stratum };
+            let at =
+                |&time: &f64| baseline.survival(self.estimates(), &patient, time, self.design.contrasts.conf_level);
+            curves.push((table.row_number(row), times.iter().map(at).collect()));
         }
-        Ok(Predictions { rows, notes })
+        Ok(curves)
     }
 
     /// The groupings whose columns the table has. The others are reported.
@@ -158,11 +210,7 @@ impl FittedModel {
         for grouping in groupings {
             grouping.add_modes(&new_rows, &mut shifts, notes)?;
         }
-        let mut offsets = vec![0.0; table.len()];
-        if let Some(offset) = &self.design.data.formula.offset {
-            offsets = evaluate(table, offset)?;
-            check_defined(table, offset, &offsets, &Vec::from_iter(0..table.len()))?;
-        }
+        let offsets = self.offsets(table)?;
         let mut predicted = Vec::new();
         for (row, shift) in shifts.into_iter().enumerate() {
             let weights: Vec<f64> = design.row(row).iter().copied().collect();

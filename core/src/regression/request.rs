@@ -7,7 +7,7 @@ use crate::prepare::{
     Formulas, ModelInput, Observed, OutcomeKind, Pairwise, Specification, markers, outcomes, regression_jobs,
 };
 use crate::{Coefficient, Concern, Error, Note, Result, Sandwich, Table};
-use biomark_common::{message, option};
+use biomark_common::{counted, message, option};
 use biomark_models::formula::{Expression, Formula, Terms};
 use std::sync::{Arc, OnceLock};
 
@@ -78,10 +78,34 @@ impl Request<'_> {
         also: &[&str],
     ) -> Result<Vec<Job<RegressionInput<Design>>>> {
         self.sandwich()?;
+        let Some(name) = self.weights else { return self.jobs_on(table, kind, random, also) };
+        let weights = table.column(name)?.numbers()?;
+        let weighed: Vec<usize> = (0..table.len()).filter(|&row| weights[row] != 0.0).collect();
+        let mut jobs = self.jobs_on(&table.take(&weighed), kind, random, also)?;
+        if weighed.len() < table.len() {
+            let message = format!("left out {} whose weight is zero", counted(table.len() - weighed.len(), "row"));
+            jobs.iter_mut().for_each(|job| job.notes.push(Note::caution(Concern::Assumption, message.clone())));
+        }
+        Ok(jobs)
+    }
+
+    fn jobs_on<Design>(
+        self,
+        table: &Table,
+        kind: OutcomeKind,
+        random: RandomEffects,
+        also: &[&str],
+    ) -> Result<Vec<Job<RegressionInput<Design>>>> {
         let also: Vec<&str> = also.iter().copied().chain(self.weights).chain(self.cluster).collect();
         let formulas = Formulas::new(table, self.common, &also)?;
-        let formula = formulas.parse(self.formula)?;
-        let rival = formulas.rival(self.compare, self.formula)?.map(Arc::new);
+        let adapt =
+            |formula: Formula| if matches!(kind, OutcomeKind::Survival(_)) { formula.for_survival() } else { formula };
+        let formula = adapt(formulas.parse(self.formula)?);
+        let rival = formulas.rival(self.compare, self.formula)?.map(adapt).map(Arc::new);
+        if rival.as_ref().is_some_and(|rival| rival.offset != formula.offset || rival.strata != formula.strata) {
+            let hint = message!["repeat it in ", option("compare"), ", or write that as \". ~ . - term\""];
+            return Err(Error::invalid_option("the two formulas differ in their offset or strata", hint));
+        }
         let has_random = !formula.random.is_empty();
         match random {
             RandomEffects::Refused(cure)
@@ -104,11 +128,18 @@ impl Request<'_> {
         let markers = markers(table, self.each, &formula, &used)?;
         let all_used = [used, of_rival, markers.iter().flat_map(Expression::columns).collect()].concat();
         let outcomes = outcomes(table, &formula, kind, &all_used)?;
+        let repeats = Arc::default();
         let jobs_of = |fixed: Terms, rival: &Option<Arc<Formula>>, is_main: bool| {
             let formula = Arc::new(Formula { fixed, ..formula.clone() });
             regression_jobs(
                 table,
-                &Specification { formula, rival: rival.clone(), weights: self.weights.map(String::from), is_main },
+                &Specification {
+                    formula,
+                    rival: rival.clone(),
+                    weights: self.weights.map(String::from),
+                    is_main,
+                    repeats: Arc::clone(&repeats),
+                },
                 &also,
                 &outcomes,
             )

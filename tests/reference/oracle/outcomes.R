@@ -173,6 +173,20 @@ for (contrast in c("(high + low) / 2 - control", "-1,0.5,0.5")) {
 }
 add_refusal("outcomes", c("lm", TRIAL, "score ~ arm", "--pairwise", "arm", "--contrast", "high * low"), "weighted sum")
 
+add_refusal("outcomes", c("lm", TRIAL, "score ~ arm", "--pairwise", "arm", "--contrast", "high + low - control"), "add up to zero")
+add_refusal("outcomes", c("glm", TRIAL, "count ~ arm + offset(log(weeks))", "--family", "poisson", "--compare", "~ 1"), "offset")
+add_refusal("outcomes", c("glm", TRIAL, "hits / trials ~ arm", "--family", "binomial"), "cbind")
+add_refusal("outcomes", c("logistic", TRIAL, "I(event * (arm != 'control')) ~ arm"), "'arm' = control has no events")
+add_refusal("outcomes", c("glmm", TRIAL, "I(age > 55) ~ arm + (1 | id)", "--family", "binomial"), c("never changes", "'id'"))
+fit <- clm(factor(grade) ~ arm + m1, data = first, gradTol = 1e-10)
+case(c("ordinal", TRIAL, "grade ~ arm + m1", AT_2, "--reference", "grade=3"), "R ordinal", of_ordinal(fit, 1e-5), warns = "no effect")
+case(c("lm", TRIAL, "score ~ arm + age", "--weights", "event", "--pairwise", "arm", "--at", "age=400"), "R lm", list(), warns = c("weight is zero", "extrapolated"),
+  coefficients = of_summary(lm(score ~ arm + age, trial, weights = event)))
+# The sites' own coefficients have no sandwich error, and the slope within sites has.
+s <- coef_test(lm(score ~ visit + site, trial), "CR2", cluster = trial$site)
+case(c("lm", TRIAL, "score ~ visit + site", "--cluster", "site"), "R clubSandwich", list(), warns = "one cluster alone",
+  coefficients = rows("term", data.frame(term = c("visit", "site[s2]"), estimate = s$beta[2:3], std_error = c(s$SE[2], NA), p_value = c(s$p_Satt[2], NA)), complete = FALSE))
+
 # Curves. Their bases are R's, so the coefficients agree too.
 for (curve in c("ns(age, 4)", "ns(age, knots = c(50, 60))", "poly(age, 3)", "poly(age, 2, raw = TRUE)")) {
   formula <- paste("event ~ arm *", curve); fit <- glm(as.formula(formula), binomial, trial, control = TIGHT)

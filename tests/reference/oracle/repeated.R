@@ -37,6 +37,14 @@ repeated <- function(formula, ...) c("mmrm", path("simulated_trial"), formula, .
 add_refusal("repeated", repeated("score ~ arm", "--subject", "site", "--time", "visit"), c("'site'", "more than one row"))
 add_refusal("repeated", repeated("score ~ arm", "--subject", "id", "--time", "visit", "--where", "(visit != 1 | id > 45) & (visit != 5 | id <= 45)"),
   c("both 1 and 5", "ar1"))
-add_refusal("repeated", repeated("I(score * (visit > 1)) ~ arm * visit", "--subject", "id", "--time", "visit"), c("unstructured", "compound-symmetry"))
+add_refusal("repeated", repeated("I(score * (visit > 1)) ~ arm * visit", "--subject", "id", "--time", "visit", "--covariance", "ar1"), "same outcome at 'visit' 1")
+add_refusal("repeated", repeated("score ~ visit", "--subject", "id", "--time", "visit", "--where", "id <= 5"), c("unstructured", "compound-symmetry"))
+add_refusal("repeated", repeated("score ~ arm + visit", "--subject", "id", "--time", "visit", "--at", "age=3"), "--pairwise")
+
+# A reference level does not move its visit in time.
+fit <- fit_of("ar1", method = "Kenward-Roger", vcov = "Kenward-Roger-Linear")
+k <- summary(contrast(emmeans(fit, "arm", at = list(visit = "[5]")), "revpairwise"))
+add_case("repeated", c(MODEL, "--covariance", "ar1", "--reference", "visit=3", "--at", "visit=5"), "R mmrm", contrasts = rows(c("level", "reference"),
+  data.frame(level = c("high", "low", "low"), reference = c("control", "control", "high"), estimate = k$estimate, std_error = k$SE), REL, REL))
 
 write_cases()
