@@ -4,6 +4,7 @@ mod classes;
 mod columns;
 mod derived;
 mod features;
+mod follow_up;
 mod formula;
 mod mean_curves;
 mod model;
@@ -15,6 +16,7 @@ mod samples;
 mod settings;
 mod subjects;
 mod variables;
+mod visits;
 mod wording;
 
 pub(crate) use classes::Classes;
@@ -23,6 +25,7 @@ pub(crate) use columns::{
 };
 pub(crate) use derived::{merged, with_categories_of, with_derived};
 pub(crate) use features::{Coding, Feature, feature_columns, is_bookkeeping};
+pub(crate) use follow_up::{Followed, SurvivalLabel, Timing, check_times, time_heading};
 pub(crate) use formula::{Formulas, parse, with_left_side};
 pub(crate) use mean_curves::names_time;
 pub(crate) use mean_curves::{MeanCurves, Trace, Visits};
@@ -39,4 +42,5 @@ pub(crate) use subjects::Subjects;
 pub(crate) use variables::{
     categorical_outcomes, check_defined, design, evaluate, is_factor, markers, named, responses,
 };
+pub(crate) use visits::Chronology;
 pub(crate) use wording::{TermLabels, Wording, readable};

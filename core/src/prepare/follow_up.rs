@@ -1,0 +1,327 @@
+//! Reads `Surv(time, event)`, and refuses follow-up that cannot be true.
+
+use super::response::numbers;
+use super::{Remedy, named, names_subjects, parse, pick, with_categories_of};
+use crate::{Cause, Column, ColumnKind, Concern, Error, Note, Result, Table};
+use biomark_common::{listed, message, option};
+use biomark_datasets::Filter;
+use biomark_models::formula::{Expression, Operator, Surv};
+use biomark_models::survival::{FollowUp, Status};
+use std::collections::HashMap;
+
+/// What an analysis says about follow-up, besides its formula.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Timing<'a> {
+    /// The condition that marks a competing event.
+    pub competing: Option<&'a str>,
+    /// The column of subjects. Without it, one that is named like an identifier is taken.
+    pub subject: Option<&'a str>,
+    /// What to advise if a subject counts more than once; none if the analysis allows for that.
+    pub if_repeated: Option<Remedy>,
+}
+
+/// The rows of a table whose follow-up is known.
+pub(crate) struct Followed {
+    pub follow_up: FollowUp,
+    /// The place of each row of the table among those; NaN for the others.
+    pub places: Vec<f64>,
+}
+
+/// The subject of each row that has a follow-up.
+struct Owners<'a> {
+    column: Column<'a>,
+    codes: Vec<Option<usize>>,
+}
+
+fn is_date(table: &Table, time: &Expression) -> bool {
+    time.as_column().and_then(|name| table.get(name)).is_some_and(|column| column.kind() == ColumnKind::Date)
+}
+
+/// What an axis calls the time of an outcome.
+pub(crate) fn time_heading(table: &Table, outcome: &Expression) -> String {
+    match outcome {
+        Expression::Surv(surv)
+            if surv.stop.columns().iter().any(|name| is_date(table, &Expression::Column((*name).into()))) =>
+        {
+            let is_in_days = matches!(surv.stop, Expression::Column(_) | Expression::Binary(_, Operator::Subtract, _));
+            if is_in_days { "Time (days)".into() } else { "Time".into() }
+        }
+        Expression::Surv(surv) => named(table, &surv.stop).heading,
+        _ => String::new(),
+    }
+}
+
+/// Refuses stated times that no follow-up has.
+pub(crate) fn check_times(times: &[f64], name: &'static str) -> Result<()> {
+    match times.iter().find(|time| !(time.is_finite() && **time >= 0.0)) {
+        Some(time) => Err(Error::invalid_option(
+            message![option(name), format!(" has the time {time}")],
+            "give times from 0, in the unit of the follow-up",
+        )),
+        None => Ok(()),
+    }
+}
+
+impl Timing<'_> {
+    /// A subject's rows may overlap only in different `strata`.
+    pub fn read(
+        self,
+        table: &Table,
+        outcome: &Expression,
+        strata: &[Expression],
+        notes: &mut Vec<Note>,
+    ) -> Result<Followed> {
+        let Expression::Surv(surv) = outcome else {
+            return Err(Error::invalid_option(
+                format!("'{outcome}' is not a time to an event"),
+                "write it as Surv(days, status == 2)",
+            ));
+        };
+        let statuses = self.statuses(table, &surv.event)?;
+        let (start, stop) =
+            (surv.start.as_ref().map(|start| numbers(table, start)).transpose()?, numbers(table, &surv.stop)?);
+        let is_known = |row: usize| {
+            statuses[row].is_some() && !stop[row].is_nan() && start.as_ref().is_none_or(|start| !start[row].is_nan())
+        };
+        let rows: Vec<usize> = (0..table.len()).filter(|&row| is_known(row)).collect();
+        let mut places = vec![f64::NAN; table.len()];
+        rows.iter().enumerate().for_each(|(place, &row)| places[row] = place as f64);
+
+        let known = table.take(&rows);
+        let owners = self.owners(&known)?;
+        let (mut start, mut stop) = (start.map(|start| pick(&start, &rows)), pick(&stop, &rows));
+        if is_date(table, &surv.stop) {
+            start = from_first_date(table, surv, start, &mut stop, owners.as_ref(), notes)?;
+        }
+        check_not_negative(&known, surv, start.as_deref(), &stop)?;
+        let follow_up = FollowUp::new(start, stop, rows.iter().filter_map(|&row| statuses[row]).collect());
+        if let Some(start) = follow_up.start() {
+            if self.competing.is_some() {
+                return Err(Error::invalid_option(
+                    message![option("competing"), " does not go with start and stop times"],
+                    "give each subject one row, from time zero",
+                ));
+            }
+            check_intervals(&known, start, follow_up.stop(), owners.as_ref(), strata)?;
+        }
+        if let (Some(owners), Some(remedy)) = (owners, self.if_repeated) {
+            notes.extend(warn_of_repeats(&owners, &follow_up, remedy));
+        }
+        Ok(Followed { follow_up, places })
+    }
+
+    fn statuses(self, table: &Table, event: &Expression) -> Result<Vec<Option<Status>>> {
+        let events = events(table, event)?;
+        let status = |event: &Option<bool>| event.map(|event| if event { Status::Event } else { Status::Censored });
+        let mut statuses: Vec<Option<Status>> = events.iter().map(status).collect();
+        let Some(condition) = self.competing else { return Ok(statuses) };
+        let filter: Filter = condition.parse().map_err(|error| Error::from(error).into_usage())?;
+        for (row, competes) in filter.evaluate(table)?.into_iter().enumerate() {
+            statuses[row] = match (statuses[row], competes) {
+                (Some(Status::Event), Some(true)) => {
+                    let message = format!("row {} has both the event and the competing one", table.row_number(row));
+                    return Err(Error::input(Cause::InvalidValue, message, "let each stand for whichever came first"));
+                }
+                (Some(Status::Censored), Some(true)) => Some(Status::Competing),
+                (Some(Status::Censored), None) => None,
+                (status, _) => status,
+            };
+        }
+        Ok(statuses)
+    }
+
+    fn owners<'t>(self, table: &'t Table) -> Result<Option<Owners<'t>>> {
+        if let Some(name) = self.subject {
+            let column = table.column(name)?;
+            return Ok(Some(Owners { column, codes: column.categories()?.codes }));
+        }
+        let mut guesses = table.columns().filter(|column| names_subjects(column.name()));
+        Ok(guesses.find_map(|column| {
+            let categories = column.categories().ok().filter(|categories| categories.levels.len() > 1)?;
+            Some(Owners { column, codes: categories.codes })
+        }))
+    }
+}
+
+/// Whether each row has the event. No coding but 0 and 1, or FALSE and TRUE, is understood.
+fn events(table: &Table, event: &Expression) -> Result<Vec<Option<bool>>> {
+    let values = match event.as_column() {
+        Some(name) => {
+            let categories = table.column(name)?.categories()?;
+            (0..table.len()).map(|row| categories.get(row).map(str::to_ascii_uppercase)).collect::<Vec<_>>()
+        }
+        None => numbers(table, event)?.iter().map(|value| (!value.is_nan()).then(|| value.to_string())).collect(),
+    };
+    let truth = |value: &str| match value {
+        "1" | "TRUE" => Some(true),
+        "0" | "FALSE" => Some(false),
+        _ => None,
+    };
+    let Some(row) = values.iter().position(|value| value.as_deref().is_some_and(|value| truth(value).is_none())) else {
+        return Ok(values.iter().map(|value| truth(value.as_deref()?)).collect());
+    };
+    let (codes, example) = match event.as_column().and_then(|name| table.get(name)) {
+        Some(column) => {
+            (format!("has the values {}", listed(column.categories()?.levels)), column.text(row).unwrap_or_default())
+        }
+        None => ("has other values".into(), values[row].clone().unwrap_or_default()),
+    };
+    let message =
+        format!("the event '{event}' must be 0 or 1, and {codes}, such as {example} in row {}", table.row_number(row));
+    let level = if example.parse::<f64>().is_ok() { example } else { format!("'{example}'") };
+    Err(Error::input(
+        Cause::Ambiguous,
+        message,
+        format!("say which value is the event, as in Surv(time, {event} == {level})"),
+    ))
+}
+
+/// Turns dates into days since each subject's first start. It gives the starts, unless all are then zero.
+fn from_first_date(
+    table: &Table,
+    surv: &Surv,
+    start: Option<Vec<f64>>,
+    stop: &mut [f64],
+    owners: Option<&Owners>,
+    notes: &mut Vec<Note>,
+) -> Result<Option<Vec<f64>>> {
+    let (Some(mut start), Some(first)) = (start, surv.start.as_ref().filter(|start| is_date(table, start))) else {
+        let message = format!("'{}' holds dates, and the follow-up has no date to start from", surv.stop);
+        return Err(Error::input(
+            Cause::InvalidValue,
+            message,
+            format!("write Surv(start_date, {}, {})", surv.stop, surv.event),
+        ));
+    };
+    let owner = |row: usize| owners.and_then(|owners| owners.codes[row]);
+    let mut origins: HashMap<usize, f64> = HashMap::new();
+    for (subject, &date) in (0..start.len()).filter_map(|row| Some((owner(row)?, &start[row]))) {
+        origins.entry(subject).and_modify(|origin| *origin = origin.min(date)).or_insert(date);
+    }
+    for row in 0..start.len() {
+        let origin = owner(row).map_or(start[row], |subject| origins[&subject]);
+        start[row] -= origin;
+        stop[row] -= origin;
+    }
+    let message = format!(
+        "counted time in days from each subject’s first '{first}'; as.numeric() of both dates keeps calendar time"
+    );
+    notes.push(Note::caution(Concern::Assumption, message));
+    Ok(start.iter().any(|days| *days > 0.0).then_some(start))
+}
+
+fn check_not_negative(table: &Table, surv: &Surv, start: Option<&[f64]>, stop: &[f64]) -> Result<()> {
+    for (time, values) in surv.start.as_ref().zip(start).into_iter().chain([(&surv.stop, stop)]) {
+        let Some(row) = values.iter().position(|value| *value < 0.0) else { continue };
+        let flaw =
+            if is_date(table, time) { "before its start".into() } else { format!("{}, a negative time,", values[row]) };
+        let message = format!("'{time}' is {flaw} in row {}", table.row_number(row));
+        return Err(Error::input(
+            Cause::InvalidValue,
+            message,
+            message!["correct it, or leave the row out with ", option("where")],
+        ));
+    }
+    Ok(())
+}
+
+fn check_intervals(
+    table: &Table,
+    start: &[f64],
+    stop: &[f64],
+    owners: Option<&Owners>,
+    strata: &[Expression],
+) -> Result<()> {
+    if let Some(row) = (0..stop.len()).find(|&row| stop[row] <= start[row]) {
+        let message = format!(
+            "row {} stops at {}, which is not after its start at {}",
+            table.row_number(row),
+            stop[row],
+            start[row]
+        );
+        return Err(Error::input(
+            Cause::InvalidValue,
+            message,
+            "correct it; an event on the day of the start needs a stop such as half a day later",
+        ));
+    }
+    let Some(Owners { column, codes }) = owners else { return Ok(()) };
+    let mut keys = vec![codes.clone()];
+    for name in strata.iter().flat_map(Expression::columns) {
+        keys.push(table.column(name)?.categories()?.codes);
+    }
+    let key = |row: usize| keys.iter().map(move |codes| codes[row]);
+    let mut rows: Vec<usize> = (0..stop.len()).filter(|&row| codes[row].is_some()).collect();
+    rows.sort_by(|&a, &b| key(a).cmp(key(b)).then(start[a].total_cmp(&start[b])));
+    let Some(pair) = rows.windows(2).find(|pair| key(pair[0]).eq(key(pair[1])) && start[pair[1]] < stop[pair[0]])
+    else {
+        return Ok(());
+    };
+    let [first, second] = [pair[0], pair[1]].map(|row| table.row_number(row));
+    let message = format!(
+        "rows {first} and {second} of '{}' {} overlap in time",
+        column.name(),
+        column.text(pair[0]).unwrap_or_default()
+    );
+    let hint = message![
+        "let each start where the one before stops; if they are of different subjects or organs, name those with ",
+        option("subject")
+    ];
+    Err(Error::input(Cause::InvalidValue, message, hint))
+}
+
+/// Rows that follow one another count once, until a subject has a second event.
+fn warn_of_repeats(Owners { column, codes }: &Owners, follow_up: &FollowUp, remedy: Remedy) -> Option<Note> {
+    let counts = |row: &usize| follow_up.start().is_none() || follow_up.status()[*row] == Status::Event;
+    let mut subjects: Vec<usize> = (0..codes.len()).filter(counts).filter_map(|row| codes[row]).collect();
+    let counted = subjects.len();
+    subjects.sort_unstable();
+    subjects.dedup();
+    let name = column.name();
+    let (what, cure) = match (follow_up.start(), remedy) {
+        (Some(_), Remedy::OneRow | Remedy::OneRowOrCluster) => {
+            ("events", message!["use cox with ", option("cluster").text(name)])
+        }
+        _ => ("rows", remedy.hint(name)),
+    };
+    let finding = format!(
+        "'{name}' repeats, with {} subjects in {counted} {what}, which were treated as independent; ",
+        subjects.len()
+    );
+    (subjects.len() < counted).then(|| Note::caution(Concern::RepeatedSubjects, message![finding, cure]))
+}
+
+/// A `label` that is a time to an event, as a marker or a classifier is judged against.
+pub(crate) struct SurvivalLabel {
+    pub followed: Followed,
+    /// The columns that it reads.
+    pub columns: Vec<String>,
+    /// `time to Status = Died`
+    pub name: String,
+}
+
+impl SurvivalLabel {
+    pub fn is_written(label: &str) -> bool {
+        label.trim_start().strip_prefix("Surv").is_some_and(|rest| rest.trim_start().starts_with('('))
+    }
+
+    pub fn new(table: &Table, label: &str, timing: Timing, notes: &mut Vec<Note>) -> Result<Self> {
+        let formula = parse(&format!("{label} ~ 1"))?;
+        let table = with_categories_of(table, std::slice::from_ref(&formula), notes)?;
+        let [outcome] = &formula.outcomes[..] else {
+            return Err(Error::invalid_option(format!("the label \"{label}\" has several outcomes"), "give one"));
+        };
+        let followed = timing.read(&table, outcome, &[], notes)?;
+        if followed.follow_up.start().is_some() {
+            let message = "a marker is judged from the time at which it was measured, so its label takes no start";
+            return Err(Error::invalid_option(message, "write Surv(stop - start, event), or use cox"));
+        }
+        let columns = outcome.sources().into_iter().map(String::from).collect();
+        Ok(Self { followed, columns, name: named(&table, outcome).label })
+    }
+
+    /// The follow-up of some rows of the table, all of which have one.
+    pub fn on(&self, rows: &[usize]) -> FollowUp {
+        self.followed.follow_up.take(&rows.iter().map(|&row| self.followed.places[row] as usize).collect::<Vec<_>>())
+    }
+}
