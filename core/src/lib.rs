@@ -20,7 +20,7 @@ pub mod shaping;
 
 /// What a [`Section`] is made of.
 pub mod section {
-    pub use biomark_report::plot::{Axis, Colour, Figure, Mark, Panel, Point};
+    pub use biomark_report::plot::{Axis, Colour, CountRow, Figure, Mark, Panel, Point};
     pub use biomark_report::text::{Face, Interval, Span};
     pub use biomark_report::{Block, FormattedTable, Input, ModelColumn, ModelTerm, Reference, Row, Text};
 }
@@ -68,6 +68,7 @@ pub use biomark_models::mmrm::CovarianceStructure;
 pub use biomark_models::rank::{RankStatistics, WilcoxonStatistics, Zeros};
 pub use biomark_models::sandwich::Sandwich;
 pub use biomark_models::summary::{Shape, Summary};
+pub use biomark_models::survival::{CurvePoint, FollowUp, MedianTime, Status, Ties};
 pub use biomark_models::ttest::TStatistics;
 pub use biomark_models::{Adjust, Alternative, Coefficient, FTest, Likelihood, LikelihoodRatio, Link, Response};
 pub use biomark_report::{DataTable, Format, Outcome, Report, ScopedNote, Section, Style, Value};

@@ -7,6 +7,7 @@ mod bayes_ttest;
 mod classify;
 mod cluster_test;
 mod correlate;
+mod cox;
 mod crosstab;
 mod describe;
 mod friedman;
@@ -25,6 +26,7 @@ mod power;
 mod predict;
 mod rank_fit;
 mod roc;
+mod survival;
 mod ttest;
 mod wilcoxon;
 #[cfg(test)]
@@ -39,6 +41,7 @@ pub use classify::{
 };
 pub use cluster_test::{Cluster, ClusterTest, ClusterTestFit};
 pub use correlate::{Correlate, CorrelateFit, Correlation, CorrelationDifference, EasedLevel};
+pub use cox::{Cox, CoxFit, PredictedSurvival};
 pub use crosstab::{Counts, Crosstab, CrosstabFit, Matched};
 pub use describe::{Describe, Description, GroupTest, LevelCount, NumericSummary};
 pub use friedman::Friedman;
@@ -57,6 +60,7 @@ pub use power::{Power, PowerDesign, PowerFit};
 pub use predict::{ExternalPerformance, Predict, PredictFit};
 pub use rank_fit::RankFit;
 pub use roc::{CutOff, Marker, MarkerComparison, Roc, RocFit};
+pub use survival::{RestrictedMean, Survival, SurvivalFit, SurvivalGroup, SurvivalTest};
 pub use ttest::{Ttest, TtestFit};
 pub use wilcoxon::{Wilcoxon, WilcoxonFit};
 
@@ -101,6 +105,10 @@ analyses! {
     Ordinal -> OrdinalFit: r#"ordinal pbc.csv "stage ~ log(bili) + albumin" --where "day == 0""#,
     /// Fit a mixed model for repeated measures, as in a trial with dropout
     Mmrm -> MmrmFit: r#"mmrm sleep.csv "extra ~ group" --subject ID --time group"#,
+    /// Draw survival curves and compare them, with competing risks too
+    Survival -> SurvivalFit: r#"survival pbc.csv "Surv(follow_up_days, status == 'Died') ~ arm" --where "day == 0""#,
+    /// Fit a Cox model of the time to an event
+    Cox -> CoxFit: r#"cox pbc.csv "Surv(follow_up_days, status == 'Died') ~ age + log(bili)" --where "day == 0""#,
     /// Measure reliability with intraclass correlations
     Icc -> IccFit: "icc sleep.csv extra --subject ID --rater group",
     /// Compare two methods or raters: Bland–Altman limits and concordance, or kappa

@@ -19,7 +19,10 @@ pub(super) fn explanatory_columns(options: &dyn Options, formulas: &[Formula], t
         match (table.select(&patterns(table, std::slice::from_ref(&text))), text.parse::<Filter>()) {
             (Ok(columns), _) => names.extend(columns),
             (_, Ok(condition)) => names.extend(condition.columns().into_iter().map(String::from)),
-            _ => {}
+            _ => {
+                let outcomes = parse(&format!("{text} ~ 1")).map(|formula| formula.outcomes).unwrap_or_default();
+                names.extend(outcomes.iter().flat_map(Expression::sources).map(String::from));
+            }
         }
     }
     for formula in formulas {

@@ -1,7 +1,7 @@
 //! The Rust types that options can have.
 
 use super::ValueType;
-use crate::{CovarianceStructure, Family, Link, Sandwich};
+use crate::{CovarianceStructure, Family, Link, Sandwich, Ties};
 use biomark_models::anova::Correction;
 use biomark_models::contingency::CountTest;
 use biomark_models::correlation::CorrelationMethod;
@@ -78,6 +78,7 @@ choices! {
     Correction: ["gg", "hf", "none"],
     CorrelationMethod: ["pearson", "spearman", "kendall"],
     CountTest: ["auto", "chi-squared", "fisher"],
+    Ties: ["efron", "breslow"],
     Ddf: ["satterthwaite", "kenward-roger", "residual"],
     PairwiseAdjust: ["tukey", "dunnett", "bonferroni", "holm", "bh", "by", "none"],
     CovarianceStructure: ["unstructured", "toeplitz", "ar1", "compound-symmetry", "heterogeneous-toeplitz", "heterogeneous-ar1", "heterogeneous-compound-symmetry"],
