@@ -54,7 +54,9 @@ impl Setting {
     fn is_in_range(self) -> bool {
         match self {
             Self::Logistic => true,
-            Self::Lasso { lambda, mix } => is_positive(lambda) && is_positive(mix) && mix <= 1.0,
+            Self::Lasso { lambda, mix } | Self::Cox { lambda, mix } => {
+                is_positive(lambda) && is_positive(mix) && mix <= 1.0
+            }
             Self::Ridge { lambda } => is_positive(lambda),
             Self::LinearSvm { cost } => is_positive(cost),
             Self::RbfSvm { cost, gamma } => is_positive(cost) && is_positive(gamma),
@@ -79,8 +81,10 @@ impl Fit<Array2<f64>, Array1<bool>, LinfaError> for Setting {
             let message = "the data need both classes, a label for each row, and no missing values";
             return Err(Error::of(Cause::InvalidValue, message).into());
         }
-        Ok(self
-            .train(&Labelled { x: matrix(&dataset.records), labels, weights, covariates: 0 }, &Progress::default())?)
+        Ok(self.train(
+            &Labelled { x: matrix(&dataset.records), labels, weights, covariates: 0, follow_up: None },
+            &Progress::default(),
+        )?)
     }
 }
 

@@ -1,4 +1,4 @@
-//! Two-class models: logistic regression, plain or penalised, and support vector machines.
+//! Models that predict: logistic regression, plain or penalised, support vector machines, and the Cox lasso.
 
 pub mod lasso;
 mod linfa_traits;
@@ -9,11 +9,13 @@ mod svm;
 mod tests;
 
 pub use linfa_traits::LinfaError;
-pub use setting::Setting;
+pub use setting::{COX_TOLERANCE, Setting, TRIAL_TOLERANCE};
 pub use svm::{KernelModel, MAX_SVM_ROWS, SupportVector};
 
-use crate::Error;
 use crate::numeric::add_scaled;
+use crate::survival::FollowUp;
+use crate::survival::cox::lasso::CoxLasso;
+use crate::{Error, Result};
 use biomark_common::{Cause, message, option};
 use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
@@ -22,7 +24,7 @@ use serde::{Deserialize, Serialize};
 /// keeps the coefficients finite in a fold whose columns are collinear or separate the classes.
 const NEARLY_NO_PENALTY: f64 = 1e-8;
 
-/// Complete, scaled training data with both classes present.
+/// Complete, scaled training data, with both classes or some events.
 #[derive(Debug, Clone)]
 pub struct Labelled {
     /// One row for each observation.
@@ -33,6 +35,8 @@ pub struct Labelled {
     pub weights: Vec<f64>,
     /// So many of the first columns are covariates, which bear no penalty.
     pub covariates: usize,
+    /// What a Cox model is fitted to, in place of the labels and weights.
+    pub follow_up: Option<FollowUp>,
 }
 
 impl Labelled {
@@ -43,6 +47,17 @@ impl Labelled {
     /// +1 for each positive row, and -1 for each negative one.
     fn signs(&self) -> Vec<f64> {
         self.labels.iter().map(|&label| if label { 1.0 } else { -1.0 }).collect()
+    }
+
+    /// A Cox lasso at the top of its path.
+    ///
+    /// # Errors
+    /// If there is no follow-up, or the model of the covariates does not converge.
+    pub fn cox_lasso(&self, mix: f64, tolerance: f64) -> Result<CoxLasso> {
+        let Some(follow_up) = &self.follow_up else {
+            return Err(Error::of(Cause::UnsuitableDesign, "a Cox model needs times to an event"));
+        };
+        CoxLasso::new(follow_up, self.x.clone(), self.covariates, mix, tolerance)
     }
 
     /// The weighted share of the positive class.
@@ -69,7 +84,7 @@ pub struct LinearModel {
 
 impl LinearModel {
     /// From the slope of every feature.
-    fn from_dense(intercept: f64, slopes: &[f64]) -> Self {
+    pub(crate) fn from_dense(intercept: f64, slopes: &[f64]) -> Self {
         let coefficients = slopes.iter().copied().enumerate().filter(|(_, slope)| *slope != 0.0).collect();
         Self { intercept, coefficients }
     }

@@ -9,7 +9,9 @@ use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
 
 /// Trial fits only rank the candidates, which needs fewer digits than the final fit.
-const TRIAL_TOLERANCE: f64 = 1e-4;
+pub const TRIAL_TOLERANCE: f64 = 1e-4;
+/// How far the gradient of a final Cox lasso may be from its optimality condition.
+pub const COX_TOLERANCE: f64 = 1e-9;
 
 /// A kind of classifier with its hyperparameters. It implements linfa's `Fit`.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -26,6 +28,8 @@ pub enum Setting {
     LinearSvm { cost: f64 },
     /// C-SVC with the kernel `exp(−γ ‖x − y‖²)`.
     RbfSvm { cost: f64, gamma: f64 },
+    /// The lasso's penalty on a Cox model, whose scores are log hazard ratios.
+    Cox { lambda: f64, mix: f64 },
 }
 
 impl Setting {
@@ -36,7 +40,10 @@ impl Setting {
 
     /// λ, for a lasso or ridge.
     pub fn lambda(self) -> Option<f64> {
-        if let Self::Lasso { lambda, .. } | Self::Ridge { lambda } = self { Some(lambda) } else { None }
+        match self {
+            Self::Lasso { lambda, .. } | Self::Ridge { lambda } | Self::Cox { lambda, .. } => Some(lambda),
+            _ => None,
+        }
     }
 
     /// C, for an SVM.
@@ -67,6 +74,9 @@ impl Setting {
             }
             Self::Ridge { lambda } => ridge::fit(data, lambda, progress).map(Classifier::Linear),
             Self::LinearSvm { cost } | Self::RbfSvm { cost, .. } => svm::fit(data, self.kernel(), cost, progress),
+            Self::Cox { lambda, mix } => {
+                Ok(Classifier::Linear(data.cox_lasso(mix, COX_TOLERANCE)?.descend_to(lambda)?))
+            }
         }
     }
 
@@ -88,6 +98,10 @@ impl Setting {
             }
             Some(Self::Logistic) => vec![ridge::by_newton(data, NEARLY_NO_PENALTY, progress)?],
             Some(Self::Ridge { .. }) => ridge::path(data, &lambdas, TRIAL_TOLERANCE, progress)?,
+            Some(&Self::Cox { mix, .. }) => {
+                let mut lasso = data.cox_lasso(mix, TRIAL_TOLERANCE)?;
+                lambdas.iter().map(|&lambda| lasso.descend_to(lambda)).collect::<Result<_>>()?
+            }
             _ => {
                 let settings: Vec<_> =
                     settings.iter().filter_map(|setting| Some((setting.kernel(), setting.cost()?))).collect();

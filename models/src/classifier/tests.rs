@@ -11,7 +11,7 @@ pub(super) fn simulate(seed: u64, n: usize, p: usize, weight: f64) -> Labelled {
     let labels: Vec<bool> = (0..n).map(|row| row % 3 == 1).collect();
     let x = DMatrix::from_fn(n, p, |row, _| 0.5 * f64::from(labels[row]) + normal(&mut random));
     let weights = labels.iter().map(|&label| if label { weight } else { 1.0 }).collect();
-    Labelled { x, labels, weights, covariates: 0 }
+    Labelled { x, labels, weights, covariates: 0, follow_up: None }
 }
 
 fn largest_difference(a: &[f64], b: &[f64]) -> f64 {
@@ -105,7 +105,7 @@ proptest! {
         let data = simulate(seed, n, p, 2.0);
         let rows: Vec<usize> = (0..n).chain((0..n).filter(|&row| data.labels[row])).collect();
         let labels = rows.iter().map(|&row| data.labels[row]).collect();
-        let repeated = Labelled { x: data.x.select_rows(&rows), labels, weights: vec![1.0; rows.len()], covariates: 0 };
+        let repeated = Labelled { x: data.x.select_rows(&rows), labels, weights: vec![1.0; rows.len()], covariates: 0, follow_up: None };
         let ours = train(Setting::Ridge { lambda }, &data).unwrap().scores(&data.x);
         let theirs = ridge::by_linfa(&repeated, lambda).unwrap().scores(&data.x);
         prop_assert!(largest_difference(&ours, &theirs) < 1e-4);

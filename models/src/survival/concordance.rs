@@ -4,8 +4,8 @@ use super::risk_sets::RiskSets;
 use super::{FollowUp, Ties};
 use crate::Estimate;
 use crate::design::Factor;
-use crate::distribution::normal;
 use crate::summary::{largest_magnitude, order};
+use std::collections::HashSet;
 
 /// Scores that differ by less than this share of the largest are tied.
 const ROUNDING: f64 = 1e-11;
@@ -16,9 +16,12 @@ pub struct Ranking {
     /// The share; NaN if no pair can be ordered.
     pub estimate: f64,
     /// How much each independent unit moves it. The sum of their squares is its variance.
-    pub(super) influence: Vec<f64>,
-    /// The number of coin tosses whose share of heads varies as much as it would for scores of pure noise.
-    pub(super) tosses: f64,
+    pub influence: Vec<f64>,
+    /// The number of cases, with as many controls, whose AUC on noise would vary as much as this does.
+    pub class_size: f64,
+    /// The share of the events that are the first of their subject.
+    pub independent_share: f64,
+    pub(super) event_rows: Vec<usize>,
 }
 
 /// The weights of some rows, by the rank of their score (Fenwick, 1994).
@@ -130,7 +133,13 @@ impl Ranking {
         let all_pairs = total(&pairs);
         let estimate = total(&concordant) / all_pairs;
         let influence = |row: usize| weight(row) * (concordant[row] - estimate * pairs[row]) / all_pairs;
-        Self { estimate, influence: (0..ranks.len()).map(influence).collect(), tosses: 3.0 * sets.events.len() as f64 }
+        Self {
+            estimate,
+            influence: (0..ranks.len()).map(influence).collect(),
+            class_size: 2.0 * sets.events.len() as f64,
+            independent_share: 1.0,
+            event_rows: sets.events.iter().map(|event| event.row).collect(),
+        }
     }
 
     /// The same with subjects as the independent units. `subjects` numbers that of each row.
@@ -140,11 +149,8 @@ impl Ranking {
         for (&subject, of_row) in subjects.iter().zip(&self.influence) {
             influence[subject] += of_row;
         }
-        Self {
-            estimate: self.estimate,
-            tosses: self.tosses * influence.len() as f64 / subjects.len() as f64,
-            influence,
-        }
+        let with_event: HashSet<usize> = self.event_rows.iter().map(|&row| subjects[row]).collect();
+        Self { influence, independent_share: with_event.len() as f64 / self.event_rows.len() as f64, ..self }
     }
 
     /// Its standard error, by the infinitesimal jackknife.
@@ -156,27 +162,5 @@ impl Ranking {
     pub fn minus(&self, other: &Self) -> Estimate {
         let variance: f64 = self.influence.iter().zip(&other.influence).map(|(a, b)| (a - b).powi(2)).sum();
         Estimate { estimate: self.estimate - other.estimate, std_error: variance.sqrt(), df: f64::INFINITY }
-    }
-
-    /// The number of tosses that it is worth. A small sample may show too little variance, so no more are
-    /// granted than noise would have.
-    fn effective_size(&self) -> f64 {
-        (self.estimate * (1.0 - self.estimate) / self.std_error().powi(2)).min(self.tosses)
-    }
-
-    /// Wilson's interval for that number. `inflation` multiplies the variance of the lower and of the upper limit.
-    pub fn score_interval(&self, conf_level: f64, inflation: [f64; 2]) -> [f64; 2] {
-        let z = normal::quantile(f64::midpoint(1.0, conf_level));
-        let limit = |side: f64, inflation: f64| {
-            let spread = z * z * inflation / self.effective_size();
-            let margin = (spread * (self.estimate * (1.0 - self.estimate) + spread / 4.0)).sqrt();
-            ((self.estimate + spread / 2.0 + side * margin) / (1.0 + spread)).clamp(0.0, 1.0)
-        };
-        [limit(-1.0, inflation[0]), limit(1.0, inflation[1])]
-    }
-
-    /// The p-value for one half that agrees with that interval, without inflation.
-    pub fn score_p_value(&self) -> f64 {
-        2.0 * normal::upper((2.0 * self.estimate - 1.0).abs() * self.effective_size().sqrt())
     }
 }

@@ -118,6 +118,19 @@ impl FollowUp {
         }
     }
 
+    /// The same, with whatever happened after this time counted as censoring.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn until(&self, time: f64) -> Self {
+        let mut cut_short = self.clone();
+        for (status, &stop) in cut_short.status.iter_mut().zip(&self.stop) {
+            if stop > Self::just_after(time) {
+                *status = Status::Censored;
+            }
+        }
+        cut_short
+    }
+
     /// The same with censoring as the event, whose curve describes the length of follow-up.
     #[doc(hidden)]
     #[must_use]

@@ -92,7 +92,9 @@ impl<'a> Landmark<'a> {
         Ranking {
             estimate: auc.clamp(0.0, 1.0),
             influence,
-            tosses: 3.0 / ((self.cases() as f64).recip() + controls.recip()),
+            class_size: 2.0 / ((self.cases() as f64).recip() + controls.recip()),
+            independent_share: 1.0,
+            event_rows: (0..ranks.len()).filter(|&row| self.case_weights[row] > 0.0).collect(),
         }
     }
 

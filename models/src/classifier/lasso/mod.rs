@@ -83,7 +83,7 @@ mod tests {
         let mut x = DMatrix::from_fn(n, p, |row, _| shared * common[row] + normal(&mut random));
         x.set_column(p - 1, &x.column(0).into_owned());
         let weights = labels.iter().map(|&label| if label { 2.0 } else { 1.0 }).collect();
-        Labelled { x, labels, weights, covariates: 0 }
+        Labelled { x, labels, weights, covariates: 0, follow_up: None }
     }
 
     /// The problem is convex, so these conditions hold at its minimum and nowhere else.

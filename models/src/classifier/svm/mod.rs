@@ -164,7 +164,13 @@ mod tests {
 
     fn on_a_line(x: &[f64], labels: &[bool]) -> Labelled {
         let weights = vec![1.0; x.len()];
-        Labelled { x: DMatrix::from_column_slice(x.len(), 1, x), labels: labels.into(), weights, covariates: 0 }
+        Labelled {
+            x: DMatrix::from_column_slice(x.len(), 1, x),
+            labels: labels.into(),
+            weights,
+            covariates: 0,
+            follow_up: None,
+        }
     }
 
     fn fit(data: &Labelled, kernel: Kernel, cost: f64) -> Result<Classifier> {

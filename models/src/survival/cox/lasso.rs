@@ -4,12 +4,11 @@
 //! `λ (mix ‖β‖₁ + (1 − mix) ‖β‖² / 2)`. Each step solves a quadratic model of that on the columns in play.
 
 use super::likelihood::{PartialLikelihood, column};
-use super::predictor;
+use super::{Events, predictor};
 use crate::Result;
 use crate::classifier::{LinearModel, not_converged_at_lambda};
 use crate::numeric::{add_scaled, dot};
-use crate::survival::risk_sets::RiskSets;
-use crate::survival::{FollowUp, Ties};
+use crate::survival::FollowUp;
 use nalgebra::{DMatrix, DVector};
 
 const MOST_STEPS: usize = 300;
@@ -24,32 +23,6 @@ const INNER_PRECISION: f64 = 0.02;
 /// This much ridge keeps a covariate finite if one of its levels has no events.
 const COVARIATE_RIDGE: f64 = 1e-7;
 const ROUNDING: f64 = 1e-13;
-
-/// The partial likelihood of some rows, for any scores.
-#[derive(Debug, Clone)]
-pub struct Events(RiskSets);
-
-impl Events {
-    /// With Breslow's ties.
-    pub fn new(follow_up: &FollowUp) -> Self {
-        Self(RiskSets::new(follow_up, None, None, Ties::Breslow))
-    }
-
-    /// The log partial likelihood.
-    pub fn log_likelihood(&self, scores: &[f64]) -> f64 {
-        PartialLikelihood::new(&self.0, None, scores).value
-    }
-
-    /// Breslow's cumulative hazard of a score of zero, by each of these times.
-    pub fn cumulative_hazards(&self, scores: &[f64], times: &[f64]) -> Vec<f64> {
-        let at = PartialLikelihood::new(&self.0, None, scores);
-        let by = |time: &f64| {
-            let passed = self.0.events.partition_point(|event| self.0.times[event.time] <= FollowUp::just_after(*time));
-            at.hazards[..passed].iter().sum::<f64>() * (-at.shift).exp()
-        };
-        times.iter().map(by).collect()
-    }
-}
 
 /// A lasso that is followed down its path.
 #[derive(Debug, Clone)]
@@ -109,32 +82,27 @@ impl CoxLasso {
         self.lambda
     }
 
-    /// The model there, whose scores are log hazard ratios.
-    pub fn model(&self) -> LinearModel {
-        let used = self.coefficients.iter().copied().enumerate().filter(|(_, coefficient)| *coefficient != 0.0);
-        LinearModel { intercept: 0.0, coefficients: used.collect() }
-    }
-
-    /// The scores of the rows that it is fitted to.
+    /// The scores of its rows there.
     pub fn scores(&self) -> &[f64] {
         &self.linear
     }
 
-    /// Their likelihood.
-    pub fn events(&self) -> &Events {
-        &self.events
+    /// Their log partial likelihood.
+    pub fn log_likelihood(&self) -> f64 {
+        self.events.log_likelihood(&self.linear)
     }
 
-    /// Goes down to this positive λ, unless it is there already.
+    /// Goes down to this positive λ, unless it is there already. The model's scores are log hazard ratios.
     ///
     /// # Errors
     /// If it does not converge.
-    pub fn descend_to(&mut self, lambda: f64) -> Result<()> {
-        while self.lambda > lambda {
+    pub fn descend_to(&mut self, lambda: f64) -> Result<LinearModel> {
+        // At the top of the path, rounding error must not let a feature in.
+        while self.lambda > lambda * (1.0 + ROUNDING) {
             self.lambda = lambda.max(STRIDE * self.lambda);
             self.solve()?;
         }
-        Ok(())
+        Ok(LinearModel::from_dense(0.0, &self.coefficients))
     }
 
     fn penalty(&self, column: usize) -> Penalty {

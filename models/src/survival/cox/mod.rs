@@ -1,6 +1,7 @@
 //! Cox's (1972) proportional hazards model. With competing events, it is Fine and Gray's (1999).
 
 mod baseline;
+mod events;
 pub mod lasso;
 mod likelihood;
 mod proportionality;
@@ -8,6 +9,7 @@ mod robust;
 mod space;
 
 pub use baseline::{Baseline, Patient};
+pub use events::Events;
 pub use proportionality::Drift;
 
 use super::risk_sets::RiskSets;
