@@ -7,6 +7,7 @@
 use crate::accuracy::Measure;
 use crate::roc::{Concordance, SubjectPairs};
 use biomark_models::distribution::normal;
+use biomark_models::survival::Ranking;
 
 /// Halving the unit interval so often leaves less than rounding error.
 const HALVINGS: usize = 60;
@@ -55,6 +56,19 @@ impl AucEstimate {
             subjects: [0, 1].map(|class| effective_subjects(&by_subject, class)),
             rows: concordance.class_sizes.map(|size| size as f64),
             pairing: if variance < unpaired_variance { variance / unpaired_variance } else { 1.0 },
+            inflation: [1.0; 2],
+            is_held_out: false,
+        }
+    }
+
+    /// The same for Harrell's concordance, or for the AUC at a time.
+    pub fn of_ranking(ranking: Ranking) -> Self {
+        Self {
+            auc: ranking.estimate,
+            influences: ranking.influence,
+            subjects: [ranking.independent_share * ranking.class_size; 2],
+            rows: [ranking.class_size; 2],
+            pairing: 1.0,
             inflation: [1.0; 2],
             is_held_out: false,
         }

@@ -2,7 +2,7 @@
 
 use biomark_models::Result;
 use biomark_models::classifier::lasso::LassoPath;
-use biomark_models::classifier::{Labelled, Setting};
+use biomark_models::classifier::{COX_TOLERANCE, Labelled, Setting};
 use biomark_models::summary::sorted;
 
 /// The lasso's λ, as shares of the one that keeps no feature. It ends where glmnet's does for wide data.
@@ -45,6 +45,8 @@ pub enum Family {
     LinearSvm { costs: Vec<f64> },
     /// By default, costs from 0.1 to 100, and γ from 0.01 to 10 over the number of features.
     RbfSvm { costs: Vec<f64>, gammas: Vec<f64> },
+    /// A Cox lasso, with the lasso's default path. Each model also keeps its baseline hazard at the `times`.
+    Cox { lambdas: Vec<f64>, mix: f64, times: Vec<f64> },
 }
 
 impl Family {
@@ -54,21 +56,37 @@ impl Family {
             Self::Logistic => false,
             Self::Lasso { lambdas: values, .. }
             | Self::Ridge { lambdas: values }
+            | Self::Cox { lambdas: values, .. }
             | Self::LinearSvm { costs: values } => values.len() != 1,
             Self::RbfSvm { costs, gammas } => costs.len() != 1 || gammas.len() != 1,
         }
+    }
+
+    /// The model of the same target that has the covariates alone.
+    pub(crate) fn without_features(&self) -> Self {
+        match self {
+            // With nothing to penalise, any λ will do.
+            Self::Cox { times, .. } => Self::Cox { lambdas: vec![1.0], mix: 1.0, times: times.clone() },
+            _ => Self::Logistic,
+        }
+    }
+
+    /// The times at which a model gives risks.
+    pub(crate) fn times(&self) -> &[f64] {
+        if let Self::Cox { times, .. } = self { times } else { &[] }
     }
 
     pub(crate) fn candidates(&self, data: &Labelled) -> Result<Candidates<'_>> {
         let axes = match self {
             Self::Logistic => Vec::new(),
             Self::Lasso { lambdas, mix } if lambdas.is_empty() => {
-                let top = LassoPath { mix: *mix, ..LassoPath::default() }.largest_lambda(data)?.max(LEAST_TOP_LAMBDA);
-                let lambdas: Vec<f64> = LASSO_SHARES.values().into_iter().map(|share| top * share).collect();
-                vec![falling(&lambdas)]
+                vec![lasso_path(LassoPath { mix: *mix, ..LassoPath::default() }.largest_lambda(data)?)]
+            }
+            Self::Cox { lambdas, mix, .. } if lambdas.is_empty() => {
+                vec![lasso_path(data.cox_lasso(*mix, COX_TOLERANCE)?.lambda())]
             }
             Self::Ridge { lambdas } if lambdas.is_empty() => vec![falling(&RIDGE_LAMBDAS.values())],
-            Self::Lasso { lambdas, .. } | Self::Ridge { lambdas } => vec![falling(lambdas)],
+            Self::Lasso { lambdas, .. } | Self::Ridge { lambdas } | Self::Cox { lambdas, .. } => vec![falling(lambdas)],
             Self::LinearSvm { costs } => vec![rising_or(costs, &LINEAR_COSTS)],
             Self::RbfSvm { costs, gammas } => {
                 let default_gammas = SCALED_GAMMAS.map(|gamma| gamma / data.x.ncols() as f64);
@@ -77,6 +95,11 @@ impl Family {
         };
         Ok(Candidates { family: self, axes })
     }
+}
+
+/// The default values of λ, from the one that keeps no feature.
+fn lasso_path(top: f64) -> Vec<f64> {
+    LASSO_SHARES.values().into_iter().map(|share| top.max(LEAST_TOP_LAMBDA) * share).collect()
 }
 
 fn falling(values: &[f64]) -> Vec<f64> {
@@ -123,6 +146,7 @@ impl Candidates<'_> {
         match *self.family {
             Family::Logistic => Setting::Logistic,
             Family::Lasso { mix, .. } => Setting::Lasso { lambda: values[0], mix },
+            Family::Cox { mix, .. } => Setting::Cox { lambda: values[0], mix },
             Family::Ridge { .. } => Setting::Ridge { lambda: values[0] },
             Family::LinearSvm { .. } => Setting::LinearSvm { cost: values[0] },
             Family::RbfSvm { .. } => Setting::RbfSvm { gamma: values[0], cost: values[1] },

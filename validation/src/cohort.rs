@@ -1,7 +1,11 @@
 //! The data, and the folds through which alone a learner can reach them.
 
+use crate::AucEstimate;
+use crate::roc::Concordance;
 use biomark_common::Cause;
+use biomark_models::design::Factor;
 use biomark_models::random::Stream;
+use biomark_models::survival::{FollowUp, Ranking, Status};
 use biomark_models::{Error, Matrix, Result};
 use rand::seq::SliceRandom;
 use std::sync::Arc;
@@ -14,7 +18,9 @@ const FEWEST_SUBJECTS: usize = 3;
 pub struct Cohort {
     /// NaN where a value is missing.
     features: Arc<Matrix<f64>>,
+    /// With a follow-up, they tell which rows had the event.
     labels: Vec<bool>,
+    follow_up: Option<Arc<FollowUp>>,
     subjects: Vec<usize>,
     /// The rows by subject and then by value. Learners see them so, whatever the order of the table.
     order: Arc<[usize]>,
@@ -27,13 +33,7 @@ impl Cohort {
     /// # Errors
     /// If a class has fewer than three subjects.
     pub fn new(features: Matrix<f64>, labels: Vec<bool>, subjects: Vec<usize>, classes: [&str; 2]) -> Result<Self> {
-        let mut order: Vec<usize> = (0..labels.len()).collect();
-        order.sort_by(|&a, &b| {
-            let by_features = features.column_iter().map(|column| column[a].total_cmp(&column[b]));
-            let mut comparisons = std::iter::once(subjects[a].cmp(&subjects[b])).chain(by_features);
-            comparisons.find(|comparison| comparison.is_ne()).unwrap_or(labels[a].cmp(&labels[b]))
-        });
-        let cohort = Self { features: Arc::new(features), labels, subjects, order: order.into() };
+        let cohort = Self::in_order(features, labels, subjects);
         for (class, name) in [false, true].into_iter().zip(classes) {
             let count = cohort.everyone().subjects_in(class);
             if count < FEWEST_SUBJECTS {
@@ -46,6 +46,63 @@ impl Cohort {
         Ok(cohort)
     }
 
+    /// The same with a time to an event as the target.
+    ///
+    /// # Errors
+    /// If fewer than three subjects have the event.
+    pub fn followed(features: Matrix<f64>, follow_up: FollowUp, subjects: Vec<usize>) -> Result<Self> {
+        let labels = follow_up.status().iter().map(|status| *status == Status::Event).collect();
+        let cohort = Self { follow_up: Some(Arc::new(follow_up)), ..Self::in_order(features, labels, subjects) };
+        let count = cohort.everyone().subjects_in(true);
+        if count < FEWEST_SUBJECTS {
+            let message = format!("{count} subject(s) had the event, and validation needs at least {FEWEST_SUBJECTS}");
+            return Err(Error::of(Cause::TooLittleData, message).hint("check the event and the filter"));
+        }
+        Ok(cohort)
+    }
+
+    fn in_order(features: Matrix<f64>, labels: Vec<bool>, subjects: Vec<usize>) -> Self {
+        let mut order: Vec<usize> = (0..labels.len()).collect();
+        order.sort_by(|&a, &b| {
+            let by_features = features.column_iter().map(|column| column[a].total_cmp(&column[b]));
+            let mut comparisons = std::iter::once(subjects[a].cmp(&subjects[b])).chain(by_features);
+            comparisons.find(|comparison| comparison.is_ne()).unwrap_or(labels[a].cmp(&labels[b]))
+        });
+        Self { features: Arc::new(features), labels, follow_up: None, subjects, order: order.into() }
+    }
+
+    /// The times to the event, if those are the target.
+    pub fn follow_up(&self) -> Option<&FollowUp> {
+        self.follow_up.as_deref()
+    }
+
+    /// How well scores rank the rows: their AUC, or Harrell's concordance. With the site of each subject, only
+    /// rows of the same site are compared.
+    pub fn discrimination(&self, scores: &[f64], sites: Option<&[usize]>) -> AucEstimate {
+        let Some(follow_up) = self.follow_up() else {
+            return AucEstimate::of(&match sites {
+                Some(sites) => Concordance::stratified(scores, &self.labels, &self.subjects, sites),
+                None => Concordance::pooled(scores, &self.labels, &self.subjects),
+            });
+        };
+        let strata = sites.map(|sites| Factor {
+            codes: self.subjects.iter().map(|&subject| sites[subject]).collect(),
+            levels: vec![String::new(); sites.iter().max().map_or(0, |last| last + 1)],
+        });
+        AucEstimate::of_ranking(Ranking::concordance(follow_up, strata.as_ref(), scores).by_subject(&self.subjects))
+    }
+
+    /// The same among some rows. `scores` has those of all.
+    pub fn discrimination_among(&self, rows: &[usize], scores: &[f64]) -> AucEstimate {
+        let part = Self {
+            labels: rows.iter().map(|&row| self.labels[row]).collect(),
+            follow_up: self.follow_up().map(|follow_up| Arc::new(follow_up.take(rows))),
+            subjects: rows.iter().map(|&row| self.subjects[row]).collect(),
+            ..self.clone()
+        };
+        part.discrimination(&rows.iter().map(|&row| scores[row]).collect::<Vec<_>>(), None)
+    }
+
     /// True for each row of the positive class.
     pub fn labels(&self) -> &[bool] {
         &self.labels
@@ -56,10 +113,10 @@ impl Cohort {
         &self.subjects
     }
 
-    /// The number of subjects with a row in the class that has fewer of them.
+    /// The number of subjects with a row in the class that has fewer of them, or with an event.
     pub fn subjects_in_rarer_class(&self) -> usize {
         let everyone = self.everyone();
-        everyone.subjects_in(false).min(everyone.subjects_in(true))
+        everyone.needed_classes().iter().map(|&class| everyone.subjects_in(class)).min().unwrap_or(0)
     }
 
     pub(crate) fn relabelled(&self, labels: Vec<bool>) -> Self {
@@ -163,6 +220,27 @@ impl<'a> Training<'a> {
     pub fn labels(&self) -> Vec<bool> {
         let Rows { cohort, positions } = &self.0;
         positions.iter().map(|&row| cohort.labels[row]).collect()
+    }
+
+    /// The times to the event, if those are the target.
+    pub fn follow_up(&self) -> Option<FollowUp> {
+        let Rows { cohort, positions } = &self.0;
+        Some(cohort.follow_up()?.take(positions))
+    }
+
+    /// Those of some of these rows, by their positions in the cohort. There are none for any other row.
+    pub fn follow_up_of(&self, positions: &[usize]) -> FollowUp {
+        let mut is_training = vec![false; self.0.cohort.labels.len()];
+        for &row in &self.0.positions {
+            is_training[row] = true;
+        }
+        assert!(positions.iter().all(|&row| is_training[row]), "a learner asked for a held-out row");
+        self.0.cohort.follow_up().map(|follow_up| follow_up.take(positions)).unwrap_or_default()
+    }
+
+    /// The classes that a model cannot do without. One of times to an event needs no censored rows.
+    pub fn needed_classes(&self) -> &'static [bool] {
+        if self.0.cohort.follow_up.is_some() { &[true] } else { &[false, true] }
     }
 
     /// Each row's subject.

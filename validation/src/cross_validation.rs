@@ -4,14 +4,12 @@ use crate::cohort::{Split, Training};
 use crate::fold_scores::{DRAWS, Pool, ScoredFold};
 use crate::learner::OuterModel;
 use crate::popularity::{Popularity, popularity, stability};
-use crate::refitting::{PROBED_ROWS, inflation, instability};
+use crate::refitting::{PROBED_ROWS, inflation, instability, widened};
 use crate::resampling::Fold;
-use crate::roc::Concordance;
-use crate::{AucEstimate, ClassWeight, Cohort, Family, Learner, Locked, Resampling, streams};
+use crate::{AucEstimate, ClassWeight, Cohort, Hazard, Learner, Locked, Resampling, streams};
 use biomark_common::{Progress, Task};
 use biomark_models::Result;
 use biomark_models::classifier::Setting;
-use biomark_models::distribution::normal;
 use biomark_models::random::Stream;
 use rayon::prelude::*;
 use std::ops::Range;
@@ -35,7 +33,7 @@ pub struct CrossValidation {
 /// What validation gives. A row's score is its median over the repeats.
 #[derive(Debug, Clone, PartialEq)]
 pub struct HeldOutScores {
-    /// Each row's log-odds, or the SVM's decision value.
+    /// Each row's log-odds, decision value or log hazard ratio.
     pub scores: Vec<f64>,
     /// The same, less the shift that its training fold gave it. For a tuned ridge or linear SVM,
     /// it is also divided by the length of the coefficients.
@@ -45,10 +43,12 @@ pub struct HeldOutScores {
     pub aligned: Vec<f64>,
     /// The aligned score above which a row is called positive by default: that of the prevalence, or 0 in an SVM.
     pub threshold: f64,
-    /// The concordance of the corrected scores.
-    pub concordance: Concordance,
+    /// The baseline that turns a Cox model's aligned scores into risks.
+    pub hazards: Vec<Hazard>,
+    /// The AUC or the concordance of the corrected scores, as if they were fixed.
+    pub concordance: AucEstimate,
     /// The same among the rows of each site, where sites are left out and one has both classes.
-    pub within_sites: Option<Concordance>,
+    pub within_sites: Option<AucEstimate>,
     /// The share of the scores' variance that a new training sample would change; above 1 for erratic models.
     pub instability: f64,
     /// The AUC of the scores as they are.
@@ -65,19 +65,19 @@ pub struct HeldOutScores {
 
 impl HeldOutScores {
     /// The concordance by which sets are ranked and tested. Within sites, no batch effect can raise it.
-    pub fn leading(&self) -> &Concordance {
+    pub fn leading(&self) -> &AucEstimate {
         self.within_sites.as_ref().unwrap_or(&self.concordance)
     }
 
-    /// The AUC of a concordance of these scores, with a variance that allows for the fitting.
-    pub fn estimate(&self, concordance: &Concordance) -> AucEstimate {
-        AucEstimate::of(concordance).inflated(inflation(self.instability))
+    /// An AUC of these scores, with a variance that allows for the fitting.
+    pub fn estimate(&self, as_if_fixed: &AucEstimate) -> AucEstimate {
+        as_if_fixed.clone().inflated(inflation(self.instability))
     }
 
     /// The level at which an interval for fixed scores, such as that of a sensitivity, holds `conf_level` for these.
     pub fn widened_level(&self, conf_level: f64) -> f64 {
         let [inflation, _] = inflation(self.instability);
-        1.0 - 2.0 * normal::upper(inflation.sqrt() * normal::quantile(f64::midpoint(1.0, conf_level)))
+        widened(conf_level, inflation)
     }
 }
 
@@ -107,13 +107,13 @@ impl CrossValidation {
         Run { validation: self, cohort, features, importance, progress, task: Some(&task) }.validate(&folds)
     }
 
-    /// Validates a logistic regression on the covariates alone, in the same folds.
+    /// Validates a logistic or Cox regression on the covariates alone, in the same folds.
     ///
     /// # Errors
     /// As [`Self::run`].
     pub fn run_covariates(&self, cohort: &Cohort, progress: &Progress) -> Result<HeldOutScores> {
         let mut alone = self.clone();
-        alone.learner.family = Family::Logistic;
+        alone.learner.family = self.learner.family.without_features();
         alone.learner.clinical.confounders.clear();
         alone.run(cohort, &[], false, progress)
     }
@@ -159,12 +159,13 @@ impl Run<'_> {
             if self.importance { Some(pool.importances(self.features.len(), sites, self.progress)?) } else { None };
         let is_logistic = models[0].setting.is_logistic();
         let threshold = if is_logistic { self.prior_log_odds() } else { 0.0 };
-        let margins =
-            if is_logistic { pool.medians(&ScoredFold::margins) } else { pool.common_decision_values(&corrected) };
+        let is_svm = models[0].setting.cost().is_some();
+        let margins = if is_svm { pool.common_decision_values(&corrected) } else { pool.medians(&ScoredFold::margins) };
         Ok(HeldOutScores {
             scores: pool.medians(&ScoredFold::raw),
             aligned: margins.iter().map(|margin| threshold + margin).collect(),
             threshold,
+            hazards: pool.common_hazards(),
             concordance: pool.concordance(&ScoredFold::corrected),
             within_sites,
             corrected,
@@ -187,9 +188,9 @@ impl Run<'_> {
         (positives as f64 / (labels.len() - positives) as f64).ln()
     }
 
-    fn within_sites(&self, scores: &[f64]) -> Option<Concordance> {
+    fn within_sites(&self, scores: &[f64]) -> Option<AucEstimate> {
         let sites = self.validation.resampling.sites()?;
-        let concordance = Concordance::stratified(scores, self.cohort.labels(), self.cohort.subjects(), sites);
+        let concordance = self.cohort.discrimination(scores, Some(sites));
         (!concordance.auc().is_nan()).then_some(concordance)
     }
 

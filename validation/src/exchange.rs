@@ -94,7 +94,8 @@ impl<'a> Exchange<'a> {
         let mut subjects = vec![Subject::default(); cohort.everyone().distinct_subjects().len()];
         for (row, (&subject, &label)) in cohort.subjects().iter().zip(cohort.labels()).enumerate() {
             subjects[subject].rows.push(row);
-            subjects[subject].by_class[usize::from(label)].push(row);
+            // Times to an event make no classes, so a subject's rows are one block.
+            subjects[subject].by_class[usize::from(label && cohort.follow_up().is_none())].push(row);
         }
         let mut sites: BTreeMap<usize, Vec<Subject>> = BTreeMap::new();
         for (number, subject) in subjects.into_iter().enumerate() {
@@ -117,7 +118,7 @@ impl<'a> Exchange<'a> {
     pub fn moved(&self) -> Moved {
         if self.parts.is_some() {
             Moved::Residuals
-        } else if self.subjects_in_both() > 0 || self.class_decides_rows() {
+        } else if self.cohort.follow_up().is_some() || self.subjects_in_both() > 0 || self.class_decides_rows() {
             Moved::Features
         } else {
             Moved::Labels
@@ -163,7 +164,8 @@ impl<'a> Exchange<'a> {
             for (so_far, subject) in (1_u32..).zip(subjects) {
                 let count = alike.entry(subject.by_class.each_ref().map(Vec::is_empty)).or_default();
                 *count += 1.0;
-                arrangements *= f64::from(so_far) / *count;
+                // Each subject's follow-up is of a kind of its own.
+                arrangements *= f64::from(so_far) / if self.cohort.follow_up().is_some() { 1.0 } else { *count };
             }
         }
         arrangements.round()

@@ -1,8 +1,8 @@
 //! The held-out scores of the outer folds, and how they are pooled.
 
-use crate::Cohort;
 use crate::learner::OuterModel;
 use crate::roc::{Concordance, ScoredRow};
+use crate::{AucEstimate, Cohort, Hazard};
 use biomark_common::Progress;
 use biomark_models::Result;
 use biomark_models::summary::{mean, median};
@@ -81,12 +81,13 @@ impl Pool<'_> {
         by_row.iter().map(|values| median(values)).collect()
     }
 
-    pub fn concordance(&self, values: RowValues) -> Concordance {
+    /// How well the values rank the rows.
+    pub fn concordance(&self, values: RowValues) -> AucEstimate {
+        if !self.paired {
+            return self.cohort.discrimination(&self.medians(values), None);
+        }
         let labels = self.cohort.labels();
         let subjects = self.cohort.subjects();
-        if !self.paired {
-            return Concordance::pooled(&self.medians(values), labels, subjects);
-        }
         let scored_rows = |fold: &&ScoredFold| {
             let scored = |(position, &row): (usize, &usize)| ScoredRow {
                 score: median(&values(fold, position)),
@@ -95,7 +96,17 @@ impl Pool<'_> {
             };
             fold.rows.iter().enumerate().map(scored).collect()
         };
-        Concordance::within_pairs(self.folds.iter().map(scored_rows), labels)
+        AucEstimate::of(&Concordance::within_pairs(self.folds.iter().map(scored_rows), labels))
+    }
+
+    /// The median baseline of the Cox models. A fold's own is lower just where it holds out an early event.
+    pub fn common_hazards(&self) -> Vec<Hazard> {
+        let models: Vec<&OuterModel> = self.folds.iter().flat_map(|fold| &fold.models).collect();
+        let mut common = models[0].hazards.clone();
+        for (index, hazard) in common.iter_mut().enumerate() {
+            hazard.cumulative = median(&models.iter().map(|model| model.hazards[index].cumulative).collect::<Vec<_>>());
+        }
+        common
     }
 
     /// Turns the corrected scores of an SVM back into decision values, by the scale and the shift of the
@@ -127,7 +138,9 @@ impl Pool<'_> {
     /// The AUC of scores that came from the first model of each fold.
     fn first_models_auc(&self, sites: Option<&[usize]>, scores: &dyn Fn(&ScoredFold) -> &[f64]) -> f64 {
         let values = |fold: &ScoredFold, position: usize| vec![corrected(scores(fold)[position], &fold.models[0])];
-        let Some(sites) = sites else { return self.concordance(&values).auc() };
-        Concordance::stratified(&self.medians(&values), self.cohort.labels(), self.cohort.subjects(), sites).auc()
+        if sites.is_none() {
+            return self.concordance(&values).auc();
+        }
+        self.cohort.discrimination(&self.medians(&values), sites).auc()
     }
 }

@@ -4,11 +4,12 @@ use crate::cohort::{HeldOut, Rows, Training};
 use crate::locked::{Locked, LockedFeature};
 use crate::preprocess::{Preprocessing, Scaling, median_of};
 use crate::tuning::Tuner;
-use crate::{Family, Search, TuningCriterion};
+use crate::{Family, Hazard, Search, TuningCriterion};
 use biomark_common::Progress;
 use biomark_models::Result;
 use biomark_models::classifier::{Classifier, Labelled, Setting};
 use biomark_models::random::{Stream, index_below};
+use biomark_models::survival::cox::Events;
 use serde::{Deserialize, Serialize};
 
 /// Coefficients shorter than this are rounding error, and give the model no direction.
@@ -88,6 +89,8 @@ pub(crate) struct OuterModel {
     pub coefficients: Option<Vec<(usize, f64)>>,
     /// Whether coefficients without a penalty ran off towards infinity.
     pub separated: bool,
+    /// A Cox model's baseline at the stated times.
+    pub hazards: Vec<Hazard>,
 }
 
 #[derive(Clone)]
@@ -140,7 +143,8 @@ impl Learner {
         let labels = training.labels();
         let class_weights = self.class_weight.of(&labels);
         let weights = labels.iter().map(|&label| class_weights[usize::from(label)]).collect();
-        (preprocessing, Labelled { x, labels, weights, covariates: self.clinical.covariates.len() })
+        let covariates = self.clinical.covariates.len();
+        (preprocessing, Labelled { x, labels, weights, covariates, follow_up: training.follow_up() })
     }
 
     /// Tunes once for each stream, and fits the chosen models on the whole fold.
@@ -187,6 +191,7 @@ impl Learner {
             preprocessing: scalings.into_iter().map(lock).collect(),
             adjustment,
             classifier,
+            hazards: summary.hazards,
         })
     }
 
@@ -210,6 +215,7 @@ impl Learner {
             unit: length.unwrap_or(1.0),
             coefficients: coefficients.map(|all| without_covariates(&all, data.covariates)),
             separated: setting == Setting::Logistic && is_separated(&classifier, data),
+            hazards: baseline_hazards(&classifier, data, self.family.times()),
         };
         Ok(Fitted { classifier, summary })
     }
@@ -226,7 +232,10 @@ impl Learner {
     ) -> Option<f64> {
         // Covariates give a logistic model a scale that tuning does not change.
         let has_a_fixed_scale = setting.is_logistic() && !self.clinical.covariates.is_empty();
-        if !self.family.is_tuned() || matches!(setting, Setting::Lasso { .. }) || has_a_fixed_scale {
+        if !self.family.is_tuned()
+            || matches!(setting, Setting::Lasso { .. } | Setting::Cox { .. })
+            || has_a_fixed_scale
+        {
             return None;
         }
         let length = match classifier {
@@ -241,6 +250,12 @@ impl Learner {
 fn without_covariates(coefficients: &[(usize, f64)], covariates: usize) -> Vec<(usize, f64)> {
     let of_features = coefficients.iter().filter(|(column, _)| *column >= covariates);
     of_features.map(|&(column, slope)| (column - covariates, slope)).collect()
+}
+
+fn baseline_hazards(classifier: &Classifier, data: &Labelled, times: &[f64]) -> Vec<Hazard> {
+    let Some(follow_up) = &data.follow_up else { return Vec::new() };
+    let cumulative = Events::new(follow_up).cumulative_hazards(&classifier.scores(&data.x), times);
+    times.iter().zip(cumulative).map(|(&time, cumulative)| Hazard { time, cumulative }).collect()
 }
 
 /// Whether the model calls every training row rightly, so that its likelihood has no maximum.

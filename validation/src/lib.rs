@@ -16,6 +16,7 @@ mod candidates;
 mod cohort;
 mod coincidence;
 mod confounders;
+mod cox_tuning;
 mod cross_validation;
 mod decision_curve;
 mod exchange;
@@ -38,6 +39,7 @@ mod streams;
 mod subject_bootstrap;
 #[cfg(test)]
 mod tests;
+mod timed;
 mod tuning;
 
 pub use auc_interval::AucEstimate;
@@ -60,4 +62,5 @@ pub use popularity::Popularity;
 pub use resampling::Resampling;
 pub use sketch::{Recognition, Sketch};
 pub use subject_bootstrap::SubjectBootstrap;
+pub use timed::{Hazard, RiskGroup, RiskScores, TimedPerformance};
 pub use tuning::{Search, TuningCriterion};

@@ -1,5 +1,6 @@
 //! A final model with its preprocessing, for new data.
 
+use crate::Hazard;
 use crate::confounders::Adjustment;
 use crate::preprocess::scaled;
 use biomark_models::Matrix;
@@ -27,6 +28,9 @@ pub struct Locked {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) adjustment: Option<Adjustment>,
     pub(crate) classifier: Classifier,
+    /// A Cox model's baseline at the times for which it gives risks.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub hazards: Vec<Hazard>,
 }
 
 /// A linear model in the units of the table: its score is the intercept plus each slope times its value.
@@ -54,11 +58,12 @@ impl Locked {
             }
         };
         classifier_fits
+            && self.hazards.iter().all(|hazard| hazard.time >= 0.0 && hazard.cumulative >= 0.0)
             && self.preprocessing.len() == features
             && self.preprocessing.iter().all(|feature| feature.sd >= 0.0)
     }
 
-    /// Whether a score is above the training prevalence, or above 0 in an SVM.
+    /// Whether a score is above the training prevalence, or above 0 in an SVM or a Cox model.
     pub fn calls_positive(&self, score: f64) -> bool {
         let threshold = if self.setting.is_logistic() { self.baseline } else { 0.0 };
         score > threshold

@@ -4,8 +4,10 @@
 //! few. The interval then takes Student's quantile in place of the normal one.
 
 use crate::AucEstimate;
+use crate::accuracy::Measure;
 use crate::roc::Concordance;
 use biomark_models::distribution::{normal, student};
+use biomark_models::survival::Ranking;
 
 /// A marker's AUC, with what its score interval is made from.
 #[derive(Debug, Clone, PartialEq)]
@@ -20,6 +22,18 @@ impl MarkerAuc {
     pub fn new(scores: &[f64], labels: &[bool], subjects: &[usize]) -> Self {
         let estimate = AucEstimate::of(&Concordance::pooled(scores, labels, subjects));
         Self { estimate, df: degrees_of_freedom(labels, subjects) }
+    }
+
+    /// The same for Harrell's concordance, or for the AUC at a time.
+    pub fn of_ranking(ranking: Ranking) -> Self {
+        let subjects = 2.0 * ranking.independent_share * ranking.class_size;
+        let df = if ranking.independent_share < 1.0 { (subjects - 2.0).max(1.0) } else { f64::INFINITY };
+        Self { estimate: AucEstimate::of_ranking(ranking), df }
+    }
+
+    /// The AUC with its limits.
+    pub fn measure(&self, conf_level: f64) -> Measure {
+        Measure::new(self.auc(), self.interval(conf_level))
     }
 
     /// The AUC.

@@ -29,7 +29,7 @@ impl Confusion {
         let sensitivity = true_positives / (true_positives + false_negatives);
         let specificity = true_negatives / (true_negatives + false_positives);
         Self {
-            accuracy: (true_positives + true_negatives) / labels.len() as f64,
+            accuracy: (true_positives + true_negatives) / calls.len() as f64,
             balanced_accuracy: f64::midpoint(sensitivity, specificity),
             sensitivity,
             specificity,

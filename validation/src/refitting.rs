@@ -5,6 +5,7 @@
 //! all noise, each pair of subjects acts twice, as trainer and as tested, and the variance doubles.
 
 use crate::fold_scores::ScoredFold;
+use biomark_models::distribution::normal;
 use biomark_models::summary::{is_constant, mean, sum_of_squares};
 
 /// The rows that every outer model scores, to see how far the models agree.
@@ -42,4 +43,9 @@ fn direction(scores: &[f64]) -> Vec<f64> {
 /// The variance of a held-out measure as a multiple of what its scores show, for the lower and the upper limit.
 pub(crate) fn inflation(instability: f64) -> [f64; 2] {
     MOST_INFLATION.map(|most| (1.0 + INFLATION_BY_INSTABILITY * instability).min(most))
+}
+
+/// The level at which an interval holds `conf_level`, if the variance is so many times what it assumes.
+pub(crate) fn widened(conf_level: f64, inflation: f64) -> f64 {
+    1.0 - 2.0 * normal::upper(inflation.sqrt() * normal::quantile(f64::midpoint(1.0, conf_level)))
 }

@@ -60,9 +60,9 @@ impl Resampling {
                 (0..repeats).flat_map(deal).collect()
             }
         };
-        let totals = [false, true].map(|class| everyone.subjects_in(class));
-        for (index, fold) in folds.iter().enumerate() {
-            for (class, total) in [false, true].into_iter().zip(totals) {
+        for &class in everyone.needed_classes() {
+            let total = everyone.subjects_in(class);
+            for (index, fold) in folds.iter().enumerate() {
                 let held_out = fold.subjects.iter().filter(|&&subject| subjects[subject].is_in(class)).count();
                 if total < held_out + FEWEST_TO_TRAIN_ON {
                     return Err(self.too_few(index));

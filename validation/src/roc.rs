@@ -1,5 +1,7 @@
 //! The ROC curve and its area. Higher scores stand for the positive class, and are never flipped.
 
+use biomark_models::survival::Landmark;
+
 /// Values of Youden's J this close are equal but for rounding.
 const TIE: f64 = 1e-12;
 
@@ -262,6 +264,16 @@ pub fn curve(scores: &[f64], labels: &[bool]) -> Vec<RocPoint> {
         });
     }
     points
+}
+
+/// The same for an event by some time.
+pub fn timed_curve(landmark: &Landmark, scores: &[f64]) -> Vec<RocPoint> {
+    let corners = landmark.curve(scores);
+    let point = |(index, &[value, sensitivity, specificity]): (usize, &[f64; 3])| {
+        let threshold = corners.get(index + 1).map_or(f64::NEG_INFINITY, |[next, _, _]| next.midpoint(value));
+        RocPoint { threshold, sensitivity, specificity }
+    };
+    corners.iter().enumerate().map(point).collect()
 }
 
 /// The point with the largest Youden's J; of equals, the most sensitive.

@@ -1,10 +1,10 @@
 //! Chooses hyperparameters on subject-grouped inner folds.
 
-use crate::Learner;
 use crate::bayesian_search::{self, position_of_least};
 use crate::candidates::Candidates;
 use crate::cohort::{Split, Training};
 use crate::roc::Concordance;
+use crate::{Family, Learner};
 use biomark_common::Progress;
 use biomark_models::classifier::{Labelled, Setting, log_loss};
 use biomark_models::random::Stream;
@@ -28,18 +28,21 @@ pub enum Search {
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum TuningCriterion {
-    /// The model's own loss: the deviance, or an SVM's hinge loss.
+    /// The model's own loss: the deviance, an SVM's hinge loss, or a Cox model's partial likelihood.
     #[default]
     Loss,
-    /// The AUC of the pairs within each inner fold.
+    /// The AUC or the concordance of the pairs within each inner fold.
     Auc,
 }
 
 /// An inner fold, preprocessed by its own training rows.
-struct InnerFold {
-    training: Labelled,
-    held_out: Matrix<f64>,
-    held_out_labels: Vec<bool>,
+pub(crate) struct InnerFold {
+    pub training: Labelled,
+    pub held_out: Matrix<f64>,
+    pub held_out_labels: Vec<bool>,
+    /// Where the held-out rows stand in the cohort, and where the training rows do.
+    pub held_out_rows: Vec<usize>,
+    pub training_rows: Vec<usize>,
 }
 
 /// The tuning of one training fold.
@@ -75,8 +78,13 @@ impl Tuner<'_> {
                 self.progress.check()?;
                 let Split { training, held_out, held_out_labels } = self.training.hold_out(&subjects);
                 let (preprocessing, data) = self.learner.prepare(&training, self.features);
-                let held_out = preprocessing.apply(&training, held_out.rows());
-                folds.push(InnerFold { training: data, held_out, held_out_labels });
+                folds.push(InnerFold {
+                    training: data,
+                    held_out: preprocessing.apply(&training, held_out.rows()),
+                    held_out_labels,
+                    held_out_rows: held_out.rows().positions().into(),
+                    training_rows: training.rows().positions().into(),
+                });
             }
         }
         Ok(folds)
@@ -84,9 +92,12 @@ impl Tuner<'_> {
 
     /// Each setting's loss, summed over the folds.
     fn losses(&self, folds: &[InnerFold], settings: &[Setting]) -> Result<Vec<f64>> {
+        if let Family::Cox { mix, .. } = self.learner.family {
+            return self.cox_losses(folds, settings, mix);
+        }
         let class_weights = self.learner.class_weight.of(&self.training.labels());
         let mut totals = vec![0.0; settings.len()];
-        for InnerFold { training, held_out, held_out_labels: labels } in folds {
+        for InnerFold { training, held_out, held_out_labels: labels, .. } in folds {
             let trials = Setting::trial_scores(settings, training, held_out, self.progress)?;
             for ((total, &setting), scores) in totals.iter_mut().zip(settings).zip(trials) {
                 *total += match self.learner.criterion {

@@ -3,6 +3,7 @@
 use super::cohorts::{Design, Population};
 use super::{FAMILIES, LASSO, RIDGE, by_default, covers, means, name, validate};
 use crate::accuracy::Accuracy;
+use crate::roc::Concordance;
 use crate::{AucEstimate, Cohort, CrossValidation, Family, Resampling, SubjectBootstrap};
 use biomark_common::Progress;
 
@@ -59,8 +60,9 @@ fn coverage(design: Design, family: &Family, cohorts: u64) -> Coverage {
 
         let [low, high] = held_out.estimate(&held_out.concordance).interval(0.95);
         let resamples = SubjectBootstrap::new(cohort.labels(), cohort.subjects(), 500, seed);
-        let bootstrap = resamples.replicates(&[&held_out.concordance]).remove(0).interval(0.95);
-        let doubled = AucEstimate::of(&held_out.concordance).inflated([2.0; 2]).interval(0.95);
+        let pooled = Concordance::pooled(&held_out.corrected, cohort.labels(), cohort.subjects());
+        let bootstrap = resamples.replicates(&[&pooled]).remove(0).interval(0.95);
+        let doubled = AucEstimate::of(&pooled).inflated([2.0; 2]).interval(0.95);
         let calls: Vec<bool> = held_out.aligned.iter().map(|score| *score > held_out.threshold).collect();
         let level = held_out.widened_level(0.95);
         let sensitivity = Accuracy::new(&calls, cohort.labels(), Some(cohort.subjects()), level).sensitivity;

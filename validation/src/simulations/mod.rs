@@ -8,6 +8,7 @@ mod cohorts;
 mod intervals;
 mod noise;
 mod permutations;
+mod prognosis;
 
 use crate::*;
 use biomark_common::Progress;
@@ -57,6 +58,7 @@ fn name(family: &Family) -> &'static str {
         Family::Ridge { .. } => "ridge",
         Family::LinearSvm { .. } => "linear SVM",
         Family::RbfSvm { .. } => "RBF SVM",
+        Family::Cox { .. } => "Cox lasso",
     }
 }
 
