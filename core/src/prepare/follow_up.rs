@@ -1,7 +1,7 @@
 //! Reads `Surv(time, event)`, and refuses follow-up that cannot be true.
 
 use super::response::numbers;
-use super::{Remedy, named, names_subjects, parse, pick, with_categories_of};
+use super::{Remedy, named, names_subjects, pick};
 use crate::{Cause, Column, ColumnKind, Concern, Error, Note, Result, Table};
 use biomark_common::{listed, message, option};
 use biomark_datasets::Filter;
@@ -289,39 +289,4 @@ fn warn_of_repeats(Owners { column, codes }: &Owners, follow_up: &FollowUp, reme
         subjects.len()
     );
     (subjects.len() < counted).then(|| Note::caution(Concern::RepeatedSubjects, message![finding, cure]))
-}
-
-/// A `label` that is a time to an event, as a marker or a classifier is judged against.
-pub(crate) struct SurvivalLabel {
-    pub followed: Followed,
-    /// The columns that it reads.
-    pub columns: Vec<String>,
-    /// `time to Status = Died`
-    pub name: String,
-}
-
-impl SurvivalLabel {
-    pub fn is_written(label: &str) -> bool {
-        label.trim_start().strip_prefix("Surv").is_some_and(|rest| rest.trim_start().starts_with('('))
-    }
-
-    pub fn new(table: &Table, label: &str, timing: Timing, notes: &mut Vec<Note>) -> Result<Self> {
-        let formula = parse(&format!("{label} ~ 1"))?;
-        let table = with_categories_of(table, std::slice::from_ref(&formula), notes)?;
-        let [outcome] = &formula.outcomes[..] else {
-            return Err(Error::invalid_option(format!("the label \"{label}\" has several outcomes"), "give one"));
-        };
-        let followed = timing.read(&table, outcome, &[], notes)?;
-        if followed.follow_up.start().is_some() {
-            let message = "a marker is judged from the time at which it was measured, so its label takes no start";
-            return Err(Error::invalid_option(message, "write Surv(stop - start, event), or use cox"));
-        }
-        let columns = outcome.sources().into_iter().map(String::from).collect();
-        Ok(Self { followed, columns, name: named(&table, outcome).label })
-    }
-
-    /// The follow-up of some rows of the table, all of which have one.
-    pub fn on(&self, rows: &[usize]) -> FollowUp {
-        self.followed.follow_up.take(&rows.iter().map(|&row| self.followed.places[row] as usize).collect::<Vec<_>>())
-    }
 }

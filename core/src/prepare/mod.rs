@@ -15,6 +15,7 @@ mod response;
 mod samples;
 mod settings;
 mod subjects;
+mod survival_label;
 mod variables;
 mod visits;
 mod wording;
@@ -25,7 +26,7 @@ pub(crate) use columns::{
 };
 pub(crate) use derived::{merged, with_categories_of, with_derived};
 pub(crate) use features::{Coding, Feature, feature_columns, is_bookkeeping};
-pub(crate) use follow_up::{Followed, SurvivalLabel, Timing, check_times, time_heading};
+pub(crate) use follow_up::{Followed, Timing, check_times, time_heading};
 pub(crate) use formula::{Formulas, parse, with_left_side};
 pub(crate) use mean_curves::names_time;
 pub(crate) use mean_curves::{MeanCurves, Trace, Visits};
@@ -39,6 +40,7 @@ pub(crate) use required::Required;
 pub(crate) use response::{Observed, OutcomeKind, outcomes};
 pub(crate) use samples::{Comparison, Pairing, comparisons, comparisons_of, grouping};
 pub(crate) use subjects::Subjects;
+pub(crate) use survival_label::SurvivalLabel;
 pub(crate) use variables::{
     categorical_outcomes, check_defined, design, evaluate, is_factor, markers, named, responses,
 };

@@ -7,6 +7,7 @@ use crate::{Concern, FTest, LikelihoodRatio, Measure, Note, Response, Result, St
 use biomark_common::{counted, listed, message};
 use biomark_models::design::Factor;
 use biomark_models::survival::cox::{self, Checks, Detail, Errors};
+use biomark_validation::MarkerAuc;
 
 /// With fewer events for each coefficient, estimates are biased (Vittinghoff and McCulloch, 2007).
 const EVENTS_PER_COEFFICIENT: usize = 5;
@@ -76,9 +77,8 @@ impl Cox {
         };
         if let Some(Checks { concordance, proportionality, drifts, baseline }) = fit.checks {
             notes.extend(doubt_proportionality(&proportionality));
-            result.concordance =
-                Measure::new(concordance.estimate, concordance.score_interval(self.common.conf_level(), [1.0; 2]));
             result.concordance_se = concordance.std_error();
+            result.concordance = MarkerAuc::of_ranking(concordance).measure(self.common.conf_level());
             (result.proportional_hazards, result.drifts, result.baseline) = (proportionality, drifts, Some(baseline));
         }
         Ok(result)

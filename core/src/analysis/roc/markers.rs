@@ -47,6 +47,8 @@ pub(super) struct Sample {
     pub labels: Vec<bool>,
     /// Each row's subject, if their rows repeat.
     pub subjects: Option<Vec<usize>>,
+    /// Where the rows stand among those that have a label.
+    pub rows: Vec<usize>,
 }
 
 impl Sample {
@@ -88,11 +90,16 @@ struct Inference {
 
 impl Markers {
     /// Assesses each marker. It is an error only if all of them fail.
-    pub(super) fn assess_each(&self, notes: &mut Vec<Note>, progress: &Progress) -> Result<Vec<Marker>> {
+    pub(super) fn assess_each(
+        &self,
+        assess: impl Fn(usize) -> Result<Marker> + Sync,
+        notes: &mut Vec<Note>,
+        progress: &Progress,
+    ) -> Result<Vec<Marker>> {
         let task = progress.task("markers", self.names.len());
         // The outer result is a cancellation, and the inner one a marker's own failure.
         let assess = |index: usize| {
-            let marker = self.assess(index);
+            let marker = assess(index);
             task.advance()?;
             Ok(marker)
         };
@@ -116,7 +123,7 @@ impl Markers {
         Ok(markers)
     }
 
-    fn assess(&self, index: usize) -> Result<Marker> {
+    pub(super) fn assess(&self, index: usize) -> Result<Marker> {
         let sample = self.sample(&[index])?;
         let scores = &sample.scores[0];
         let negatives = pick(scores, &sample.rows_of(false));
@@ -146,6 +153,7 @@ impl Markers {
         }
         Ok(Marker {
             feature: self.names[index].clone(),
+            time: None,
             n: scores.len(),
             positives: positives.len(),
             auc: inference.auc.estimate,
@@ -175,13 +183,14 @@ impl Markers {
 
     /// Whether the `p_value` of one of these markers is that of the exact rank-sum test.
     pub(super) fn has_exact_test(&self, marker: &Marker) -> bool {
-        self.subjects.is_none() && marker.n <= MOST_EXACT_ROWS
+        marker.time.is_none() && self.subjects.is_none() && marker.n <= MOST_EXACT_ROWS
     }
 
     /// Compares every two of the `assessed` markers that have an AUC, and enough rows in common.
     pub(super) fn compare_each(
         &self,
         assessed: &[Marker],
+        compare: impl Fn([usize; 2]) -> Option<MarkerComparison> + Sync,
         notes: &mut Vec<Note>,
         progress: &Progress,
     ) -> Result<Vec<MarkerComparison>> {
@@ -193,8 +202,8 @@ impl Markers {
         let markers: Vec<usize> = (0..assessed.len()).filter(|&index| assessed[index].note.is_none()).collect();
         let pairs = every_two(&markers);
         let task = progress.task("comparisons", pairs.len());
-        let compare = |[reference, marker]: [usize; 2]| {
-            let comparison = self.compare(reference, marker);
+        let compare = |pair: [usize; 2]| {
+            let comparison = compare(pair);
             task.advance()?;
             Ok(comparison)
         };
@@ -202,7 +211,7 @@ impl Markers {
         Ok(comparisons.into_iter().flatten().collect())
     }
 
-    fn compare(&self, reference: usize, marker: usize) -> Option<MarkerComparison> {
+    pub(super) fn compare(&self, [reference, marker]: [usize; 2]) -> Option<MarkerComparison> {
         let sample = self.sample(&[reference, marker]).ok()?;
         let difference = match sample.bootstrap(self.seed) {
             Some(replicates) => replicates[1].minus(&replicates[0]).normal(),
@@ -211,15 +220,31 @@ impl Markers {
                 placements(&sample.scores[1]).minus(&placements(&sample.scores[0])).estimate()
             }
         };
+        Some(self.comparison(
+            [reference, marker],
+            sample.labels.len(),
+            difference,
+            [0, 1].map(|marker| sample.estimate(marker)),
+        ))
+    }
+
+    /// The second of a pair less the first, on `n` rows.
+    pub(super) fn comparison(
+        &self,
+        [reference, marker]: [usize; 2],
+        n: usize,
+        difference: Estimate,
+        [subtracted, estimate]: [MarkerAuc; 2],
+    ) -> MarkerComparison {
         let statistic = z_statistic(difference.estimate, difference.std_error);
         let (conf_low, conf_high) = difference.interval(self.conf_level);
-        let [subtracted, estimate] = [0, 1].map(|marker| sample.estimate(marker));
         let score_interval = |level: f64| estimate.difference_interval(&subtracted, level);
         let [score_low, score_high] = score_interval(self.conf_level);
-        Some(MarkerComparison {
+        MarkerComparison {
             feature: self.names[marker].clone(),
             reference: self.names[reference].clone(),
-            n: sample.labels.len(),
+            time: None,
+            n,
             estimate: difference.estimate,
             conf_low,
             conf_high,
@@ -230,10 +255,11 @@ impl Markers {
             score_high,
             score_p_value: p_value_of_interval(0.0, score_interval),
             score_p_adjusted: None,
-        })
+        }
     }
 
-    fn sample(&self, markers: &[usize]) -> Result<Sample> {
+    /// These markers on the rows that have them all.
+    pub(super) fn complete_rows(&self, markers: &[usize]) -> Result<Sample> {
         let mut columns = Vec::new();
         for &marker in markers {
             columns.push(self.values[marker].as_ref().map_err(Error::clone)?);
@@ -244,11 +270,17 @@ impl Markers {
         for (&marker, values) in markers.iter().zip(&columns) {
             scores.push(rows.iter().map(|&row| self.rules[marker].turned(values[row])).collect());
         }
-        let sample = Sample {
+        Ok(Sample {
             scores,
             labels: pick(&self.labels, &rows),
             subjects: self.subjects.as_ref().map(|subjects| subjects.take(&rows).codes),
-        };
+            rows,
+        })
+    }
+
+    /// The same, if they hold both classes.
+    fn sample(&self, markers: &[usize]) -> Result<Sample> {
+        let sample = self.complete_rows(markers)?;
         if !sample.has_two_subjects_of(false) || !sample.has_two_subjects_of(true) {
             let message = "it has values for fewer than 2 subjects of one class";
             return Err(Error::input(Cause::TooLittleData, message, "leave it out"));
@@ -276,10 +308,10 @@ impl Marker {
 }
 
 /// An estimate that resampling cannot move has no test.
-fn z_statistic(estimate: f64, std_error: f64) -> f64 {
+pub(super) fn z_statistic(estimate: f64, std_error: f64) -> f64 {
     if std_error > NO_ERROR { estimate / std_error } else { f64::NAN }
 }
 
-fn p_of_z(z: f64) -> f64 {
+pub(super) fn p_of_z(z: f64) -> f64 {
     Alternative::TwoSided.p_value(z, f64::INFINITY)
 }

@@ -3,7 +3,9 @@
 mod cut_off;
 mod markers;
 mod present;
+mod present_timed;
 mod rules;
+mod timed;
 mod warnings;
 
 pub use cut_off::CutOff;
@@ -11,12 +13,14 @@ pub use cut_off::CutOff;
 use crate::accuracy::{AccuracyOptions, accuracy_rows};
 use crate::engine::{Method, Tested, declare};
 use crate::entry::Job;
-use crate::prepare::{Classes, Remedy, Required, columns, factor, feature_columns, warn_of_repeats};
+use crate::prepare::{Classes, Remedy, Required, SurvivalLabel, columns, factor, feature_columns, warn_of_repeats};
 use crate::present::{Results, Tables};
 use crate::{Cause, Error, Note, Progress, Result, RocPoint, Section, Table};
+use biomark_common::{message, option};
 use biomark_models::rank::with_exact_ties;
 use biomark_report::{Row, row};
 use markers::Markers;
+use timed::TimedMarkers;
 
 declare! {
     /// The ROC curves of single markers, and their accuracy at a cut-off. The data never choose the
@@ -25,6 +29,7 @@ declare! {
     ///
     /// `AUC = P(positive > negative) + P(tie) / 2`, with the variance of DeLong et al. (1988), or a
     /// bootstrap of subjects where rows repeat. Reports give a score interval, which holds in small samples.
+    /// With a time to an event as the label, it is the AUC at each time of `at`, weighted for censoring.
     ///
     /// ```
     /// # use biomark_core as biomark;
@@ -37,7 +42,7 @@ declare! {
     /// # Ok::<(), biomark::Error>(())
     /// ```
     pub struct Roc -> RocFit {
-        /// The column of classes, or a condition such as "cgi_s > 4"
+        /// The column of classes, a condition such as "cgi_s > 4", or "Surv(days, status == 2)"
         #[option(placeholder = "COL", explanatory)]
         label: String,
         /// The level that counts as positive (default the second of two)
@@ -46,6 +51,9 @@ declare! {
         /// The markers (default every other numeric column)
         #[option(placeholder = "COLS")]
         features: Vec<String>,
+        /// The times by which events are to be foretold, for a label with Surv
+        #[option(placeholder = "TIMES")]
+        at: Vec<f64>,
         /// The markers that are lower in the positive class
         #[option(placeholder = "COLS")]
         lower: Vec<String>,
@@ -69,7 +77,7 @@ declare! {
 /// The result of [`Roc`].
 #[derive(Debug, Clone, PartialEq)]
 pub struct RocFit {
-    /// Each marker, on the rows that have it.
+    /// Each marker, on the rows that have it; time by time, if there are several.
     pub markers: Vec<Marker>,
     /// Every two markers, on the rows that have both; empty for more than 50 markers.
     pub comparisons: Vec<MarkerComparison>,
@@ -78,6 +86,8 @@ pub struct RocFit {
     /// Whether rows repeat, so that subjects were resampled.
     resampled: bool,
     accuracy_options: AccuracyOptions,
+    /// What a table calls the time, if the label is a time to an event.
+    time_heading: Option<String>,
 }
 
 /// One marker's AUC. If it could not be computed, it is NaN and has a `note`.
@@ -86,6 +96,8 @@ pub struct RocFit {
 pub struct Marker {
     /// Its column.
     pub feature: String,
+    /// The time by which an event makes a row positive, if the label is a time to an event.
+    pub time: Option<f64>,
     /// The number of rows.
     pub n: usize,
     /// The number of positive rows.
@@ -131,6 +143,8 @@ pub struct MarkerComparison {
     pub feature: String,
     /// The one that is subtracted.
     pub reference: String,
+    /// The time, if the label is a time to an event.
+    pub time: Option<f64>,
     /// The number of rows.
     pub n: usize,
     /// The difference.
@@ -161,13 +175,42 @@ impl Roc {
         Self { label: label.into(), ..Self::default() }
     }
 
-    fn gather(&self, table: &Table, accuracy_options: AccuracyOptions, notes: &mut Vec<Note>) -> Result<Markers> {
-        let classes = Classes::new(table, &self.label, self.positive.as_deref(), notes)?;
+    fn check_options(&self) -> Result<()> {
+        SurvivalLabel::check_option(&self.label, &self.at)?;
+        if !SurvivalLabel::is_written(&self.label) {
+            return Ok(());
+        } else if self.at.is_empty() {
+            let hint = message!["say by when the event is to be foretold, as in ", option("at").number(365)];
+            return Err(Error::invalid_option("an ROC curve of a time to an event needs a time", hint));
+        }
+        let for_classes = [
+            ("positive", self.positive.is_some()),
+            ("threshold", !self.threshold.is_empty()),
+            ("specificity", self.specificity.is_some()),
+            ("prevalence", self.prevalence.is_some()),
+        ];
+        match for_classes.into_iter().find(|(_, is_given)| *is_given) {
+            Some((name, _)) => Err(Error::invalid_option(
+                message![option(name), " does not go with a time to an event"],
+                message!["leave it out; ", option("curves"), " gives the accuracy at every cut-off"],
+            )),
+            None => Ok(()),
+        }
+    }
+
+    fn gather(&self, table: &Table, accuracy_options: AccuracyOptions, notes: &mut Vec<Note>) -> Result<Input> {
+        let is_timed = SurvivalLabel::is_written(&self.label);
+        let timed =
+            is_timed.then(|| SurvivalLabel::new(table, &self.label, self.subject.as_deref(), notes)).transpose()?;
+        let classes = match &timed {
+            Some(timed) => timed.classes(),
+            None => Classes::new(table, &self.label, self.positive.as_deref(), notes)?,
+        };
         let rows = Required::new(table, self.subject.as_slice())?.rows(Some(&classes.indicator()), notes)?;
         let by = columns(table, &self.common.by)?;
         let labels: Vec<bool> = rows.iter().map(|&row| classes.labels[row] == Some(true)).collect();
         for (class, name) in [false, true].iter().zip(&classes.names) {
-            if !labels.contains(class) {
+            if !is_timed && !labels.contains(class) {
                 let message = format!("no row has {name}");
                 return Err(Error::input(Cause::TooLittleData, message, "a curve needs both classes"));
             }
@@ -180,7 +223,7 @@ impl Roc {
         }
         let names = feature_columns(&table, &self.features, &used, notes)?;
         let [_, positive_class] = classes.names;
-        Ok(Markers {
+        let markers = Markers {
             values: names.iter().map(|name| Ok(with_exact_ties(&table.column(name)?.numbers()?))).collect(),
             rules: rules::rules(&table, &names, &self.lower, &self.threshold)?,
             accuracy_options,
@@ -190,23 +233,42 @@ impl Roc {
             positive_class,
             conf_level: self.common.conf_level(),
             seed: self.common.seed(),
-        })
+        };
+        let Some(timed) = timed else { return Ok(Input::Classes(markers)) };
+        let follow_up = timed.on(&rows);
+        SurvivalLabel::check(&follow_up, &self.at, markers.subjects.as_ref(), notes)?;
+        Ok(Input::Timed(TimedMarkers { markers, follow_up, times: self.at.clone(), time_heading: timed.time_heading }))
     }
 }
 
+pub(crate) enum Input {
+    Classes(Markers),
+    Timed(TimedMarkers),
+}
+
 impl Method for Roc {
-    type Input = Markers;
+    type Input = Input;
     type Fit = RocFit;
     const KIND: &str = "roc";
 
-    fn jobs(&self, table: &Table) -> Result<Vec<Job<Markers>>> {
+    fn jobs(&self, table: &Table) -> Result<Vec<Job<Input>>> {
+        self.check_options()?;
         let accuracy_options = AccuracyOptions::new(self.prevalence, self.specificity, self.common.conf_level())?;
         Ok(vec![Job::new(None, |notes| self.gather(table, accuracy_options, notes))])
     }
 
-    fn compute(&self, input: Markers, notes: &mut Vec<Note>, progress: &Progress) -> Result<RocFit> {
-        let markers = input.assess_each(notes, progress)?;
-        let comparisons = input.compare_each(&markers, notes, progress)?;
+    fn compute(&self, input: Input, notes: &mut Vec<Note>, progress: &Progress) -> Result<RocFit> {
+        let (markers, comparisons, time_heading, input) = match input {
+            Input::Classes(input) => {
+                let markers = input.assess_each(|index| input.assess(index), notes, progress)?;
+                let comparisons = input.compare_each(&markers, |pair| input.compare(pair), notes, progress)?;
+                (markers, comparisons, None, input)
+            }
+            Input::Timed(input) => {
+                let (markers, comparisons) = input.assess_at_each_time(notes, progress)?;
+                (markers, comparisons, Some(input.time_heading), input.markers)
+            }
+        };
         warnings::warn_of(&markers, &input, !comparisons.is_empty(), notes);
         Ok(RocFit {
             markers,
@@ -214,6 +276,7 @@ impl Method for Roc {
             accuracy_options: input.accuracy_options,
             positive_class: input.positive_class,
             resampled: input.subjects.is_some(),
+            time_heading,
         })
     }
 
@@ -241,12 +304,16 @@ impl Method for Roc {
     }
 
     fn present(&self, results: &Results<RocFit>, section: &mut Section) {
-        present::present(results, section);
+        match &results.first().time_heading {
+            Some(time_heading) => present_timed::present(results, time_heading, section),
+            None => present::present(results, section),
+        }
     }
 }
 
 fn marker_row(marker: &Marker) -> Row {
     let mut row = row![marker => [feature, n, positives, auc, std_error, conf_low, conf_high, p_value, p_adjusted]];
+    add_time(&mut row, 1, marker.time);
     if let Some(best) = &marker.best {
         row.extend(row![best => [threshold, sensitivity, specificity]; "youden" => best.youden()]);
     }
@@ -262,10 +329,18 @@ fn marker_row(marker: &Marker) -> Row {
 }
 
 fn comparison_row(comparison: &MarkerComparison) -> Row {
-    row![
+    let mut row = row![
         comparison => [feature, reference, n, estimate, conf_low, conf_high, statistic, p_value, p_adjusted],
         comparison => [score_low, score_high, score_p_value, score_p_adjusted]
-    ]
+    ];
+    add_time(&mut row, 2, comparison.time);
+    row
+}
+
+fn add_time(row: &mut Row, position: usize, time: Option<f64>) {
+    if let Some(time) = time {
+        row.insert(position, ("time".into(), time.into()));
+    }
 }
 
 fn cut_off_rows(marker: &Marker) -> Vec<Row> {
@@ -283,7 +358,9 @@ fn curve_rows(markers: &[Marker]) -> Vec<Row> {
     let mut rows = Vec::new();
     for marker in markers {
         for point in &marker.curve {
-            rows.push(row![marker => [feature], point => [threshold, sensitivity, specificity]; "direction" => direction(marker)]);
+            let mut row = row![marker => [feature], point => [threshold, sensitivity, specificity]; "direction" => direction(marker)];
+            add_time(&mut row, 1, marker.time);
+            rows.push(row);
         }
     }
     rows

@@ -11,12 +11,12 @@ use biomark_report::text::{Interval, italic, series};
 use biomark_report::{FormattedTable, Text, cells, text};
 
 /// With more markers, the tables of their pairs and of their accuracy are too long to read. The data still have them.
-const FEW_MARKERS: usize = 8;
+pub(super) const FEW_MARKERS: usize = 8;
 
 pub(super) fn present(results: &Results<RocFit>, section: &mut Section) {
     section.title = format!("Markers of {}", results.first().positive_class);
     for (index, (entry, fit)) in results.few().enumerate() {
-        let markers = by_strength(fit);
+        let markers = by_strength(&fit.markers);
         section.paragraph(findings(results, &entry.aside(), &markers));
         let mut curves = Vec::new();
         for marker in markers {
@@ -36,27 +36,32 @@ pub(super) fn present(results: &Results<RocFit>, section: &mut Section) {
     accuracy::add_tables(results, section, "Marker", &origin, |fit| reported(results, fit));
 }
 
-const DIFFERENCES: &str = "Two AUCs are compared on the observations that have both markers; the interval and test \
+pub(super) const DIFFERENCES: &str = "Two AUCs are compared on the observations that have both markers; the interval and test \
                            of their difference combine their score intervals with their correlation.";
 
 fn is_few(fit: &RocFit) -> bool {
     fit.markers.len() <= FEW_MARKERS
 }
 
+/// The markers, time by time. Without times, there is one lot.
+pub(super) fn at_each_time(fit: &RocFit) -> impl Iterator<Item = &[Marker]> {
+    fit.markers.chunk_by(|a, b| a.time == b.time)
+}
+
 /// The markers that have an AUC, the furthest from one half first.
-fn by_strength(fit: &RocFit) -> Vec<&Marker> {
+pub(super) fn by_strength(markers: &[Marker]) -> Vec<&Marker> {
     let strength = |marker: &Marker| (marker.auc - 0.5).abs();
-    let mut markers: Vec<&Marker> = fit.markers.iter().filter(|marker| marker.note.is_none()).collect();
+    let mut markers: Vec<&Marker> = markers.iter().filter(|marker| marker.note.is_none()).collect();
     markers.sort_by(|a, b| strength(b).total_cmp(&strength(a)));
     markers
 }
 
-fn name(context: &Context, marker: &Marker) -> String {
+pub(super) fn name(context: &Context, marker: &Marker) -> String {
     let label = context.label(&marker.feature);
     if marker.lower { format!("{label}, lower") } else { label }
 }
 
-fn auc(marker: &Marker) -> Interval {
+pub(super) fn auc(marker: &Marker) -> Interval {
     Interval::new(marker.auc, marker.score_low, marker.score_high).decimals(2).bounded()
 }
 
@@ -84,7 +89,7 @@ fn detailed_cut_off<'a>(fit: &RocFit, marker: &'a Marker) -> Option<&'a CutOff> 
     useful_cut_off(marker).filter(|cut_off| is_few(fit) || !cut_off.chosen_on_data)
 }
 
-fn findings(context: &Context, stratum: &str, by_strength: &[&Marker]) -> Option<Text> {
+pub(super) fn findings(context: &Context, stratum: &str, by_strength: &[&Marker]) -> Option<Text> {
     let strongest = by_strength.first()?;
     let lead = if by_strength.len() > 1 {
         format!("The strongest of the {} markers{stratum} was ", count(by_strength.len()))
@@ -113,17 +118,19 @@ fn method(results: &Results<RocFit>) -> Text {
 }
 
 /// The sentence on which markers were taken to be lower in the positive class.
-fn directions(results: &Results<RocFit>) -> Text {
-    let markers = &results.first().markers;
+pub(super) fn directions(results: &Results<RocFit>) -> Text {
+    let fit = results.first();
+    let markers = at_each_time(fit).next().unwrap_or_default();
+    let class = if fit.time_heading.is_some() { "an earlier event" } else { "the positive class" };
     let lower: Vec<String> =
         markers.iter().filter(|marker| marker.lower).map(|marker| results.label(&marker.feature)).collect();
     let others = (lower.len() < markers.len()).then_some(", and higher values of the rest,");
     let lower = match lower.len() {
-        0 => return "Higher values were taken to indicate the positive class.".into(),
+        0 => return format!("Higher values were taken to indicate {class}.").into(),
         1..=FEW_MARKERS => series(lower),
         many => format!("{} markers", count(many)).into(),
     };
-    text!["Lower values of ", lower, others, " were taken to indicate the positive class."]
+    text!["Lower values of ", lower, others, " were taken to indicate ", class, "."]
 }
 
 /// The sentence on those of the `shown` cut-offs that were chosen on the data. It is empty if none was.
@@ -218,7 +225,7 @@ fn comparisons_table(results: &Results<RocFit>) -> FormattedTable {
     results.formatted_table("Differences between the AUCs of markers.", cells!["Markers"], heads, rows)
 }
 
-fn comparison_row(context: &Context, comparison: &MarkerComparison) -> Vec<Text> {
+pub(super) fn comparison_row(context: &Context, comparison: &MarkerComparison) -> Vec<Text> {
     let name = format!("{} − {}", context.label(&comparison.feature), context.label(&comparison.reference));
     let difference = Interval::new(comparison.estimate, comparison.score_low, comparison.score_high).decimals(2);
     let mut row = cells![name, count(comparison.n), difference];

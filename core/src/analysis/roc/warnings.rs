@@ -4,6 +4,7 @@ use super::Marker;
 use super::markers::Markers;
 use crate::{Concern, Note, RowUnit};
 use biomark_common::{listed, message, option};
+use std::collections::HashSet;
 
 /// A suggestion with more names than this is too long to copy.
 const MOST_SUGGESTED: usize = 8;
@@ -13,7 +14,10 @@ pub(super) fn warn_of(markers: &[Marker], input: &Markers, compared: bool, notes
     let total = input.labels.len();
     let assessed: Vec<&Marker> = markers.iter().filter(|marker| marker.note.is_none()).collect();
     let names = |is_meant: &dyn Fn(&Marker) -> bool| -> Vec<&str> {
-        assessed.iter().filter(|marker| is_meant(marker)).map(|marker| marker.feature.as_str()).collect()
+        // A marker stands once for each time.
+        let meant: HashSet<&String> =
+            assessed.iter().filter(|marker| is_meant(marker)).map(|marker| &marker.feature).collect();
+        input.names.iter().filter(|name| meant.contains(name)).map(String::as_str).collect()
     };
     let fewest_rows = assessed.iter().map(|marker| marker.n).min().unwrap_or(total);
     if fewest_rows < total {
@@ -41,19 +45,26 @@ pub(super) fn warn_of(markers: &[Marker], input: &Markers, compared: bool, notes
         notes.push(Note::caution(Concern::SmallSample, message));
     }
 
-    let harm = if compared { "the AUC, the cut-off and the comparisons" } else { "the AUC and the cut-off" };
+    let is_timed = markers.iter().any(|marker| marker.time.is_some());
+    let harm = match (is_timed, compared) {
+        (false, true) => "the AUC, the cut-off and the comparisons",
+        (false, false) => "the AUC and the cut-off",
+        (true, true) => "the AUC and the comparisons",
+        (true, false) => "the AUC",
+    };
+    let class = if is_timed { "those with an event" } else { "the positive class" };
     let seems = |names: &[&str]| format!("{} {}", listed(names), if names.len() == 1 { "seems" } else { "seem" });
     let unnamed = names(&|marker| !marker.lower && seems_reversed(marker));
     if !unnamed.is_empty() {
         let all_lower = names(&|marker| marker.lower || seems_reversed(marker));
         let cure = option("lower");
         let cure = if all_lower.len() <= MOST_SUGGESTED { cure.text(all_lower.join(",")) } else { cure };
-        let fault = format!("{} lower in the positive class, which makes {harm} misleading", seems(&unnamed));
+        let fault = format!("{} lower in {class}, which makes {harm} misleading", seems(&unnamed));
         notes.push(Note::caution(Concern::Assumption, message![fault, "; if that is expected, say so with ", cure]));
     }
     let misnamed = names(&|marker| marker.lower && seems_reversed(marker));
     if !misnamed.is_empty() {
-        let fault = format!("{} higher in the positive class, which makes {harm} misleading", seems(&misnamed));
+        let fault = format!("{} higher in {class}, which makes {harm} misleading", seems(&misnamed));
         let cure = message!["; check ", option("lower"), " and which class is positive"];
         notes.push(Note::caution(Concern::Assumption, message![fault, cure]));
     }
