@@ -79,7 +79,7 @@ pub use biomark_validation::roc::RocPoint;
 pub use biomark_validation::{
     Calibration, CalibrationBin, ClassWeight, Confusion, Popularity, Search, TuningCriterion,
 };
-pub use biomark_validation::{CalibrationPoint, DecisionCurve, NetBenefit};
+pub use biomark_validation::{CalibrationPoint, DecisionCurve, NetBenefit, RiskGroup, TimedPerformance};
 pub use engine::{Fit, Fits, Prepared};
 pub use entry::Entry;
 pub use error::{Error, ErrorKind, Result};
@@ -91,4 +91,4 @@ pub use plan::Plan;
 pub use present::Presentation;
 pub use regression::{CovarianceMatrix, FittedModel, Observation, Predicted, Predictions, Regression};
 pub use saved_model::SavedModel;
-pub use scored::{Prediction, Scores, SubjectScore};
+pub use scored::{Prediction, Risk, Scores, SubjectScore};

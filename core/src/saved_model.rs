@@ -6,7 +6,7 @@ use crate::scored::Scored;
 use crate::{Cause, Concern, Error, Note, Overlap, Prediction, Result, Scores, Table};
 use biomark_common::{listed, message, option};
 use biomark_models::Matrix;
-use biomark_models::classifier::logistic;
+use biomark_models::classifier::{Setting, logistic};
 use biomark_models::design::Factor;
 use biomark_models::summary::{mean, median, sorted, sum_of_squares};
 use biomark_validation::Locked;
@@ -153,6 +153,11 @@ impl SavedModel {
         Ok(Scores { rows: self.predictions(table, &scores, &vec![None; table.len()], None), notes })
     }
 
+    /// Whether it predicts a time to an event.
+    pub(crate) fn is_cox(&self) -> bool {
+        matches!(self.locked.setting, Setting::Cox { .. })
+    }
+
     /// The probability or decision value above which a row is called positive.
     pub(crate) fn cut_off(&self) -> f64 {
         self.threshold.unwrap_or(if self.locked.setting.is_logistic() { logistic(self.locked.baseline) } else { 0.0 })
@@ -268,6 +273,7 @@ impl SavedModel {
             subjects,
             logistic: self.locked.setting.is_logistic(),
             threshold: self.threshold,
+            hazards: &self.locked.hazards,
         };
         scored.predictions()
     }

@@ -5,7 +5,7 @@ use biomark_models::classifier::logistic;
 use biomark_models::design::Factor;
 use biomark_models::summary::mean;
 use biomark_report::{Row, row};
-use biomark_validation::roc;
+use biomark_validation::{Hazard, roc};
 
 /// What a classifier makes of each row of a table. It dereferences to those rows, in their order.
 #[derive(Debug, Clone, PartialEq)]
@@ -40,22 +40,43 @@ pub struct Prediction {
     pub row: usize,
     /// Its subject, if a column names them.
     pub subject: Option<String>,
-    /// Whether it is in the positive class, if that is known.
+    /// Whether it is in the positive class or had the event, if that is known.
     pub positive: Option<bool>,
-    /// The probability of the positive class, or the SVM's decision value.
+    /// The probability of the positive class, the SVM's decision value, or a Cox model's log hazard ratio.
     pub score: f64,
     /// The score on the scale that is pooled across folds, with the shift of its own fold taken out.
     pub corrected: f64,
     /// The score with the shift of the whole cohort in place of that of its fold. Calls, calibration and net
     /// benefit rest on it. For a saved model it is `score`.
     pub aligned: f64,
-    /// Whether it is called positive.
+    /// Whether it is called positive. In a Cox model, whether its score is above the training mean.
     pub predicted: bool,
+    /// What a Cox model expects at each of its times.
+    pub risks: Vec<Risk>,
+}
+
+/// The predicted chance of an event by some time.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Risk {
+    /// The time.
+    pub time: f64,
+    /// The chance.
+    pub risk: f64,
 }
 
 impl Prediction {
     pub(crate) fn row(&self) -> Row {
         row![self => [row, subject, positive, score, corrected, predicted]]
+    }
+
+    /// The same for a Cox model, which makes no calls.
+    pub(crate) fn cox_row(&self) -> Row {
+        row![self => [row, subject, score, corrected]; "event" => self.positive]
+    }
+
+    pub(crate) fn risk_rows(&self) -> impl Iterator<Item = Row> {
+        self.risks.iter().map(move |risk| row![self => [row, subject], risk => [time, risk]])
     }
 }
 
@@ -137,6 +158,8 @@ pub(crate) struct Scored<'a> {
     pub logistic: bool,
     /// The user's threshold, on the scale that is reported.
     pub threshold: Option<f64>,
+    /// The baseline of a Cox model.
+    pub hazards: &'a [Hazard],
 }
 
 impl Scored<'_> {
@@ -155,6 +178,7 @@ impl Scored<'_> {
             corrected: self.corrected[row],
             aligned,
             predicted: self.threshold.map_or(self.called[row], |threshold| aligned > threshold),
+            risks: self.hazards.iter().map(|hazard| Risk { time: hazard.time, risk: hazard.risk(aligned) }).collect(),
         }
     }
 }

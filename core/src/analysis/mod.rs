@@ -57,7 +57,7 @@ pub use mmrm::{Mmrm, MmrmFit};
 pub use ordinal::{Ordinal, OrdinalFit};
 pub use pair_table::PairTable;
 pub use power::{Power, PowerDesign, PowerFit};
-pub use predict::{ExternalPerformance, Predict, PredictFit};
+pub use predict::{ExternalPerformance, ExternalPrognosis, Predict, PredictFit};
 pub use rank_fit::RankFit;
 pub use roc::{CutOff, Marker, MarkerComparison, Roc, RocFit};
 pub use survival::{RestrictedMean, Survival, SurvivalFit, SurvivalGroup, SurvivalTest};

@@ -82,7 +82,7 @@ pub(crate) fn forest(title: &str, x: Axis, null: f64, rows: &[(String, [f64; 3])
 }
 
 /// A panel for two shares, with the diagonal as a guide.
-fn unit_square(title: &str, x: &str, y: &str) -> Panel {
+pub(crate) fn unit_square(title: &str, x: &str, y: &str) -> Panel {
     let axis = |label| Axis::new(label).limits(0.0, 1.0);
     Panel::new(title, axis(x), axis(y)).square().with([Mark::Guide(vec![[0.0, 0.0], [1.0, 1.0]])])
 }

@@ -9,6 +9,7 @@ pub(crate) mod groups;
 pub(crate) mod means;
 pub(crate) mod model;
 pub(crate) mod model_figures;
+pub(crate) mod prognosis;
 pub(crate) mod random;
 pub(crate) mod regression;
 pub(crate) mod sources;

@@ -3,17 +3,19 @@
 use super::compute::Run;
 use super::gather::Input;
 use super::{Classify, FeatureSet};
-use crate::{Calibration, DecisionCurve, Measure, Progress, Result, RocPoint};
+use crate::{Calibration, DecisionCurve, Measure, Progress, Result, RocPoint, TimedPerformance};
 use biomark_validation::roc;
 
-/// How a logistic regression on the covariates alone did, in the folds of the feature sets.
+/// How a logistic or Cox regression on the covariates alone did, in the folds of the feature sets.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct CovariateModel {
     /// Its held-out AUC; within sites, where the sets' is.
     pub auc: Measure,
-    /// Its Brier score.
+    /// Its Brier score; NaN for a Cox model.
     pub brier: f64,
+    /// A Cox model's performance at each stated time.
+    pub timed: Vec<TimedPerformance>,
     /// Its net benefit, where the sets have one.
     pub decision_curve: Option<DecisionCurve>,
     /// The AUC of all pairs, which is that of `curve`.
@@ -61,7 +63,8 @@ pub(super) fn compare(
     let labels = input.cohort.labels();
     Ok(Some(CovariateModel {
         auc: alone.measure(conf_level),
-        brier: Calibration::new(&held_out.aligned, labels).brier,
+        brier: if options.is_cox() { f64::NAN } else { Calibration::new(&held_out.aligned, labels).brier },
+        timed: options.timed(input, &held_out),
         decision_curve: options.decision_curve(&held_out, labels),
         pooled_auc: held_out.concordance.auc(),
         curve: roc::curve(&held_out.corrected, labels),

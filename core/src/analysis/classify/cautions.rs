@@ -20,8 +20,8 @@ const HARDLY_CALLED: f64 = 0.1;
 /// `held_out` has the scores of the best set.
 pub(super) fn of_results(options: &Classify, fit: &ClassifyFit, held_out: &HeldOutScores) -> Vec<Note> {
     let cautions = [
-        batch_effect(fit.best()),
-        below_chance(options, fit.best()),
+        batch_effect(fit),
+        below_chance(options, fit),
         ignored_class(options, fit.best()),
         separation(held_out.separated),
         untested_choice(fit),
@@ -31,15 +31,21 @@ pub(super) fn of_results(options: &Classify, fit: &ClassifyFit, held_out: &HeldO
     cautions.into_iter().flatten().collect()
 }
 
-fn batch_effect(best: &FeatureSet) -> Option<Note> {
+fn batch_effect(fit: &ClassifyFit) -> Option<Note> {
+    let (best, measure) = (fit.best(), fit.measure());
     if best.sites.is_empty() {
         return None;
     }
     let message = match best.within_sites {
-        None => "no site has both classes, so the AUC cannot tell a marker from a difference between sites".into(),
+        None if !fit.is_cox() => {
+            "no site has both classes, so the AUC cannot tell a marker from a difference between sites".into()
+        }
+        None => format!(
+            "no site has a pair to compare, so the {measure} cannot tell a marker from a difference between sites"
+        ),
         Some(within) if best.auc - within.estimate >= BATCH_EFFECT => format!(
-            "the AUC is {} across sites but {} within them, so the model partly recognises the site; \
-             report the AUC within sites",
+            "the {measure} is {} across sites but {} within them, so the model partly recognises the site; \
+             report the {measure} within sites",
             fixed(best.auc, 2),
             fixed(within.estimate, 2)
         ),
@@ -48,8 +54,8 @@ fn batch_effect(best: &FeatureSet) -> Option<Note> {
     Some(Note::caution(Concern::Leakage, message))
 }
 
-fn below_chance(options: &Classify, best: &FeatureSet) -> Option<Note> {
-    let auc = best.leading_auc().estimate;
+fn below_chance(options: &Classify, fit: &ClassifyFit) -> Option<Note> {
+    let auc = fit.best().leading_auc().estimate;
     if auc >= WELL_BELOW_CHANCE {
         return None;
     }
@@ -59,13 +65,16 @@ fn below_chance(options: &Classify, best: &FeatureSet) -> Option<Note> {
         "with nothing to learn, leaving out a subject tilts the model against that subject"
     };
     let message = format!(
-        "the held-out AUC of {} is below one half, as {cause}; read it and the accuracy as no better than chance",
-        fixed(auc, 2)
+        "the held-out {} of {} is below one half, as {cause}; read it{} as no better than chance",
+        fit.measure(),
+        fixed(auc, 2),
+        if fit.is_cox() { "" } else { " and the accuracy" }
     );
     Some(Note::caution(Concern::Other, message))
 }
 
 fn ignored_class(options: &Classify, best: &FeatureSet) -> Option<Note> {
+    best.accuracy.as_ref()?;
     let rows = best.predictions.len();
     let called_positive = best.predictions.iter().filter(|prediction| prediction.predicted).count();
     let positives = best.positives();
@@ -119,7 +128,7 @@ fn few_arrangements(fit: &ClassifyFit) -> Option<Note> {
         return None;
     }
     let message = format!(
-        "the design allows only {} of the classes, so even a perfect marker gets a p-value of about {} or more, \
+        "the design allows only {} of the labels, so even a perfect marker gets a p-value of about {} or more, \
          however many permutations are run",
         counted(arrangements as usize, "arrangement"),
         short(arrangements.recip(), 1)

@@ -41,6 +41,7 @@ impl Classify {
             covariates: input.covariates.clone(),
             confounders: input.confounders.clone(),
             positive_class: input.classes.names[1].clone(),
+            time_heading: input.time_heading.clone(),
             chance,
         };
         notes.extend(cautions::of_results(self, &fit, &runs[0].held_out));

@@ -2,10 +2,11 @@
 
 use super::missing::MissingCount;
 use super::sets::Selection;
-use crate::prepare::{Feature, Remedy};
-use crate::{Categories, Column, ColumnKind, Concern, Note, Table};
+use crate::prepare::{Feature, Remedy, pick};
+use crate::{Categories, Column, ColumnKind, Concern, FollowUp, Note, Table};
 use biomark_common::{counted, listed, message, option};
 use biomark_models::summary::is_constant;
+use biomark_models::survival::Ranking;
 use biomark_validation::Cohort;
 use std::collections::BTreeSet;
 
@@ -15,6 +16,8 @@ const FEWEST_PURE_LEVELS: usize = 6;
 const PURE_PERCENTAGE: usize = 80;
 /// With fewer subjects of the rarer class for each coefficient, maximum likelihood overfits badly.
 const FEWEST_EVENTS_PER_COEFFICIENT: usize = 5;
+/// No real marker puts more pairs of events in order.
+const SUSPECT_CONCORDANCE: f64 = 0.98;
 
 /// Notes what carries no information, and what carries suspiciously much.
 /// `values` has a column for each feature.
@@ -42,6 +45,23 @@ pub(super) fn doubt_features(features: &[Feature], values: &[Vec<f64>], labels: 
             format!("{names} alone separates the classes perfectly; check that it is not derived from the label");
         notes.push(Note::caution(Concern::Leakage, message));
     }
+}
+
+/// Warns of features that know the time of the event, as the follow-up in other units does.
+pub(super) fn doubt_foresight(features: &[Feature], values: &[Vec<f64>], follow_up: &FollowUp) -> Option<Note> {
+    let mut suspect = Vec::new();
+    for (feature, values) in features.iter().zip(values) {
+        let present: Vec<usize> = (0..values.len()).filter(|&row| !values[row].is_nan()).collect();
+        let concordance = Ranking::concordance(&follow_up.take(&present), None, &pick(values, &present)).estimate;
+        if concordance.max(1.0 - concordance) >= SUSPECT_CONCORDANCE {
+            suspect.push(feature.name());
+        }
+    }
+    let message = format!(
+        "{} alone orders the events almost perfectly; check that it is not derived from the time",
+        listed(&suspect)
+    );
+    (!suspect.is_empty()).then(|| Note::caution(Concern::Leakage, message))
 }
 
 /// Warns where the medians of a column's indicators may make a missing value its reference level.
@@ -93,10 +113,11 @@ pub(super) fn doubt_unpenalised(
         positions.extend(selection.sets.iter().flat_map(|set| &set.columns));
         coefficients += selection.sets.iter().map(|set| set.columns.len()).max().unwrap_or(0);
     }
-    let events = cohort.subjects_in_rarer_class();
+    let (events, is_timed) = (cohort.subjects_in_rarer_class(), cohort.follow_up().is_some());
     if events < FEWEST_EVENTS_PER_COEFFICIENT * coefficients {
         let message = format!(
-            "the rarer class has {} for {} without a penalty, so the final model is likely to overfit; use fewer",
+            "{} {} for {} without a penalty, so the final model is likely to overfit; use fewer",
+            if is_timed { "the event befell" } else { "the rarer class has" },
             counted(events, "subject"),
             counted(coefficients, "coefficient")
         );
@@ -105,10 +126,11 @@ pub(super) fn doubt_unpenalised(
 
     let columns: BTreeSet<&str> = positions.iter().map(|&position| &*selection.features[position].column).collect();
     for column in columns.into_iter().filter_map(|name| table.get(name)) {
-        let pure = levels_of_one_class(column, cohort.labels());
+        let pure = levels_of_one_class(column, cohort);
         if !pure.is_empty() {
+            let fault = if is_timed { "there are no events" } else { "all rows are of one class" };
             let message = format!(
-                "where '{}' is {}, all rows are of one class, so a coefficient without a penalty has no finite \
+                "where '{}' is {}, {fault}, so a coefficient without a penalty has no finite \
                  estimate; merge levels, or leave the column out",
                 column.name(),
                 listed(pure)
@@ -118,15 +140,15 @@ pub(super) fn doubt_unpenalised(
     }
 }
 
-/// Of a categorical or two-valued column, the levels whose rows are all of one class.
-fn levels_of_one_class(column: Column, labels: &[bool]) -> Vec<String> {
+/// Of a categorical or two-valued column, the levels whose rows are all of one class, or all censored.
+fn levels_of_one_class(column: Column, cohort: &Cohort) -> Vec<String> {
     let Ok(categories) = column.categories() else { return Vec::new() };
     if column.kind() != ColumnKind::Categorical && categories.levels.len() > 2 {
         return Vec::new();
     }
     let mut pure = Vec::new();
-    for (level, rows) in categories.levels.iter().zip(rows_by_class(&categories, labels)) {
-        if rows.contains(&0) {
+    for (level, [negatives, positives]) in categories.levels.iter().zip(rows_by_class(&categories, cohort.labels())) {
+        if positives == 0 || (negatives == 0 && cohort.follow_up().is_none()) {
             pure.push(level.clone());
         }
     }

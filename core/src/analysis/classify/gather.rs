@@ -1,13 +1,15 @@
 //! From a table to a cohort and its folds.
 
-use super::doubts::{doubt_features, doubt_imputed_levels, doubt_unpenalised, warn_of_unnamed_subjects};
+use super::doubts::{
+    doubt_features, doubt_foresight, doubt_imputed_levels, doubt_unpenalised, warn_of_unnamed_subjects,
+};
 use super::missing::{MissingCount, count_missing};
 use super::sets::Selection;
 use super::{Classify, Scheme};
 use crate::accuracy::AccuracyOptions;
 use crate::prepare::{
-    Classes, Coding, Remedy, Required, Subjects, columns, columns_except, factor, has_carried_fields, pick,
-    warn_of_repeats,
+    Classes, Coding, Remedy, Required, Subjects, SurvivalLabel, columns, columns_except, factor, has_carried_fields,
+    pick, warn_of_repeats,
 };
 use crate::{Cause, Concern, Error, Note, Result, Table};
 use biomark_common::{count, counted, message, option};
@@ -20,6 +22,8 @@ pub(crate) struct Input {
     /// The rows that are used.
     pub(super) table: Table,
     pub(super) classes: Classes,
+    /// What a table calls the time, if the label is a time to an event.
+    pub(super) time_heading: Option<String>,
     pub(super) cohort: Cohort,
     /// Each row's subject, if a column names them.
     pub(super) subjects: Option<Factor>,
@@ -34,7 +38,12 @@ pub(crate) struct Input {
 
 impl Classify {
     pub(super) fn gather(&self, table: &Table, notes: &mut Vec<Note>) -> Result<Input> {
-        let classes = Classes::new(table, &self.label, self.positive.as_deref(), notes)?;
+        let timed = self.is_cox().then(|| SurvivalLabel::new(table, &self.label, self.subject.as_deref(), notes));
+        let timed = timed.transpose()?;
+        let classes = match &timed {
+            Some(timed) => timed.classes(),
+            None => Classes::new(table, &self.label, self.positive.as_deref(), notes)?,
+        };
         let by = columns(table, &self.common.by)?;
         let grouping = self.grouping_columns();
         let mut used: Vec<&str> = classes.columns.iter().chain(&by).map(String::as_str).collect();
@@ -81,7 +90,14 @@ impl Classify {
             subjects.as_ref().map_or_else(|| numbered_by_value(&table), |subjects| subjects.codes.clone());
         let matrix = Matrix::from_vec(table.len(), values.len(), values.concat());
         let [negative, positive] = &classes.names;
-        let cohort = Cohort::new(matrix, labels, subject_of_row, [negative, positive])?;
+        let cohort = match timed.as_ref().map(|timed| timed.on(&rows)) {
+            Some(follow_up) => {
+                SurvivalLabel::check(&follow_up, &self.at, subjects.as_ref(), notes)?;
+                notes.extend(doubt_foresight(&selection.features, &values, &follow_up));
+                Cohort::followed(matrix, follow_up, subject_of_row)?
+            }
+            None => Cohort::new(matrix, labels, subject_of_row, [negative, positive])?,
+        };
         let resampling = self.outer_resampling(&table, &every_row)?;
         if let Resampling::Site(sites, _) = &resampling {
             selection.clinical.sites.clone_from(sites);
@@ -98,6 +114,7 @@ impl Classify {
         Ok(Input {
             table,
             classes,
+            time_heading: timed.map(|timed| timed.time_heading),
             cohort,
             subjects,
             selection,

@@ -31,7 +31,7 @@ use options::INNER_FOLDS;
 use std::path::PathBuf;
 
 declare! {
-    /// A lasso, ridge, logistic or SVM classifier, with nested validation that keeps subjects whole.
+    /// A lasso, ridge, logistic or SVM classifier, or a Cox lasso, with nested validation that keeps subjects whole.
     ///
     /// Imputation, scaling and tuning see the training subjects alone. `auc` pools the held-out
     /// scores after taking from each the shift of its fold, which for a logistic model is the
@@ -47,7 +47,7 @@ declare! {
     /// # Ok::<(), biomark::Error>(())
     /// ```
     pub struct Classify -> ClassifyFit {
-        /// The column to predict, or a condition such as "cgi_s > 4"
+        /// The column to predict, a condition such as "cgi_s > 4", or "Surv(days, status == 2)"
         #[option(placeholder = "COL", explanatory)]
         label: String,
         /// The level that counts as positive (default the second of two)
@@ -70,9 +70,12 @@ declare! {
         /// Take out of each feature what these columns explain of it, within each training fold
         #[option(placeholder = "COLS", explanatory)]
         confounders: Vec<String>,
-        /// The classifier (default lasso)
+        /// The classifier (default lasso, which is cox for a label with Surv)
         #[option(default = "lasso")]
         model: Option<Model>,
+        /// The times at which a Cox model gives risks, with their AUC and calibration
+        #[option(placeholder = "TIMES")]
+        at: Vec<f64>,
         /// The penalty of a lasso or ridge, or a list to tune over (default a path)
         lambda: Vec<f64>,
         /// The share of the lasso's penalty that is L1; below 1 it is an elastic net (default 1)

@@ -3,6 +3,7 @@
 use super::Classify;
 use crate::accuracy::AccuracyOptions;
 use crate::options::choices;
+use crate::prepare::SurvivalLabel;
 use crate::{ClassWeight, Error, Result, Search, TuningCriterion};
 use biomark_common::{count, message, option};
 use biomark_validation::{ClinicalColumns, Family, Learner};
@@ -35,6 +36,8 @@ pub enum Model {
     Svm,
     /// Logistic regression without a penalty.
     Logistic,
+    /// A Cox model of a time to an event, with an L1 penalty.
+    Cox,
 }
 
 /// The kernel of a support vector machine.
@@ -64,14 +67,18 @@ pub enum Scheme {
 }
 
 choices! {
-    Model: ["lasso", "ridge", "svm", "logistic"],
+    Model: ["lasso", "ridge", "svm", "logistic", "cox"],
     Kernel: ["linear", "rbf"],
     Scheme: ["subject", "kfold", "pair", "site"],
 }
 
 impl Classify {
     pub(super) fn is_lasso(&self) -> bool {
-        self.model.unwrap_or_default() == Model::Lasso
+        matches!(self.model.unwrap_or_default(), Model::Lasso | Model::Cox)
+    }
+
+    pub(super) fn is_cox(&self) -> bool {
+        SurvivalLabel::is_written(&self.label)
     }
 
     pub(super) fn is_svm(&self) -> bool {
@@ -103,12 +110,15 @@ impl Classify {
 
     /// The classifier and how it is tuned, as yet without the columns of covariates and confounders.
     pub(super) fn learner(&self) -> Result<Learner> {
+        self.check_target()?;
         self.check_settings()?;
         self.check_tuning()?;
         self.check_counts()?;
         self.check_threshold()?;
+        let mix = self.mix.unwrap_or(1.0);
         let family = match self.model.unwrap_or_default() {
-            Model::Lasso => Family::Lasso { lambdas: self.lambda.clone(), mix: self.mix.unwrap_or(1.0) },
+            Model::Lasso if !self.is_cox() => Family::Lasso { lambdas: self.lambda.clone(), mix },
+            Model::Lasso | Model::Cox => Family::Cox { lambdas: self.lambda.clone(), mix, times: self.at.clone() },
             Model::Logistic => Family::Logistic,
             Model::Ridge => Family::Ridge { lambdas: self.lambda.clone() },
             Model::Svm if self.kernel == Some(Kernel::Rbf) || !self.gamma.is_empty() => {
@@ -124,6 +134,38 @@ impl Classify {
             search: self.search.unwrap_or_default(),
             criterion: self.criterion.unwrap_or_default(),
         })
+    }
+
+    /// A time to an event needs a Cox model, which has neither classes nor a cut-off.
+    fn check_target(&self) -> Result<()> {
+        SurvivalLabel::check_option(&self.label, &self.at)?;
+        if !self.is_cox() {
+            if self.model != Some(Model::Cox) {
+                return Ok(());
+            }
+            let hint = message!["write ", option("label").text("Surv(days, status == 2)")];
+            return Err(Error::invalid_option("a Cox model needs a label that is a time to an event", hint));
+        } else if !self.is_lasso() {
+            let hint =
+                message!["use ", option("model").text("cox"), "; a small ", option("mix"), " makes it nearly a ridge"];
+            return Err(Error::invalid_option("only a Cox model predicts a time to an event", hint));
+        } else if self.resampling == Some(Scheme::Pair) {
+            let message = "a time to an event has no classes to pair subjects by";
+            return Err(Error::invalid_option(message, message!["leave out ", option("resampling")]));
+        }
+        let for_classes = [
+            ("positive", self.positive.is_some()),
+            ("class_weight", self.class_weight == Some(ClassWeight::Balanced)),
+            ("threshold", self.threshold.is_some()),
+            ("specificity", self.specificity.is_some()),
+            ("prevalence", self.prevalence.is_some()),
+        ];
+        match for_classes.into_iter().find(|(_, is_given)| *is_given) {
+            Some((name, _)) => {
+                Err(Error::invalid_option(message![option(name), " does not go with a Cox model"], "leave it out"))
+            }
+            None => Ok(()),
+        }
     }
 
     /// Each hyperparameter must be in its range, and belong to the model.

@@ -6,7 +6,7 @@ use crate::engine::dereference;
 use crate::prepare::Feature;
 use crate::{
     Accuracy, Calibration, Confusion, DecisionCurve, Measure, Popularity, Prediction, Result, RocPoint, SavedModel,
-    Scores, SubjectScore, Table,
+    Scores, SubjectScore, Table, TimedPerformance,
 };
 
 /// The result of [`Classify`](crate::Classify).
@@ -30,10 +30,13 @@ pub struct ClassifyFit {
     pub(super) confounders: Vec<String>,
     /// What the positive class is called.
     pub(super) positive_class: String,
+    /// What a table calls the time, if the label is a time to an event.
+    pub(super) time_heading: Option<String>,
     pub(super) chance: Chance,
 }
 
-/// How one set of features did on held-out subjects.
+/// How one set of features did on held-out subjects. For a Cox model, each AUC but those of `timed` is Harrell's
+/// concordance, and there is no threshold.
 #[derive(Debug, Clone, PartialEq)]
 pub struct FeatureSet {
     /// Its name; `all` without sets, and `a+b` for a combination.
@@ -72,7 +75,9 @@ pub struct FeatureSet {
     /// The performance at the threshold.
     pub confusion: Confusion,
     /// The same with its counts and intervals.
-    pub accuracy: Accuracy,
+    pub accuracy: Option<Accuracy>,
+    /// A Cox model's AUC and calibration at each time of `at`.
+    pub timed: Vec<TimedPerformance>,
     /// The calibration, where scores are probabilities.
     pub calibration: Option<Calibration>,
     /// The net benefit, where scores are probabilities and the classes were not weighted.
@@ -147,6 +152,20 @@ impl FeatureSet {
 }
 
 impl ClassifyFit {
+    pub(super) fn is_cox(&self) -> bool {
+        self.time_heading.is_some()
+    }
+
+    /// What the share of rightly ordered pairs is called.
+    pub(super) fn measure(&self) -> &'static str {
+        if self.is_cox() { "concordance" } else { "AUC" }
+    }
+
+    /// The same at the head of a column.
+    pub(super) fn measure_head(&self) -> &'static str {
+        if self.is_cox() { "Concordance" } else { "AUC" }
+    }
+
     /// The set with the highest AUC.
     pub fn best(&self) -> &FeatureSet {
         &self.sets[0]

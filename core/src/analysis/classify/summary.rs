@@ -7,11 +7,13 @@ use super::{Classify, FeaturePopularity, FeatureSet, SitePerformance};
 use crate::accuracy::Called;
 use crate::prepare::pick;
 use crate::scored::Scored;
-use crate::{Accuracy, Calibration, ClassWeight, Confusion, DecisionCurve, Popularity, Prediction, SubjectScore};
+use crate::{
+    Accuracy, Calibration, ClassWeight, Confusion, DecisionCurve, Popularity, Prediction, SubjectScore,
+    TimedPerformance,
+};
 use biomark_models::classifier::{Setting, logistic};
 use biomark_models::summary::median;
-use biomark_validation::roc::{self, Concordance};
-use biomark_validation::{HeldOutScores, Resampling};
+use biomark_validation::{AucEstimate, HeldOutScores, Resampling, RiskScores, roc};
 use std::collections::HashSet;
 
 impl Classify {
@@ -21,15 +23,18 @@ impl Classify {
         let conf_level = self.common.conf_level();
         let widened_level = held_out.widened_level(conf_level);
         let predictions = self.predictions(input, held_out);
-        let calls: Vec<bool> = predictions.iter().map(|prediction| prediction.predicted).collect();
-        let subjects = SubjectScore::of_each(input.subjects.as_ref(), &predictions);
+        // A Cox model makes no calls, and has no classes to judge them by.
+        let has_classes = !self.is_cox();
+        let calls: Vec<bool> =
+            predictions.iter().filter(|_| has_classes).map(|prediction| prediction.predicted).collect();
+        let subjects = SubjectScore::of_each(input.subjects.as_ref().filter(|_| has_classes), &predictions);
         let with_name = |record: &Popularity| {
             let feature = &input.selection.features[record.column];
             let definition = feature.clone();
             FeaturePopularity { feature: feature.name(), noise_share: None, definition, record: record.clone() }
         };
         let calibrate = || Calibration::by_subject(&held_out.aligned, labels, input.cohort.subjects(), widened_level);
-        let auc_of = |concordance: &Concordance| held_out.estimate(concordance).measure(conf_level);
+        let auc_of = |as_if_fixed: &AucEstimate| held_out.estimate(as_if_fixed).measure(conf_level);
         let pooled = auc_of(&held_out.concordance);
         FeatureSet {
             name: set.name.clone(),
@@ -47,15 +52,20 @@ impl Classify {
             null_popularity: None,
             stability: held_out.stability,
             null_stability: None,
-            threshold: self.threshold.unwrap_or(self.as_reported(held_out.threshold)),
+            threshold: if has_classes {
+                self.threshold.unwrap_or(self.as_reported(held_out.threshold))
+            } else {
+                f64::NAN
+            },
             confusion: Confusion::new(&calls, labels),
-            accuracy: self.accuracy(input, held_out, &calls, widened_level),
-            calibration: (!self.is_svm()).then(calibrate),
+            accuracy: has_classes.then(|| self.accuracy(input, held_out, &calls, widened_level)),
+            timed: self.timed(input, held_out),
+            calibration: self.gives_log_odds().then(calibrate),
             decision_curve: self.decision_curve(held_out, labels),
             predictions,
             subjects,
             popularity: held_out.popularity.iter().map(with_name).collect(),
-            curve: roc::curve(&held_out.corrected, labels),
+            curve: if has_classes { roc::curve(&held_out.corrected, labels) } else { Vec::new() },
             permuted_aucs: Vec::new(),
             setting: typical_setting(&held_out.settings),
         }
@@ -63,7 +73,24 @@ impl Classify {
 
     /// A probability from log-odds, or a decision value as it is.
     fn as_reported(&self, score: f64) -> f64 {
-        if self.is_svm() { score } else { logistic(score) }
+        if self.gives_log_odds() { logistic(score) } else { score }
+    }
+
+    fn gives_log_odds(&self) -> bool {
+        !self.is_svm() && !self.is_cox()
+    }
+
+    /// A Cox model's performance at each stated time.
+    pub(super) fn timed(&self, input: &Input, held_out: &HeldOutScores) -> Vec<TimedPerformance> {
+        let Some(follow_up) = input.cohort.follow_up() else { return Vec::new() };
+        let scores = RiskScores {
+            follow_up,
+            scores: &held_out.aligned,
+            subjects: input.cohort.subjects(),
+            held_out: Some(held_out),
+            conf_level: self.common.conf_level(),
+        };
+        held_out.hazards.iter().map(|&hazard| scores.at(hazard)).collect()
     }
 
     fn predictions(&self, input: &Input, held_out: &HeldOutScores) -> Vec<Prediction> {
@@ -77,8 +104,9 @@ impl Classify {
             called: &called,
             labels: &labels,
             subjects: input.subjects.as_ref(),
-            logistic: !self.is_svm(),
+            logistic: self.gives_log_odds(),
             threshold: self.threshold,
+            hazards: &held_out.hazards,
         };
         scored.predictions()
     }
@@ -94,9 +122,9 @@ impl Classify {
         accuracy
     }
 
-    /// Neither an SVM nor a model with balanced weights does.
+    /// Whether scores are probabilities at this prevalence, which balanced weights spoil.
     fn gives_risks(&self) -> bool {
-        !self.is_svm() && self.weighting() == ClassWeight::None
+        self.gives_log_odds() && self.weighting() == ClassWeight::None
     }
 
     pub(super) fn decision_curve(&self, held_out: &HeldOutScores, labels: &[bool]) -> Option<DecisionCurve> {
@@ -115,7 +143,8 @@ fn by_site(options: &Classify, input: &Input, held_out: &HeldOutScores, calls: &
     for (name, rows) in names.iter().zip(&rows_by_site) {
         let labels = pick(input.cohort.labels(), rows);
         let subjects = pick(input.cohort.subjects(), rows);
-        let concordance = Concordance::pooled(&pick(&held_out.corrected, rows), &labels, &subjects);
+        let concordance = input.cohort.discrimination_among(rows, &held_out.corrected);
+        let calls = if options.is_cox() { Vec::new() } else { pick(calls, rows) };
         sites.push(SitePerformance {
             site: name.clone(),
             n: rows.len(),
@@ -123,7 +152,7 @@ fn by_site(options: &Classify, input: &Input, held_out: &HeldOutScores, calls: &
             positives: labels.iter().filter(|label| **label).count(),
             expected: options.gives_risks().then(|| rows.iter().map(|&row| logistic(held_out.scores[row])).sum()),
             auc: held_out.estimate(&concordance).measure(options.common.conf_level()),
-            confusion: Confusion::new(&pick(calls, rows), &labels),
+            confusion: Confusion::new(&calls, &labels),
         });
     }
     sites

@@ -2,16 +2,23 @@
 
 use super::{ClassifyFit, FeaturePopularity, FeatureSet, SitePerformance};
 use crate::accuracy::accuracy_rows;
-use crate::present::{Tables, calibration};
+use crate::present::{Tables, calibration, prognosis};
 use crate::scored::measures_row;
 use crate::{Prediction, SubjectScore};
 use biomark_report::{Row, row};
 
 pub(super) fn tabulate(fit: &ClassifyFit, tables: &mut Tables) {
     for set in &fit.sets {
-        let mut add = |table: &'static str, rows: Vec<Row>| tables.add(table, led_by(set, rows));
+        let mut add = |table: &'static str, mut rows: Vec<Row>| {
+            if fit.is_cox() && table != "auc" {
+                rows.iter_mut().for_each(restate_for_cox);
+            }
+            tables.add(table, led_by(set, rows));
+        };
         add("performance", vec![performance_row(fit, set)]);
-        add("predictions", set.predictions.iter().map(prediction_row).collect());
+        let row_of = if fit.is_cox() { Prediction::cox_row } else { prediction_row };
+        add("predictions", set.predictions.iter().map(row_of).collect());
+        add("risks", set.predictions.iter().flat_map(Prediction::risk_rows).collect());
         add("popularity", set.popularity.iter().map(popularity_row).collect());
         add("subjects", set.subjects.iter().map(SubjectScore::row).collect());
         for (table, mut rows) in calibration::tables(set.calibration.as_ref(), set.decision_curve.as_ref()) {
@@ -20,8 +27,16 @@ pub(super) fn tabulate(fit: &ClassifyFit, tables: &mut Tables) {
             }
             add(table, rows);
         }
+        for (table, mut rows) in prognosis::tables(&set.timed) {
+            if table == "auc" {
+                add_auc_of_covariates(fit, &mut rows);
+            }
+            add(table, rows);
+        }
         add("permutations", permutation_rows(&set.permuted_aucs));
-        add("accuracy", accuracy_rows(&Row::new(), &set.accuracy, set.threshold, false));
+        if let Some(accuracy) = &set.accuracy {
+            add("accuracy", accuracy_rows(&Row::new(), accuracy, set.threshold, false));
+        }
         add("sites", set.sites.iter().map(site_row).collect());
         add("added_value", added_value_row(fit, set).into_iter().collect());
     }
@@ -29,6 +44,41 @@ pub(super) fn tabulate(fit: &ClassifyFit, tables: &mut Tables) {
     tables.add("equation", led_by(fit.best(), equation.collect()));
     tables
         .add("missing", fit.missing.iter().map(|count| row![count => [feature, missing, in_positives, in_negatives]]));
+}
+
+/// What only classes have.
+const NOT_FOR_COX: [&str; 19] = [
+    "auc_subjects",
+    "cost",
+    "gamma",
+    "accuracy",
+    "balanced_accuracy",
+    "sensitivity",
+    "specificity",
+    "ppv",
+    "npv",
+    "brier",
+    "brier_covariates",
+    "calibration_intercept",
+    "calibration_intercept_low",
+    "calibration_intercept_high",
+    "calibration_slope",
+    "calibration_slope_low",
+    "calibration_slope_high",
+    "threshold",
+    "expected",
+];
+
+/// A concordance must not pass for an AUC.
+fn restate_for_cox(row: &mut Row) {
+    row.retain(|(name, _)| !NOT_FOR_COX.contains(&&**name));
+    for (name, _) in row {
+        if let Some(rest) = name.strip_prefix("auc") {
+            *name = format!("concordance{rest}").into();
+        } else if *name == "positives" {
+            *name = "events".into();
+        }
+    }
 }
 
 /// The rows of all sets stand in the same tables, so each begins with the name of its own.
@@ -95,6 +145,13 @@ fn add_benefit_of_covariates(fit: &ClassifyFit, rows: &mut [Row]) {
     let Some(curve) = fit.covariates_alone.as_ref().and_then(|alone| alone.decision_curve.as_ref()) else { return };
     for (row, point) in rows.iter_mut().zip(&curve.points) {
         row.push(("covariates_alone".into(), point.net_benefit.into()));
+    }
+}
+
+fn add_auc_of_covariates(fit: &ClassifyFit, rows: &mut [Row]) {
+    for (row, alone) in rows.iter_mut().zip(fit.covariates_alone.iter().flat_map(|alone| &alone.timed)) {
+        row.push(("auc_covariates".into(), alone.auc.estimate.into()));
+        row.push(("brier_covariates".into(), alone.brier.into()));
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::Predict;
 use crate::accuracy::AccuracyOptions;
-use crate::prepare::{Classes, Remedy, Required, factor, readable, warn_of_repeats};
+use crate::prepare::{Classes, Remedy, Required, SurvivalLabel, factor, readable, warn_of_repeats};
 use crate::{Cause, Column, Concern, Error, Note, Overlap, Result, SavedModel, Table};
 use biomark_common::{listed, message, option};
 use biomark_datasets::Filter;
@@ -19,6 +19,8 @@ pub(crate) struct Input {
     pub(super) labels: Vec<Option<bool>>,
     /// What the positive class is called.
     pub(super) positive_class: String,
+    /// What happened to the rows, if the model is of a time to an event and that is known.
+    pub(super) timed: Option<SurvivalLabel>,
     pub(super) subjects: Option<Factor>,
     pub(super) overlap: Overlap,
     pub(super) accuracy_options: AccuracyOptions,
@@ -36,7 +38,14 @@ impl Predict {
         let rows = Required::new(table, self.subject.as_slice())?.rows(None, notes)?;
         let table = table.take(&rows);
         let standardised = model.standardise(&table, notes)?;
-        let Truth { labels, positive_class } = self.truth(&model, &table, notes)?;
+        let timed = self.times_to_event(&model, &table, notes)?;
+        let Truth { labels, positive_class } = match timed.as_ref().map(SurvivalLabel::classes) {
+            Some(Classes { labels, names: [_, positive_class], .. }) => Truth { labels, positive_class },
+            None if model.is_cox() => {
+                Truth { labels: vec![None; table.len()], positive_class: "the time to the event".into() }
+            }
+            None => self.truth(&model, &table, notes)?,
+        };
         let unlabelled = labels.iter().filter(|label| label.is_none()).count();
         // These warnings are about the performance, and without any label there is none.
         if unlabelled < labels.len() {
@@ -46,7 +55,7 @@ impl Predict {
             if self.subject.is_none() {
                 notes.extend(warn_of_repeats(&table, &[], Remedy::Subject));
             }
-            if !(labels.contains(&Some(true)) && labels.contains(&Some(false))) {
+            if timed.is_none() && !(labels.contains(&Some(true)) && labels.contains(&Some(false))) {
                 let message = "all labelled rows are of one class, so there is no AUC, \
                                and the predictive values say nothing of the model";
                 notes.push(Note::caution(Concern::NotEstimable, message));
@@ -59,7 +68,31 @@ impl Predict {
         let overlap = self.overlap(&model, &table, &labels, notes);
         let every_row: Vec<usize> = (0..table.len()).collect();
         let subjects = self.subject.as_ref().map(|id| factor(&table, id, &every_row)).transpose()?;
-        Ok(Input { model, table, standardised, labels, positive_class, subjects, overlap, accuracy_options })
+        Ok(Input { model, table, standardised, labels, positive_class, timed, subjects, overlap, accuracy_options })
+    }
+
+    /// None unless it is a Cox model, and the table has its label.
+    fn times_to_event(
+        &self,
+        model: &SavedModel,
+        table: &Table,
+        notes: &mut Vec<Note>,
+    ) -> Result<Option<SurvivalLabel>> {
+        let label = self.label.as_ref().unwrap_or(&model.label);
+        if model.is_cox() != SurvivalLabel::is_written(label) {
+            let message = format!("the model predicts {}, and '{label}' is another kind of outcome", model.label);
+            return Err(Error::invalid_option(message, message!["give a ", option("label"), " of the same kind"]));
+        } else if !model.is_cox() {
+            return Ok(None);
+        } else if self.positive.is_some() || self.specificity.is_some() || self.prevalence.is_some() {
+            let options = message![option("positive"), ", ", option("specificity"), " and ", option("prevalence")];
+            return Err(Error::invalid_option(message![options, " do not go with a Cox model"], "leave them out"));
+        }
+        if self.label.is_none() && !SurvivalLabel::columns_of(label)?.iter().all(|name| table.has(name)) {
+            notes.push(lacks_label(label));
+            return Ok(None);
+        }
+        SurvivalLabel::new(table, label, self.subject.as_deref(), notes).map(Some)
     }
 
     fn truth(&self, model: &SavedModel, table: &Table, notes: &mut Vec<Note>) -> Result<Truth> {
@@ -91,6 +124,11 @@ impl Predict {
     }
 }
 
+fn lacks_label(label: &str) -> Note {
+    let message = format!("the table lacks the label '{label}', so there are scores but no performance");
+    Note::caution(Concern::NotEstimable, message)
+}
+
 /// Each row's class by the model's own label, which the table need not have.
 fn labels_as_trained(model: &SavedModel, table: &Table, notes: &mut Vec<Note>) -> Result<Vec<Option<bool>>> {
     let label = &model.label;
@@ -98,8 +136,7 @@ fn labels_as_trained(model: &SavedModel, table: &Table, notes: &mut Vec<Note>) -
     let condition = if model.positive.is_none() { label.parse::<Filter>().ok() } else { None };
     let columns = condition.as_ref().map_or(vec![label.as_str()], Filter::columns);
     if !columns.iter().all(|name| table.has(name)) {
-        let message = format!("the table lacks the label '{label}', so there are scores but no performance");
-        notes.push(Note::caution(Concern::NotEstimable, message));
+        notes.push(lacks_label(label));
         return Ok(vec![None; table.len()]);
     }
     if let Some(condition) = condition {

@@ -4,8 +4,10 @@ mod gather;
 mod in_memory;
 mod performance;
 mod present;
+mod prognosis;
 
 pub use performance::ExternalPerformance;
+pub use prognosis::ExternalPrognosis;
 
 use crate::engine::{Method, declare};
 use crate::entry::Job;
@@ -36,7 +38,7 @@ declare! {
         /// The subject, so that the intervals allow for its repeated rows
         #[option(placeholder = "ID")]
         subject: Option<String>,
-        /// The column or condition of the true class (default that of the model, if it is there)
+        /// The column or condition of the true class, or Surv(…) (default that of the model, if it is there)
         #[option(placeholder = "COL")]
         label: Option<String>,
         /// Its positive level (default that of the model)
@@ -61,10 +63,13 @@ pub struct PredictFit {
     pub subjects: Vec<SubjectScore>,
     /// The performance on the rows that have a label.
     pub performance: Option<ExternalPerformance>,
+    /// The same for a Cox model.
+    pub prognosis: Option<ExternalPrognosis>,
     /// What those rows share with the model's training data; without any label, what all rows do.
     pub overlap: Overlap,
     /// The class that the model predicts, such as `diagnosis = AD`.
     pub positive_class: String,
+    is_cox: bool,
 }
 
 impl Predict {
@@ -94,13 +99,16 @@ impl Method for Predict {
         Ok(vec![Job::new(None, |notes| self.gather(model, table, notes))])
     }
 
-    fn compute(&self, input: Input, _: &mut Vec<Note>, _: &Progress) -> Result<PredictFit> {
+    fn compute(&self, input: Input, notes: &mut Vec<Note>, _: &Progress) -> Result<PredictFit> {
         let Input { model, table, standardised, labels, subjects, overlap, .. } = &input;
         let scores = model.locked.scores(standardised);
         let predictions = model.predictions(table, &scores, labels, subjects.as_ref());
+        let is_cox = model.is_cox();
         Ok(PredictFit {
-            subjects: SubjectScore::of_each(subjects.as_ref(), &predictions),
-            performance: self.performance(&input, &scores, &predictions),
+            subjects: SubjectScore::of_each(subjects.as_ref().filter(|_| !is_cox), &predictions),
+            performance: if is_cox { None } else { self.performance(&input, &scores, &predictions) },
+            prognosis: self.prognosis(&input, &scores, notes),
+            is_cox,
             predictions,
             overlap: *overlap,
             positive_class: input.positive_class.clone(),
@@ -108,7 +116,14 @@ impl Method for Predict {
     }
 
     fn tabulate(&self, fit: &PredictFit, tables: &mut Tables) {
-        tables.add("predictions", fit.predictions.iter().map(Prediction::row));
+        tables.add(
+            "predictions",
+            fit.predictions.iter().map(if fit.is_cox { Prediction::cox_row } else { Prediction::row }),
+        );
+        tables.add("risks", fit.predictions.iter().flat_map(Prediction::risk_rows));
+        if let Some(prognosis) = &fit.prognosis {
+            prognosis.tabulate(fit.overlap, tables);
+        }
         tables.add("subjects", fit.subjects.iter().map(SubjectScore::row));
         if let Some(performance) = &fit.performance {
             performance.tabulate(fit.overlap, tables);
@@ -116,6 +131,6 @@ impl Method for Predict {
     }
 
     fn present(&self, results: &Results<PredictFit>, section: &mut Section) {
-        present::present(results, section);
+        if results.first().is_cox { prognosis::present(results, section) } else { present::present(results, section) }
     }
 }

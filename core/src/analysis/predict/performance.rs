@@ -97,7 +97,7 @@ impl ExternalPerformance {
     }
 }
 
-fn overlap_row(overlap: Overlap) -> Row {
+pub(super) fn overlap_row(overlap: Overlap) -> Row {
     let (name, apparent) = match overlap {
         Overlap::NotFound => ("not_found", Some(false)),
         Overlap::Unknown => ("unknown", None),

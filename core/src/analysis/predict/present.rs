@@ -10,18 +10,18 @@ use biomark_report::text::{Interval, significant};
 use biomark_report::{FormattedTable, Text, cells, text};
 
 /// The most rows that are listed for reading.
-const MOST_LISTED: usize = 50;
+pub(super) const MOST_LISTED: usize = 50;
 
 /// What a report may claim for the performance. Of several strata, the weakest claim holds.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Claim {
+pub(super) enum Claim {
     Apparent,
     Unchecked,
     Validation,
 }
 
 impl Claim {
-    fn of(fit: &PredictFit) -> Self {
+    pub fn of(fit: &PredictFit) -> Self {
         match fit.overlap {
             Overlap::Rows(_) | Overlap::Subjects(_) => Self::Apparent,
             Overlap::Unknown => Self::Unchecked,
@@ -30,7 +30,7 @@ impl Claim {
     }
 
     /// What follows the subject of a caption.
-    fn qualifier(self) -> &'static str {
+    pub fn qualifier(self) -> &'static str {
         match self {
             Self::Apparent => " (apparent, not a validation)",
             Self::Unchecked => "",
@@ -38,7 +38,7 @@ impl Claim {
         }
     }
 
-    fn method(self) -> &'static str {
+    pub fn method(self) -> &'static str {
         match self {
             Self::Apparent => {
                 "These data overlap with those that the model was fitted to, so its performance is optimistic."
@@ -107,12 +107,12 @@ fn findings(stratum: &str, fit: &PredictFit, conf_level: f64) -> Text {
     ]
 }
 
-fn overlap_sentence(overlap: Overlap, total: usize) -> Option<String> {
+pub(super) fn overlap_sentence(overlap: Overlap, total: usize) -> Option<String> {
     let rows = overlap.rows()?;
     let how_many = if rows == total { "all".into() } else { format!("about {} of the", count(rows)) };
     let what = if matches!(overlap, Overlap::Subjects(_)) { "the subjects of " } else { "" };
     Some(format!(
-        " It had been fitted to {what}{how_many} {} observations with a known class, so its performance here is apparent \
+        " It had been fitted to {what}{how_many} {} observations with a known outcome, so its performance here is apparent \
          and not a validation.",
         count(total)
     ))

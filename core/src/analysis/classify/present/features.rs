@@ -89,6 +89,8 @@ fn equation(options: &Classify, results: &Results<ClassifyFit>) -> FormattedTabl
     };
     let score = if options.is_svm() {
         "The decision value is the intercept plus each coefficient times its value, in the original units."
+    } else if options.is_cox() {
+        "The log hazard ratio L is the intercept plus each coefficient times its value, in the original units."
     } else {
         "The log-odds L are the intercept plus each coefficient times its value, in the original units, \
          and the probability is 1 / (1 + exp(−L))."
@@ -99,10 +101,17 @@ fn equation(options: &Classify, results: &Results<ClassifyFit>) -> FormattedTabl
     let levels = "A level in brackets has the value 1 where it applies, and otherwise 0.";
     let of_best = if results.first().sets.len() > 1 { " of the best set" } else { "" };
     let caption = format!("The final model{of_best}, fitted to all observations.");
-    results
+    let mut table = results
         .formatted_table(caption, cells!["Term"], cells!["Coefficient", "Value if missing"], rows)
         .note(score)
-        .note(results.fits().any(|(_, fit)| has_levels(fit)).then_some(levels))
+        .note(results.fits().any(|(_, fit)| has_levels(fit)).then_some(levels));
+    for (entry, fit) in results.fits() {
+        for hazard in &fit.model.locked.hazards {
+            let (time, cumulative) = (short(hazard.time, 6), short(hazard.cumulative, EQUATION_DIGITS));
+            table = table.note(format!("The risk by time {time}{} is 1 − exp(−{cumulative} × exp(L)).", entry.aside()));
+        }
+    }
+    table
 }
 
 fn missing(results: &Results<ClassifyFit>) -> FormattedTable {
@@ -129,6 +138,8 @@ fn missing(results: &Results<ClassifyFit>) -> FormattedTable {
     } else {
         "Any other variable is complete.".into()
     };
-    let heads = cells!["All observations", "Positive class", "Negative class"];
+    let [positives, negatives] =
+        if results.first().is_cox() { ["With the event", "Censored"] } else { ["Positive class", "Negative class"] };
+    let heads = cells!["All observations", positives, negatives];
     results.formatted_table("Missing values, as number (%).", cells!["Variable"], heads, rows).note(rest)
 }

@@ -1,10 +1,10 @@
 //! The figures of a classifier's validation.
 
 use super::{COVARIATES_ALONE, Classify, ClassifyFit, FeaturePopularity};
-use crate::present::Results;
 use crate::present::figures::{
     Curve, MOST_ROWS, calibration, calibration_figure, decision_figure, decisions, forest, roc, roc_figure,
 };
+use crate::present::{Results, prognosis};
 use crate::{Measure, Section, Table};
 use biomark_report::number::{decimals_for, fixed};
 use biomark_report::plot::{Axis, Colour, Figure, Mark, Panel, X};
@@ -21,7 +21,12 @@ const BAR_END: f64 = 0.96;
 const LEAST_RANGE: f64 = 1e-3;
 
 pub(super) fn draw(options: &Classify, results: &Results<ClassifyFit>, section: &mut Section) {
-    section.figure(roc_curves(options, results));
+    if options.is_cox() {
+        let timed = results.few().map(|(entry, fit)| (entry.aside(), fit.best().timed.as_slice()));
+        prognosis::draw(results, timed, " of the held-out risks", section);
+    } else {
+        section.figure(roc_curves(options, results));
+    }
     section.figure(site_forests(results));
     section.figure(feature_ranking(options.is_lasso(), results));
 
@@ -32,12 +37,15 @@ pub(super) fn draw(options: &Classify, results: &Results<ClassifyFit>, section: 
             calibrations.push(calibration(&entry.label(), of_best));
         }
         if fit.chance.test.is_some() {
-            histograms.push(histogram(&entry.label(), &fit.chance.best_aucs, fit.best().leading_auc().estimate));
+            histograms.push(histogram(&entry.label(), fit));
         }
     }
     section.figure(calibration_figure("Calibration", calibrations, results));
     section.figure(decision_curves(results));
-    let caption = "The highest AUC of any feature set in each permutation. The line is the observed one.";
+    let caption = format!(
+        "The highest {} of any feature set in each permutation. The line is the observed one.",
+        results.first().measure()
+    );
     section.figure(Figure::new("permutations", caption, histograms));
 }
 
@@ -72,10 +80,14 @@ fn site_forests(results: &Results<ClassifyFit>) -> Figure {
         let rows: Vec<(String, [f64; 3])> =
             aucs.into_iter().map(|(name, auc)| (name.into(), [auc.estimate, auc.conf_low, auc.conf_high])).collect();
         if rows.len() <= MOST_ROWS {
-            panels.push(forest(&entry.label(), Axis::new("AUC").limits(0.0, 1.0), 0.5, &rows));
+            panels.push(forest(&entry.label(), Axis::new(fit.measure_head()).limits(0.0, 1.0), 0.5, &rows));
         }
     }
-    let caption = format!("The held-out AUC in each site, with its {} confidence interval.", results.level());
+    let caption = format!(
+        "The held-out {} in each site, with its {} confidence interval.",
+        results.first().measure(),
+        results.level()
+    );
     Figure::new("sites", caption, panels)
 }
 
@@ -148,7 +160,8 @@ fn bar_label(table: &Table, feature: &FeaturePopularity) -> String {
 }
 
 /// The AUCs of the permutations, with a line at the observed one.
-fn histogram(title: &str, aucs: &[f64], observed: f64) -> Panel {
+fn histogram(title: &str, fit: &ClassifyFit) -> Panel {
+    let (aucs, observed) = (&fit.chance.best_aucs, fit.best().leading_auc().estimate);
     let low = aucs.iter().copied().fold(observed, f64::min);
     let high = aucs.iter().copied().fold(observed, f64::max);
     let width = (high - low).max(LEAST_RANGE) / BINS as f64;
@@ -157,7 +170,7 @@ fn histogram(title: &str, aucs: &[f64], observed: f64) -> Panel {
         let bin = ((auc - low) / width) as usize;
         counts[bin.min(BINS - 1)] += 1.0;
     }
-    let mut panel = Panel::new(title, Axis::new("AUC"), Axis::new("Permutations"));
+    let mut panel = Panel::new(title, Axis::new(fit.measure_head()), Axis::new("Permutations"));
     for (bin, &count) in counts.iter().enumerate() {
         let left = low + (bin as f64 + BAR_START) * width;
         let right = low + (bin as f64 + BAR_END) * width;

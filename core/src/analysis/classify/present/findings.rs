@@ -2,7 +2,7 @@
 
 use super::{Classify, ClassifyFit, auc_interval, labels_of};
 use crate::Table;
-use crate::present::{accuracy, calibration, p_clause};
+use crate::present::{accuracy, calibration, p_clause, prognosis};
 use biomark_common::{count, counted};
 use biomark_report::number::percent;
 use biomark_report::text::{Interval, series};
@@ -18,7 +18,8 @@ pub(super) fn paragraph(options: &Classify, table: &Table, stratum: &str, fit: &
         cohort(options, stratum, fit),
         discrimination(fit, conf_level),
         added_value(table, fit, conf_level),
-        format!(" At the cut-off, {}.", accuracy::clause(&best.accuracy)),
+        best.accuracy.as_ref().map(|accuracy| format!(" At the cut-off, {}.", accuracy::clause(accuracy))),
+        prognosis::finding(&best.timed, conf_level),
         calibration::finding(best.calibration.as_ref(), conf_level),
         leading_features(options, table, fit)
     ]
@@ -27,7 +28,8 @@ pub(super) fn paragraph(options: &Classify, table: &Table, stratum: &str, fit: &
 fn cohort(options: &Classify, stratum: &str, fit: &ClassifyFit) -> Text {
     let observations = counted(fit.best().predictions.len(), "observation");
     let subjects = options.subject.is_some().then(|| format!(" from {}", counted(fit.subjects, "subject")));
-    let positives = format!(", {} had {}. ", count(fit.best().positives()), fit.positive_class);
+    let outcome = if fit.is_cox() { "the event" } else { &fit.positive_class };
+    let positives = format!(", {} had {outcome}. ", count(fit.best().positives()));
     text!["Of ", observations, subjects, stratum, positives]
 }
 
@@ -46,7 +48,7 @@ fn discrimination(fit: &ClassifyFit, conf_level: f64) -> Text {
         text![" Across sites, where differences between them count too, it was ", auc, "."]
     });
     let auc = auc_interval(best.leading_auc()).at(conf_level);
-    text![lead, covariates, " had a held-out AUC", within, " of ", auc, test, ".", pooled]
+    text![lead, covariates, " had a held-out ", fit.measure(), within, " of ", auc, test, ".", pooled]
 }
 
 fn added_value(table: &Table, fit: &ClassifyFit, conf_level: f64) -> Option<Text> {
@@ -55,9 +57,13 @@ fn added_value(table: &Table, fit: &ClassifyFit, conf_level: f64) -> Option<Text
     let change = Interval::new(gain.estimate, gain.conf_low, gain.conf_high).decimals(2).at(conf_level);
     let test = gain.p_value.map(|p_value| text![", permutation ", p_clause(p_value, fit.among_sets(gain.p_adjusted))]);
     let covariates = labels_of(table, &fit.covariates);
-    let baseline = if fit.has_gain_from_chance() { "; with any AUC below 0.5 taken as 0.5, " } else { "; " };
+    let baseline = if fit.has_gain_from_chance() {
+        format!("; with any {} below 0.5 taken as 0.5, ", fit.measure())
+    } else {
+        "; ".into()
+    };
     let gain = text!["the features changed it by ", change, test, "."];
-    Some(text![" With ", covariates, " alone, the AUC was ", alone, baseline, gain])
+    Some(text![" With ", covariates, " alone, the ", fit.measure(), " was ", alone, baseline, gain])
 }
 
 impl ClassifyFit {

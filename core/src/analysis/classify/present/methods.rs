@@ -30,8 +30,12 @@ pub(super) fn describe_validation(options: &Classify, results: &Results<Classify
     let unit = unit_of(options);
 
     let weights = if learner.class_weight == ClassWeight::Balanced { " with balanced class weights" } else { "" };
-    let cited = if options.is_svm() || options.is_unpenalised() { None } else { Some(sources::FRIEDMAN) };
-    section.cited_method(format!("{}{weights} was the classifier.", model_name(&learner.family)), cited.as_slice());
+    let (role, cited) = match learner.family {
+        Family::Cox { .. } => ("model", Some(sources::SIMON)),
+        Family::Lasso { .. } | Family::Ridge { .. } => ("classifier", Some(sources::FRIEDMAN)),
+        _ => ("classifier", None),
+    };
+    section.cited_method(format!("{}{weights} was the {role}.", model_name(&learner.family)), cited.as_slice());
     if !fit.covariates.is_empty() {
         let entry = if options.is_svm() { " as linear terms with hardly any penalty" } else { " without a penalty" };
         let covariates = labels_of(results.table, &fit.covariates);
@@ -39,7 +43,7 @@ pub(super) fn describe_validation(options: &Classify, results: &Results<Classify
             "Every model held ",
             covariates,
             entry,
-            ", and was compared with a logistic regression on the covariates alone."
+            format!(", and was compared with a {} regression on the covariates alone.", fit.regression())
         ]);
     }
     if !fit.confounders.is_empty() {
@@ -53,7 +57,7 @@ pub(super) fn describe_validation(options: &Classify, results: &Results<Classify
     }
 
     let folds = options.outer_folds().min(fit.subjects);
-    section.method(format!("It was validated by {}.", outer_resampling(scheme, folds, unit)));
+    section.method(format!("It was validated by {}.", outer_resampling(scheme, folds, unit, fit)));
     let training = if learner.family.is_tuned() { tuning(options, &learner, unit) } else { fitting(&learner.family) };
     section.cited_method(format!("Median imputation, scaling and {training}."), &[sources::VARMA]);
     let repeats = options.repeats.unwrap_or(1);
@@ -63,29 +67,39 @@ pub(super) fn describe_validation(options: &Classify, results: &Results<Classify
     if scheme != Scheme::Pair {
         section.cited_method(pooling(&learner.family, fit), &[sources::PARKER]);
     }
-    section.method(if options.is_svm() {
-        "For accuracy at the cut-off, scores were put on the scale of the median fold."
+    if options.is_cox() {
+        section.method((!options.at.is_empty()).then_some("Risks take the median of the folds’ baseline hazards."));
     } else {
-        "For accuracy at the cut-off and calibration, the whole cohort’s shift took the place of each fold’s."
-    });
+        section.method(if options.is_svm() {
+            "For accuracy at the cut-off, scores were put on the scale of the median fold."
+        } else {
+            "For accuracy at the cut-off and calibration, the whole cohort’s shift took the place of each fold’s."
+        });
+    }
     if fit.best().within_sites.is_some() {
-        section.method("Sets were judged by the AUC within sites, which counts only pairs from the same site.");
+        section.method(format!(
+            "Sets were judged by the {} within sites, which counts only pairs from the same site.",
+            fit.measure()
+        ));
     }
     describe_intervals(fit, unit, section);
 }
 
 fn describe_intervals(fit: &ClassifyFit, unit: &Unit, section: &mut Section) {
     let auc = format!(
-        "The area under the ROC curve (AUC) has a score interval with {}s as the units. All intervals of held-out \
+        "{} has a score interval with {}s as the units. All intervals of held-out \
          measures were widened for the variation between the models of the folds.",
+        if fit.is_cox() { "Harrell’s concordance" } else { "The area under the ROC curve (AUC)" },
         unit.noun
     );
     section.cited_method(auc, &[sources::NEWCOMBE]);
     if fit.sets.len() > 1 || fit.covariates_alone.is_some() {
         let choice =
             if fit.sets.len() > 2 { ", with Bonferroni’s allowance for the choice of the best set" } else { "" };
-        let method =
-            format!("Intervals of differences between AUCs combine their limits and their correlation{choice}.");
+        let method = format!(
+            "Intervals of differences between {}s combine their limits and their correlation{choice}.",
+            fit.measure()
+        );
         section.cited_method(method, &[sources::ZOU]);
     }
 }
@@ -125,6 +139,8 @@ fn model_name(family: &Family) -> String {
         Family::Logistic => "Logistic regression without a penalty".into(),
         Family::Lasso { mix: 1.0, .. } => "Lasso logistic regression".into(),
         Family::Lasso { mix, .. } => format!("Elastic-net logistic regression (L1 share {mix})"),
+        Family::Cox { mix: 1.0, .. } => "Lasso Cox regression with Breslow’s ties".into(),
+        Family::Cox { mix, .. } => format!("Elastic-net Cox regression (L1 share {mix}) with Breslow’s ties"),
         Family::Ridge { .. } => "Ridge logistic regression".into(),
         Family::LinearSvm { .. } => "A linear support vector machine".into(),
         Family::RbfSvm { .. } => "A support vector machine with an RBF kernel".into(),
@@ -133,16 +149,17 @@ fn model_name(family: &Family) -> String {
 
 fn hyperparameters(family: &Family) -> &'static str {
     match family {
-        Family::Logistic | Family::Lasso { .. } | Family::Ridge { .. } => "λ",
+        Family::Logistic | Family::Lasso { .. } | Family::Ridge { .. } | Family::Cox { .. } => "λ",
         Family::LinearSvm { .. } => "the cost",
         Family::RbfSvm { .. } => "the cost and γ",
     }
 }
 
-fn outer_resampling(scheme: Scheme, folds: usize, unit: &Unit) -> String {
+fn outer_resampling(scheme: Scheme, folds: usize, unit: &Unit, fit: &ClassifyFit) -> String {
+    let class = if fit.is_cox() { "event" } else { "class" };
     match scheme {
         Scheme::Subject => format!("leaving out one {} at a time", unit.noun),
-        Scheme::Kfold => format!("{folds}-fold cross-validation, stratified by class{}", unit.grouping),
+        Scheme::Kfold => format!("{folds}-fold cross-validation, stratified by {class}{}", unit.grouping),
         Scheme::Pair => format!("leaving out each pair of {}s of opposite classes", unit.noun),
         Scheme::Site => "leaving out one site at a time".into(),
     }
@@ -151,7 +168,9 @@ fn outer_resampling(scheme: Scheme, folds: usize, unit: &Unit) -> String {
 fn tuning(options: &Classify, learner: &Learner, unit: &Unit) -> String {
     let search = if learner.search == Search::Bayes { "Bayesian optimisation" } else { "grid search" };
     let criterion = if learner.criterion == TuningCriterion::Auc {
-        "the highest AUC"
+        if options.is_cox() { "the highest concordance" } else { "the highest AUC" }
+    } else if options.is_cox() {
+        "the highest cross-validated partial likelihood"
     } else if options.is_svm() {
         "the least hinge loss"
     } else {
@@ -166,7 +185,7 @@ fn fitting(family: &Family) -> String {
     let list = |values: &[f64]| values.iter().map(|value| short(*value, 4)).collect::<Vec<_>>().join(", ");
     let values = match family {
         Family::Logistic => return "fitting used the training data alone".into(),
-        Family::Lasso { lambdas, .. } | Family::Ridge { lambdas } => list(lambdas),
+        Family::Lasso { lambdas, .. } | Family::Ridge { lambdas } | Family::Cox { lambdas, .. } => list(lambdas),
         Family::LinearSvm { costs } => list(costs),
         Family::RbfSvm { costs, gammas } => format!("{} and {}", list(costs), list(gammas)),
     };

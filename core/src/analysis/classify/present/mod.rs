@@ -8,16 +8,18 @@ mod performance;
 
 use super::{Classify, ClassifyFit, FeaturePopularity, FeatureSet};
 use crate::present::Results;
-use crate::{Measure, Section, Table};
+use crate::present::prognosis::share_of_pairs as auc_interval;
+use crate::{Section, Table};
 use biomark_report::Text;
-use biomark_report::text::{Interval, series};
+use biomark_report::text::series;
 
 /// How many features the table and the chart show.
 const FEATURES_SHOWN: usize = 12;
 const COVARIATES_ALONE: &str = "Covariates alone";
 
 pub(super) fn present(options: &Classify, results: &Results<ClassifyFit>, section: &mut Section) {
-    section.title = format!("Classification of {}", results.first().positive_class);
+    let task = if options.is_cox() { "Prediction" } else { "Classification" };
+    section.title = format!("{task} of {}", results.first().positive_class);
     for (entry, fit) in results.few() {
         section.paragraph(findings::paragraph(options, results.table, &entry.aside(), fit));
     }
@@ -32,6 +34,11 @@ impl ClassifyFit {
     /// The best set's leading features, by popularity or else by importance.
     fn leading_features(&self) -> Vec<&FeaturePopularity> {
         self.best().popularity.iter().filter(|feature| feature.popularity != 0.0).take(FEATURES_SHOWN).collect()
+    }
+
+    /// The kind of regression that the covariates alone enter.
+    fn regression(&self) -> &'static str {
+        if self.is_cox() { "Cox" } else { "logistic" }
     }
 
     /// An adjusted p-value, which says nothing new of a lone set.
@@ -52,10 +59,6 @@ impl ClassifyFit {
     fn name_of<'a>(&self, set: &'a FeatureSet) -> &'a str {
         if self.sets.len() > 1 { &set.name } else { "" }
     }
-}
-
-fn auc_interval(auc: Measure) -> Interval {
-    Interval::new(auc.estimate, auc.conf_low, auc.conf_high).decimals(2).bounded()
 }
 
 /// `Age, Sex and Genotype`

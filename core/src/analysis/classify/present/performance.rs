@@ -2,7 +2,7 @@
 
 use super::{COVARIATES_ALONE, Classify, ClassifyFit, FeatureSet, auc_interval, labels_of};
 use crate::present::accuracy::{self, Reported};
-use crate::present::{Results, calibration, p_cells, p_heads};
+use crate::present::{Results, calibration, p_cells, p_heads, prognosis};
 use crate::{ClassWeight, Scheme, Section};
 use biomark_common::count;
 use biomark_report::number::percent;
@@ -13,6 +13,13 @@ pub(super) fn add_tables(options: &Classify, results: &Results<ClassifyFit>, sec
     section.add_table(discrimination(options, results));
     section.add_table(added_value(results));
     section.add_table(sites(results));
+    if let Some(time_heading) = &results.first().time_heading {
+        section.add_table(at_times(results, time_heading));
+        if !options.at.is_empty() {
+            prognosis::add_method(section);
+        }
+        return;
+    }
     accuracy::add_qualified_tables(results, section, "Set", cut_off_origin(options), " in held-out data", reported);
     section.add_table(probabilities(options, results));
     calibration::add_calibration_methods(
@@ -24,25 +31,46 @@ pub(super) fn add_tables(options: &Classify, results: &Results<ClassifyFit>, sec
     }
 }
 
+fn at_times(results: &Results<ClassifyFit>, time_heading: &str) -> FormattedTable {
+    let rows = |fit: &ClassifyFit| {
+        let mut rows = Vec::new();
+        if let Some(alone) = &fit.covariates_alone {
+            rows.extend(alone.timed.iter().map(|at| [cells![COVARIATES_ALONE], prognosis::cells(at)].concat()));
+        }
+        let best = fit.best();
+        let name = if rows.is_empty() { fit.name_of(best).into() } else { fit.model_name(best) };
+        rows.extend(best.timed.iter().map(|at| [cells![&name], prognosis::cells(at)].concat()));
+        rows
+    };
+    let caption = "Held-out performance at stated times.";
+    results
+        .formatted_table(caption, cells!["Model", time_heading], prognosis::heads(results), rows)
+        .note(prognosis::EXPLANATION)
+}
+
 fn discrimination(options: &Classify, results: &Results<ClassifyFit>) -> FormattedTable {
     let rows = |fit: &ClassifyFit| fit.sets.iter().map(|set| discrimination_row(options, fit, set)).collect();
-    let has_sites = options.site.is_some();
+    let first = results.first();
+    let (measure, head) = (first.measure(), first.measure_head());
     let mut heads = cells![
         "Features",
-        results.with_interval("AUC within sites"),
-        results.with_interval(if has_sites { "AUC across sites" } else { "AUC" }),
+        results.with_interval(format!("{head} within sites")),
+        results.with_interval(if options.site.is_some() { format!("{head} across sites") } else { head.into() }),
         "Uncorrected AUC",
         results.with_interval("Difference from the best")
     ];
     heads.extend(p_heads());
-    let pooling = if options.resampling == Some(Scheme::Pair) {
+    let pooling = if options.is_cox() {
+        "The concordance is the share of pairs in which the earlier event had the higher score."
+    } else if options.resampling == Some(Scheme::Pair) {
         "The AUC compares scores only within each held-out pair."
     } else {
         "The AUC pools the held-out scores after removing each fold’s shift; \
          the uncorrected AUC pools them as they are."
     };
-    let first = results.first();
-    let within = "The AUC within sites compares only observations of the same site; sets are ranked and tested by it.";
+    let within = format!(
+        "The {measure} within sites compares only observations of the same site; sets are ranked and tested by it."
+    );
     let covariates = text!["Every model also holds ", labels_of(results.table, &first.covariates), "."];
     let choice = "Intervals of differences allow for the choice of the best set.";
     results
@@ -59,7 +87,7 @@ fn discrimination_row(options: &Classify, fit: &ClassifyFit, set: &FeatureSet) -
         count(set.popularity.len()),
         set.within_sites.map(auc_interval),
         auc_interval(set.pooled_auc()),
-        Span::Bounded(set.auc_uncorrected, 2),
+        (!fit.is_cox()).then_some(Span::Bounded(set.auc_uncorrected, 2)),
         set.difference.map(|[estimate, low, high]| Interval::new(estimate, low, high).decimals(2))
     ];
     if let Some(p_value) = set.p_value {
@@ -70,16 +98,22 @@ fn discrimination_row(options: &Classify, fit: &ClassifyFit, set: &FeatureSet) -
 
 fn added_value(results: &Results<ClassifyFit>) -> FormattedTable {
     let first = results.first();
-    let auc = if first.best().within_sites.is_some() { "AUC within sites" } else { "AUC" };
+    let auc = text![first.measure_head(), first.best().within_sites.map(|_| " within sites")];
     let mut heads = cells![results.with_interval(auc), results.with_interval("Gain"), "Brier score"];
     heads.extend(p_heads());
     let caption = text!["Value added to ", labels_of(results.table, &first.covariates), "."];
     let test = "The permutation test asks whether the features add any information. \
                 It can find some while the interval of the gain still holds 0.";
-    let chance = "A held-out AUC below 0.5 shows only that there is nothing to learn, and counts as 0.5 in a gain.";
+    let chance = format!(
+        "A held-out {} below 0.5 shows only that there is nothing to learn, and counts as 0.5 in a gain.",
+        first.measure()
+    );
     results
         .formatted_table(caption, cells!["Model"], heads, added_value_rows)
-        .note("The covariates alone enter a logistic regression, which is validated in the same folds.")
+        .note(format!(
+            "The covariates alone enter a {} regression, which is validated in the same folds.",
+            first.regression()
+        ))
         .note(results.fits().any(|(_, fit)| fit.has_gain_from_chance()).then_some(chance))
         .note(first.chance.test.map(|_| test))
 }
@@ -116,18 +150,19 @@ fn sites(results: &Results<ClassifyFit>) -> FormattedTable {
                 count(site.positives),
                 site.expected.map(|expected| Span::Number(expected, 1)),
                 auc_interval(site.auc),
-                percent(site.confusion.sensitivity),
-                percent(site.confusion.specificity)
+                (!fit.is_cox()).then(|| percent(site.confusion.sensitivity)),
+                (!fit.is_cox()).then(|| percent(site.confusion.specificity))
             ]);
         }
         rows
     };
+    let first = results.first();
     let heads = cells![
         "Observations",
         "Subjects",
-        "Positives",
+        if first.is_cox() { "Events" } else { "Positives" },
         "Expected",
-        results.with_interval("AUC"),
+        results.with_interval(first.measure_head()),
         "Sensitivity,\u{a0}%",
         "Specificity,\u{a0}%"
     ];
@@ -136,7 +171,10 @@ fn sites(results: &Results<ClassifyFit>) -> FormattedTable {
     let of_best = if results.first().sets.len() > 1 { " of the best set" } else { "" };
     results
         .formatted_table(format!("Performance{of_best} by site."), cells!["Site"], heads, rows)
-        .note("Each site was scored by a model of the others. A site with one class has no AUC.")
+        .note(text![
+            "Each site was scored by a model of the others.",
+            (!first.is_cox()).then_some(" A site with one class has no AUC.")
+        ])
         .note(results.first().best().sites.first().and_then(|site| site.expected).map(|_| expected))
 }
 
@@ -154,7 +192,8 @@ fn cut_off_origin(options: &Classify) -> &'static str {
 
 fn reported(fit: &ClassifyFit) -> Vec<Reported<'_>> {
     let best = fit.best();
-    vec![Reported::of_model(fit.name_of(best), &best.accuracy, best.threshold, best.calibration.is_some())]
+    let Some(accuracy) = &best.accuracy else { return Vec::new() };
+    vec![Reported::of_model(fit.name_of(best), accuracy, best.threshold, best.calibration.is_some())]
 }
 
 fn probabilities(options: &Classify, results: &Results<ClassifyFit>) -> FormattedTable {
