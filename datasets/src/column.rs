@@ -61,6 +61,16 @@ impl<'a> Column<'a> {
         }
     }
 
+    /// Whether any value is missing.
+    pub fn has_missing(self) -> bool {
+        match &*self.stored.values {
+            Values::Numbers(numbers) | Values::Dates(numbers) => {
+                self.table.rows.iter().any(|&row| numbers[row].is_nan())
+            }
+            Values::Text(text) => self.table.rows.iter().any(|&row| text.codes[row] == MISSING),
+        }
+    }
+
     /// The value in a row, as text.
     ///
     /// # Panics
@@ -75,7 +85,11 @@ impl<'a> Column<'a> {
     /// If a value is text or infinite, or can be read in more than one way.
     pub fn numbers(self) -> Result<Vec<f64>> {
         let numbers = self.numbers_or_infinite()?;
-        let Some(row) = numbers.iter().position(|value| value.is_infinite()) else { return Ok(numbers) };
+        // A search that cannot stop early runs on several numbers at once.
+        if !numbers.iter().fold(false, |found, value| found | value.is_infinite()) {
+            return Ok(numbers);
+        }
+        let row = numbers.iter().take_while(|value| !value.is_infinite()).count();
         let message = format!("column '{}' is infinite in row {}", self.name(), self.table.row_number(row));
         Err(Error::of(Cause::InvalidValue, message).hint(message![
             "correct the value, or treat it as missing with ",

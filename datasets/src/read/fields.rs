@@ -36,6 +36,7 @@ pub(super) struct Records<'a> {
 }
 
 /// A cell without its quotes and padding. A quote inside it is still doubled.
+#[inline]
 pub(super) fn trimmed(cell: &str) -> &str {
     match cell.as_bytes() {
         // Most cells have visible ASCII at both ends, and need no search.
@@ -93,9 +94,22 @@ impl<'a> Records<'a> {
     /// The cell from `start` to the next delimiter or line break.
     #[inline]
     fn unquoted(&mut self, start: usize) -> &'a str {
-        let rest = &self.text.as_bytes()[start..];
-        self.at = start + rest.iter().position(|&byte| self.ends_cell(byte)).unwrap_or(rest.len());
+        let searched = start + self.plain_bytes(start);
+        let rest = &self.text.as_bytes()[searched..];
+        self.at = searched + rest.iter().position(|&byte| self.ends_cell(byte)).unwrap_or(rest.len());
         trimmed(&self.text[start..self.at])
+    }
+
+    /// How many of the next 16 bytes come before a delimiter or a control character. They are searched at once,
+    /// since a loop would be mispredicted at the end of every cell.
+    #[inline]
+    fn plain_bytes(&self, start: usize) -> usize {
+        const ONES: u128 = u128::MAX / 0xff;
+        let Some(&bytes) = self.text.as_bytes()[start..].first_chunk() else { return 0 };
+        let word = u128::from_le_bytes(bytes);
+        // The top bit is set in the first byte that lies below the limit, and in none before it.
+        let below = |word: u128, limit: u8| word.wrapping_sub(ONES * u128::from(limit)) & !word & (ONES << 7);
+        (below(word, b' ') | below(word ^ (ONES * u128::from(self.delimiter)), 1)).trailing_zeros() as usize / 8
     }
 
     /// The cell in the quotes that open here. None for a cell that only begins with a quotation,

@@ -19,27 +19,32 @@ impl Plain {
     pub const UNCOUNTED: usize = usize::MAX;
 
     /// This is the hot path, so it reads the usual short numbers itself.
+    #[inline]
     pub fn parse(cell: &str) -> Option<Self> {
         const POWERS_OF_TEN: [f64; EXACT_DIGITS + 1] =
             [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
-        let digits = cell.strip_prefix('-').unwrap_or(cell).as_bytes();
+        // Signs come at random, so no branch may depend on them.
+        let signs = usize::from(cell.as_bytes().first() == Some(&b'-'));
+        let digits = &cell.as_bytes()[signs..];
         let mut mantissa = 0_u64;
-        let mut point = None;
-        for (position, &byte) in digits.iter().enumerate() {
-            match byte {
-                b'0'..=b'9' if position < EXACT_DIGITS => mantissa = 10 * mantissa + u64::from(byte - b'0'),
-                b'.' if point.is_none() && digits.len() > 1 => point = Some(position),
-                _ => return parse_number(cell).map(|value| Self { value, decimals: Self::UNCOUNTED }),
+        let mut read_digits = |bytes: &[u8]| {
+            let mut count = 0;
+            while let Some(digit @ 0..=9) = bytes.get(count).map(|byte| byte.wrapping_sub(b'0')) {
+                mantissa = mantissa.wrapping_mul(10).wrapping_add(u64::from(digit));
+                count += 1;
             }
+            count
+        };
+        let whole = read_digits(digits);
+        let has_point = digits.get(whole) == Some(&b'.');
+        let decimals = if has_point { read_digits(&digits[whole + 1..]) } else { 0 };
+        let is_usual = whole + usize::from(has_point) + decimals == digits.len() && whole + decimals > 0;
+        if !is_usual || digits.len() - usize::from(has_point && decimals == 0) > EXACT_DIGITS {
+            return parse_number(cell).map(|value| Self { value, decimals: Self::UNCOUNTED });
         }
-        if digits.is_empty() {
-            return None;
-        }
-        let decimals = point.map_or(0, |point| digits.len() - point - 1);
         // Both numbers are exact, so their quotient is correctly rounded.
         let size = mantissa as f64 / POWERS_OF_TEN[decimals];
-        let negative = digits.len() < cell.len();
-        Some(Self { value: if negative { -size } else { size }, decimals })
+        Some(Self { value: [1.0, -1.0][signs] * size, decimals })
     }
 }
 
