@@ -158,6 +158,10 @@ fn weighted_matrix(design: &Design, coding: Coding) -> DMatrix<f64> {
 /// The columns under centred coding, decomposed within the model's basis. None where the two
 /// codings are different models, as they are without some lower-order terms.
 fn centred_basis(design: &Design, basis: &Basis) -> Option<Basis> {
+    // The codings differ only in factors.
+    if design.factors().next().is_none() {
+        return Some(Basis::new(basis.triangle.coordinates.clone())).filter(|recoded| recoded.rank() == basis.rank());
+    }
     let centred = weighted_matrix(design, Coding::Centred);
     let coordinates = basis.q.transpose() * &centred;
     let mut columns = coordinates.column_iter().zip(centred.column_iter());

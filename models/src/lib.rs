@@ -39,6 +39,7 @@ mod adjust;
 mod basis;
 mod cholesky;
 mod comparison;
+mod elementwise;
 mod error;
 mod estimates;
 mod inference;

@@ -1,4 +1,4 @@
-//! Root finding, quadrature, and the two loops that the hot paths are made of.
+//! Root finding, quadrature, and the few loops that the hot paths are made of.
 
 use argmin::core::{CostFunction, Executor, State};
 use argmin::solver::brent::BrentRoot;
@@ -132,6 +132,19 @@ pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     }
     let rest: f64 = a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum();
     ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7])) + rest
+}
+
+/// The sum of each value less a `centre`, in such an order too.
+#[inline(always)]
+pub(crate) fn sum_about(values: &[f64], centre: f64) -> f64 {
+    let (lanes, rest) = values.as_chunks::<8>();
+    let mut sums = [0.0; 8];
+    for values in lanes {
+        for lane in 0..8 {
+            sums[lane] += values[lane] - centre;
+        }
+    }
+    sums.iter().sum::<f64>() + rest.iter().map(|value| value - centre).sum::<f64>()
 }
 
 /// `y += factor * x`, as far as the shorter goes.

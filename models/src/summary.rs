@@ -3,6 +3,7 @@
 use crate::Estimate;
 use crate::distribution::normal;
 use crate::normality::shapiro_wilk;
+use crate::numeric::sum_about;
 
 /// The relative error that a few operations leave in a value, as reading and transforming it do.
 const ROUNDING_ERROR: f64 = 16.0 * f64::EPSILON;
@@ -12,8 +13,8 @@ const NEARLY_ONE: f64 = 1.0 - 1e-9;
 /// The mean, refined by a second pass. NaN for no values.
 pub fn mean(x: &[f64]) -> f64 {
     let n = x.len() as f64;
-    let rough = x.iter().sum::<f64>() / n;
-    rough + x.iter().map(|x| x - rough).sum::<f64>() / n
+    let rough = sum_about(x, 0.0) / n;
+    rough + sum_about(x, rough) / n
 }
 
 /// The mean of a subject's repeats. It does not depend on their order, and is 0 where they cancel.

@@ -55,9 +55,7 @@ pub(super) fn columns(terms: &Terms, variables: &[Variable]) -> Vec<ReferenceCol
     for column in &numeric {
         if reference.iter().all(|known| known.name != column.name) {
             let numbers = typical_values(&column.values);
-            let [least, most] =
-                [f64::min, f64::max].map(|extreme| column.values.iter().copied().fold(f64::NAN, extreme));
-            let range = most - least;
+            let range = range(&column.values);
             reference.push(ReferenceColumn {
                 name: column.name.clone(),
                 numbers,
@@ -91,12 +89,24 @@ pub(super) fn columns(terms: &Terms, variables: &[Variable]) -> Vec<ReferenceCol
     reference
 }
 
+/// That of the values that are present.
+fn range(values: &[f64]) -> f64 {
+    let (mut least, mut most) = (f64::INFINITY, f64::NEG_INFINITY);
+    for &value in values {
+        least = if value < least { value } else { least };
+        most = if value > most { value } else { most };
+    }
+    if least <= most { most - least } else { f64::NAN }
+}
+
 fn typical_values(values: &[f64]) -> Vec<f64> {
-    let values: &[f64] = &values.iter().copied().filter(|value| !value.is_nan()).collect::<Vec<_>>();
+    if values.iter().fold(false, |found, value| found | value.is_nan()) {
+        return typical_values(&values.iter().copied().filter(|value| !value.is_nan()).collect::<Vec<_>>());
+    }
     let Some(&first) = values.first() else { return vec![f64::NAN] };
     match values.iter().find(|value| **value != first) {
         None => vec![first],
-        Some(&second) if values.iter().all(|value| *value == first || *value == second) => vec![first, second],
+        Some(&second) if values.iter().all(|value| (*value == first) | (*value == second)) => vec![first, second],
         Some(_) => vec![mean(values)],
     }
 }

@@ -1,5 +1,6 @@
 //! How well scores rank who has an event sooner: Harrell's concordance, and what it shares with an AUC.
 
+use super::buckets::Buckets;
 use super::risk_sets::RiskSets;
 use super::{FollowUp, Ties};
 use crate::Estimate;
@@ -65,32 +66,6 @@ pub(super) fn dense_ranks(scores: &[f64]) -> Vec<usize> {
         ranks[pair[1]] = ranks[pair[0]] + usize::from(scores[pair[1]] - scores[pair[0]] > tolerance);
     }
     ranks
-}
-
-/// The rows that have each of the `keys`, for keys up to `last`.
-struct Buckets {
-    ends: Vec<usize>,
-    rows: Vec<usize>,
-}
-
-impl Buckets {
-    fn new(keys: impl Iterator<Item = usize> + Clone, last: usize) -> Self {
-        let mut ends = vec![0; last + 2];
-        keys.clone().for_each(|key| ends[key + 1] += 1);
-        for key in 0..=last {
-            ends[key + 1] += ends[key];
-        }
-        let mut rows = vec![0; ends[last + 1]];
-        for (row, key) in keys.enumerate() {
-            rows[ends[key]] = row;
-            ends[key] += 1;
-        }
-        Self { ends, rows }
-    }
-
-    fn get(&self, key: usize) -> &[usize] {
-        &self.rows[key.checked_sub(1).map_or(0, |previous| self.ends[previous])..self.ends[key]]
-    }
 }
 
 impl Ranking {

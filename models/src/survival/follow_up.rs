@@ -1,6 +1,7 @@
 //! How long each row was followed, and how that ended.
 
 use crate::summary::{mean, order, sorted};
+use std::sync::Arc;
 
 /// Times that differ by less than this share of the mean time differ by rounding error. It is R's rule.
 const ROUNDING: f64 = 1.5e-8;
@@ -20,11 +21,11 @@ pub enum Status {
 /// The follow-up of some rows. Each is at risk after its start, up to and including its stop.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct FollowUp {
-    start: Option<Vec<f64>>,
-    stop: Vec<f64>,
-    status: Vec<Status>,
+    start: Option<Arc<[f64]>>,
+    stop: Arc<[f64]>,
+    status: Arc<[Status]>,
     /// The rows by rising stop. It is kept, so that no part of them needs sorting again.
-    order: Vec<usize>,
+    order: Arc<[usize]>,
 }
 
 /// What happened at one time.
@@ -59,7 +60,8 @@ impl FollowUp {
         let mut order = order(&stop);
         tie(&mut stop, &order);
         order.retain(|&index| index < rows);
-        Self { start: start.map(|_| stop.split_off(rows)), stop, status, order }
+        let start = start.map(|_| stop.split_off(rows).into());
+        Self { start, stop: stop.into(), status: status.into(), order: order.into() }
     }
 
     /// Each row's start; none if all are at risk from the outset.
@@ -105,11 +107,14 @@ impl FollowUp {
     #[doc(hidden)]
     #[must_use]
     pub fn take(&self, rows: &[usize]) -> Self {
+        if rows.iter().copied().eq(0..self.stop.len()) {
+            return self.clone();
+        }
         let mut places = vec![None; self.stop.len()];
         for (place, &row) in rows.iter().enumerate() {
             places[row] = Some(place);
         }
-        let pick = |times: &Vec<f64>| rows.iter().map(|&row| times[row]).collect();
+        let pick = |times: &Arc<[f64]>| rows.iter().map(|&row| times[row]).collect();
         Self {
             start: self.start.as_ref().map(pick),
             stop: pick(&self.stop),
@@ -122,13 +127,9 @@ impl FollowUp {
     #[doc(hidden)]
     #[must_use]
     pub fn until(&self, time: f64) -> Self {
-        let mut cut_short = self.clone();
-        for (status, &stop) in cut_short.status.iter_mut().zip(&self.stop) {
-            if stop > Self::just_after(time) {
-                *status = Status::Censored;
-            }
-        }
-        cut_short
+        let by_then =
+            |(&status, &stop): (&Status, &f64)| if stop > Self::just_after(time) { Status::Censored } else { status };
+        Self { status: self.status.iter().zip(self.stop()).map(by_then).collect(), ..self.clone() }
     }
 
     /// The same with censoring as the event, whose curve describes the length of follow-up.

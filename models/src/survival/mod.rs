@@ -1,5 +1,6 @@
 //! Times to an event, of which some are censored.
 
+mod buckets;
 mod concordance;
 pub mod cox;
 mod curve;
@@ -7,6 +8,7 @@ mod follow_up;
 mod gray;
 mod log_rank;
 mod risk_sets;
+mod sweep;
 #[cfg(test)]
 mod tests;
 mod timed_auc;

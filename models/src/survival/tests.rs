@@ -146,3 +146,10 @@ fn no_small_step_improves_a_cox_lasso() {
         }
     }
 }
+
+#[test]
+fn a_huge_risk_leaves_no_trace_before_its_start() {
+    let follow_up = FollowUp::new(Some(vec![0.0, 0.0, 2.0]), vec![1.0, 3.0, 4.0], vec![Status::Event; 3]);
+    let sums = RiskSets::new(&follow_up, None, None, Ties::Efron).sums(&[0.25, 0.5, 1e20]);
+    assert_eq!(sums, [0.75, 1e20, 1e20]);
+}

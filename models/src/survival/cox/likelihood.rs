@@ -4,12 +4,21 @@
 //! is the sum over events of the covariance of x in the risk set. Its first part is gathered by row, through
 //! each row's expected number of events, so no matrix is formed for an event.
 
-use crate::numeric::dot;
-use crate::survival::risk_sets::RiskSets;
+use crate::elementwise::{exponentiate, sum_of_logs};
+use crate::numeric::{dot, sum_about};
+use crate::survival::risk_sets::{Event, RiskSets};
+use multiversion::multiversion;
 use nalgebra::{DMatrix, DVector};
+use std::cell::OnceCell;
 
 /// Rows are taken in blocks that stay in the cache.
 const BLOCK: usize = 1024;
+/// So many columns are summed in one sweep.
+const LANES: usize = 4;
+/// No log risk exceeds that of every event by more, so that sums of products of risks stay finite.
+const HIGHEST_LOG_RISK: f64 = 300.0;
+/// Below this, the risks of a set may have underflowed, and their sum says nothing.
+const LEAST_TOTAL: f64 = 1e-280;
 
 /// The model at one value of the linear predictors.
 pub(super) struct PartialLikelihood<'a> {
@@ -25,12 +34,14 @@ pub(super) struct PartialLikelihood<'a> {
     pub totals: Vec<f64>,
     /// The step of the cumulative hazard at each event.
     pub hazards: Vec<f64>,
+    expected: OnceCell<Vec<f64>>,
 }
 
 /// `X' diag(weights) X`
+#[multiversion(targets("x86_64+avx2"))]
 fn gram(x: &DMatrix<f64>, weights: &[f64]) -> DMatrix<f64> {
     let mut gram = DMatrix::zeros(x.ncols(), x.ncols());
-    let mut weighted = Vec::with_capacity(BLOCK);
+    let mut weighted = Vec::with_capacity(BLOCK.min(weights.len()));
     for (block, weights) in weights.chunks(BLOCK).enumerate() {
         let part = |column: usize| &x.as_slice()[column * x.nrows() + block * BLOCK..][..weights.len()];
         for first in 0..x.ncols() {
@@ -56,19 +67,35 @@ pub(super) fn column(x: &DMatrix<f64>, index: usize) -> &[f64] {
 impl<'a> PartialLikelihood<'a> {
     pub fn new(sets: &'a RiskSets, weights: Option<&'a [f64]>, linear: &[f64]) -> Self {
         // A row that is never at risk must not push the risks of the others to zero.
-        let shift = sets.events.iter().map(|event| linear[event.row]).fold(f64::MIN, f64::max);
-        let mut risks: Vec<f64> = linear.iter().map(|eta| (eta - shift).exp().min(f64::MAX.sqrt())).collect();
+        let of_events: Vec<f64> = sets.events.iter().map(|event| linear[event.row]).collect();
+        let shift = of_events.iter().fold(f64::MIN, |highest, &eta| if eta > highest { eta } else { highest });
+        let mut risks: Vec<f64> = linear.iter().map(|eta| (eta - shift).clamp(f64::MIN, HIGHEST_LOG_RISK)).collect();
+        exponentiate(&mut risks);
         if let Some(weights) = weights {
             risks = product(&risks, weights);
         }
         let totals = sets.sums(&risks);
-        let (mut value, mut hazards) = (0.0, Vec::with_capacity(totals.len()));
-        for (event, total) in sets.events.iter().zip(&totals) {
-            value += weights.map_or(1.0, |weights| weights[event.row]) * (linear[event.row] - shift)
-                - event.weight * total.ln();
-            hazards.push(event.weight / total);
+        let value: f64 = match weights {
+            None => sum_about(&of_events, shift) - sum_of_logs(&totals),
+            Some(weights) => {
+                let term = |(event, total): (&Event, &f64)| {
+                    weights[event.row] * (linear[event.row] - shift) - event.weight * total.ln()
+                };
+                sets.events.iter().zip(&totals).map(term).sum()
+            }
+        };
+        let hazards = sets.events.iter().zip(&totals).map(|(event, total)| event.weight / total).collect();
+        let is_sound = value.is_finite() && totals.iter().all(|total| *total > LEAST_TOTAL);
+        Self {
+            sets,
+            weights,
+            value: if is_sound { value } else { f64::NAN },
+            shift,
+            risks,
+            totals,
+            hazards,
+            expected: OnceCell::new(),
         }
-        Self { sets, weights, value: if value.is_finite() { value } else { f64::NAN }, shift, risks, totals, hazards }
     }
 
     pub fn weight(&self, row: usize) -> f64 {
@@ -76,13 +103,13 @@ impl<'a> PartialLikelihood<'a> {
     }
 
     /// Each row's weight times its expected number of events.
-    pub fn expected(&self) -> Vec<f64> {
-        product(&self.risks, &self.sets.accumulated(&self.hazards))
+    pub fn expected(&self) -> &[f64] {
+        self.expected.get_or_init(|| product(&self.risks, &self.sets.accumulated(&self.hazards)))
     }
 
     /// Each row's weight times its martingale residual, which is the derivative by its linear predictor.
     pub fn residuals(&self) -> Vec<f64> {
-        let mut residuals: Vec<f64> = self.expected().into_iter().map(|expected| -expected).collect();
+        let mut residuals: Vec<f64> = self.expected().iter().map(|expected| -expected).collect();
         for event in &self.sets.events {
             residuals[event.row] += self.weight(event.row);
         }
@@ -96,16 +123,24 @@ impl<'a> PartialLikelihood<'a> {
 
     /// The mean of each column in the risk set of each event.
     pub fn means(&self, x: &DMatrix<f64>) -> DMatrix<f64> {
-        let mut cells = Vec::with_capacity(self.totals.len() * x.ncols());
-        for index in 0..x.ncols() {
-            let sums = self.sets.sums(&product(&self.risks, column(x, index)));
-            cells.extend(sums.iter().zip(&self.totals).map(|(sum, total)| sum / total));
+        let inverses: Vec<f64> = self.totals.iter().map(|total| total.recip()).collect();
+        let mut cells = Vec::with_capacity(inverses.len() * x.ncols());
+        for first in (0..x.ncols()).step_by(LANES) {
+            let width = LANES.min(x.ncols() - first);
+            let columns: [&[f64]; LANES] =
+                std::array::from_fn(|lane| &column(x, first + lane % width)[..self.risks.len()]);
+            let sums =
+                self.sets.several_sums::<LANES>(|row| std::array::from_fn(|lane| self.risks[row] * columns[lane][row]));
+            for lane in 0..width {
+                cells.extend(sums.iter().zip(&inverses).map(|(sums, inverse)| sums[lane] * inverse));
+            }
         }
-        DMatrix::from_vec(self.totals.len(), x.ncols(), cells)
+        DMatrix::from_vec(inverses.len(), x.ncols(), cells)
     }
 
     pub fn information(&self, x: &DMatrix<f64>, means: &DMatrix<f64>) -> DMatrix<f64> {
-        self.weighted_information(x, means, &vec![1.0; self.totals.len()])
+        let by_event: Vec<f64> = self.sets.events.iter().map(|event| event.weight).collect();
+        gram(x, self.expected()) - gram(means, &by_event)
     }
 
     /// The same with a factor for each event.

@@ -3,6 +3,7 @@
 mod baseline;
 mod events;
 pub mod lasso;
+mod last_sets;
 mod likelihood;
 mod proportionality;
 mod robust;
@@ -10,6 +11,7 @@ mod space;
 
 pub use baseline::{Baseline, Patient};
 pub use events::Events;
+pub use last_sets::LastRiskSets;
 pub use proportionality::Drift;
 
 use super::risk_sets::RiskSets;
@@ -29,8 +31,11 @@ use std::sync::Arc;
 
 const MOST_STEPS: usize = 100;
 const MOST_HALVINGS: i32 = 30;
-/// The fit has converged when a step would move no estimate by a ten-millionth of its standard error.
-const CONVERGED_GAIN: f64 = 1e-14;
+/// The fit has converged when a step would move no estimate by a millionth of its standard error. That step
+/// is still taken, and leaves far less.
+const CONVERGED_GAIN: f64 = 1e-12;
+/// The same for the many models whose estimates alone are wanted. Their standard errors keep five digits.
+const ROUGH_GAIN: f64 = 1e-10;
 /// A coefficient runs to infinity if the likelihood has settled while a step still moves some rows far.
 const SETTLED_GAIN: f64 = 1e-10;
 const MARCHING_REACH: f64 = 0.3;
@@ -69,6 +74,7 @@ pub struct Cox<'a> {
     pub strata: Option<&'a Factor>,
     pub ties: Ties,
     pub errors: Errors<'a>,
+    pub last_sets: &'a LastRiskSets,
 }
 
 /// Such a model, fitted.
@@ -135,11 +141,12 @@ impl Cox<'_> {
             return Err(Error::of(Cause::TooLittleData, "there are no events").hint("check the event and the filter"));
         }
         let weights = fixed.design.weights();
-        let sets = RiskSets::new(self.follow_up, self.strata, weights, self.ties);
+        let sets = self.last_sets.get_or_make(self, weights);
         let offset = fixed.design.offset().map_or_else(|| vec![0.0; rows], Vec::from);
         let null = PartialLikelihood::new(&sets, weights, &offset);
         let null_log_likelihood = null.value;
-        let fit = maximise(fixed, null, &offset)?;
+        let fit =
+            maximise(fixed, null, &offset, if detail == Detail::Estimates { ROUGH_GAIN } else { CONVERGED_GAIN })?;
 
         let Space { kept, axes, flat } = &fit.space;
         let covariance = Covariance::General(axes * self.covariance(&fit) * axes.transpose());
@@ -150,16 +157,14 @@ impl Cox<'_> {
         let wald = (!kept.is_empty()).then(|| estimates.test("(all)", &axes.transpose()));
         let mut likelihood = Likelihood::new(fit.at.value, kept.len(), events);
         likelihood.n = rows;
+        let mut expected = fit.at.expected().to_vec();
+        for (expected, weight) in expected.iter_mut().zip(weights.unwrap_or_default()) {
+            *expected /= weight;
+        }
         Ok(CoxFit {
             estimates: estimates.restricted(unreported, flat.clone()),
             uninformed,
-            expected: fit
-                .at
-                .expected()
-                .iter()
-                .enumerate()
-                .map(|(row, expected)| expected / fit.at.weight(row))
-                .collect(),
+            expected: expected,
             likelihood,
             null_log_likelihood,
             wald,
@@ -204,9 +209,14 @@ impl Cox<'_> {
 }
 
 /// Newton's method, from all coefficients at zero.
-fn maximise<'a>(fixed: &'a FixedEffects, mut at: PartialLikelihood<'a>, offset: &[f64]) -> Result<Maximum<'a>> {
+fn maximise<'a>(
+    fixed: &'a FixedEffects,
+    mut at: PartialLikelihood<'a>,
+    offset: &[f64],
+    least_gain: f64,
+) -> Result<Maximum<'a>> {
     let weights = fixed.design.weights();
-    let mut x = Predictors::new(fixed).x.columns_range(1..).into_owned();
+    let mut x = Predictors::new(fixed).x.into_owned().remove_column(0);
     let mut means = at.means(&x);
     let mut information = at.information(&x, &means);
     let events: f64 = at.sets.events.iter().map(|event| event.weight).sum();
@@ -226,9 +236,11 @@ fn maximise<'a>(fixed: &'a FixedEffects, mut at: PartialLikelihood<'a>, offset: 
         let score = at.score(&x);
         let step = factor.solve(&score);
         let gain = score.dot(&step) / mean_weight;
-        if gain < SETTLED_GAIN && largest_magnitude(&predictor(&vec![0.0; x.nrows()], &x, &step)) > MARCHING_REACH {
+        // Without weights the columns are orthonormal, so no row moves by more than the length of the step.
+        let may_march = gain < SETTLED_GAIN && (weights.is_some() || step.norm() > MARCHING_REACH);
+        if may_march && largest_magnitude(&predictor(&vec![0.0; x.nrows()], &x, &step)) > MARCHING_REACH {
             return Err(infinite(fixed, at.sets, &(&space.axes * step)));
-        } else if gain < CONVERGED_GAIN {
+        } else if gain < least_gain {
             return Ok(Maximum { space, x, parameters: parameters + step, at, means, inverse: factor.inverse() });
         }
         let better = (0..MOST_HALVINGS).find_map(|halvings| {

@@ -83,14 +83,19 @@ pub(super) fn drifts(fixed: &FixedEffects, fit: &Maximum) -> Vec<Drift> {
 /// A kernel smoother over the ranks of the times, so that sparse late events do not make it wild.
 fn local_means(points: &[[f64; 2]]) -> Vec<[f64; 3]> {
     let sd = variance(&points.iter().map(|[_, value]| *value).collect::<Vec<_>>()).sqrt();
+    // Many events are gathered into runs, each far shorter than the kernel is wide.
+    let length = points.len().div_ceil(MOST_DRAWN);
+    let runs: Vec<(f64, f64)> =
+        points.chunks(length).map(|run| (run.len() as f64, run.iter().map(|[_, value]| value).sum())).collect();
     let at = |step: usize| {
         let centre = step * (points.len() - 1) / (CURVE_POINTS - 1);
         let (mut sum, mut weights, mut squares) = (0.0, 0.0, 0.0);
-        for (rank, [_, value]) in points.iter().enumerate() {
-            let weight = (-(rank.abs_diff(centre) as f64 / (BANDWIDTH * points.len() as f64)).powi(2) / 2.0).exp();
-            sum += weight * value;
-            weights += weight;
-            squares += weight * weight;
+        for (number, (count, total)) in runs.iter().enumerate() {
+            let distance = (number * length + length / 2).abs_diff(centre) as f64 / (BANDWIDTH * points.len() as f64);
+            let weight = (-distance * distance / 2.0).exp();
+            sum += weight * total;
+            weights += weight * count;
+            squares += weight * weight * count;
         }
         [points[centre][0], sum / weights, sd * squares.sqrt() / weights]
     };

@@ -32,12 +32,7 @@ pub(super) fn add_censoring(
     scores: &mut DMatrix<f64>,
 ) {
     let sets = at.sets;
-    let to_come = |by_event: &[f64]| {
-        let mut by_time = vec![0.0; sets.times.len()];
-        sets.events.iter().zip(by_event).for_each(|(event, value)| by_time[event.time] += value);
-        sets.to_come(by_time)
-    };
-    let hazards_to_come = to_come(&at.hazards);
+    let hazards_to_come = sets.to_come(&at.hazards);
     let mut lingering_risks = vec![0.0; x.nrows()];
     for lingering in &sets.lingering {
         lingering_risks[lingering.row] = at.risks[lingering.row] / lingering.uncensored;
@@ -45,7 +40,7 @@ pub(super) fn add_censoring(
     let (stop, status) = (follow_up.stop(), follow_up.status());
     let by_stratum = ordered_by_stratum(follow_up, strata);
     for index in 0..x.ncols() {
-        let means_to_come = to_come(&product(&at.hazards, column(means, index)));
+        let means_to_come = sets.to_come(&product(&at.hazards, column(means, index)));
         for (ordered, times) in by_stratum.iter().zip(&sets.strata) {
             let (mut risk, mut risk_times_x, mut expected) = (0.0, 0.0, 0.0);
             let (mut at_risk, mut next) = (ordered.len() as f64, times.start);
