@@ -91,7 +91,7 @@ pub struct DataTable {
     name: String,
     columns: Vec<Cow<'static, str>>,
     /// A row is short if columns were added after it.
-    rows: Vec<Vec<Value>>,
+    pub(crate) rows: Vec<Vec<Value>>,
 }
 
 impl DataTable {
@@ -120,10 +120,38 @@ impl DataTable {
             // Most rows give their cells in the order of the columns, which spares the search.
             let is_next = self.columns.get(cells.len()) == Some(&name);
             let column = if is_next { cells.len() } else { self.find_or_add(name) };
-            cells.resize(cells.len().max(column + 1), Value::Null);
-            cells[column] = value;
+            if column < cells.len() {
+                cells[column] = value;
+            } else {
+                cells.extend(std::iter::repeat_with(|| Value::Null).take(column - cells.len()));
+                cells.push(value);
+            }
         }
         self.rows.push(cells);
+    }
+
+    /// Adds the rows of another table, matching columns by name.
+    #[doc(hidden)]
+    pub fn append(&mut self, other: Self) {
+        if other.columns.starts_with(&self.columns) {
+            self.columns = other.columns;
+            self.rows.extend(other.rows);
+            return;
+        }
+        for name in &other.columns {
+            self.find_or_add(name.clone());
+        }
+        for row in other.rows {
+            self.push(other.columns.iter().cloned().zip(row));
+        }
+    }
+
+    /// Renames a column, if it has that one.
+    #[doc(hidden)]
+    pub fn rename(&mut self, column: &str, name: &str) {
+        if let Some(known) = self.columns.iter_mut().find(|known| *known == column) {
+            *known = name.to_string().into();
+        }
     }
 
     fn find_or_add(&mut self, name: Cow<'static, str>) -> usize {

@@ -3,6 +3,10 @@
 use crate::Spelling;
 use crate::entry::Outline;
 use biomark_report::{DataTable, Row};
+use rayon::prelude::*;
+
+/// Fewer entries are not worth a thread.
+const ENTRIES_AT_ONCE: usize = 100;
 
 /// The rows that one entry adds to each table.
 #[derive(Default)]
@@ -20,31 +24,42 @@ impl Tables {
 }
 
 /// `tabulate` gives the rows of the entry at an index, and none for one that failed.
-pub(crate) fn stacked(entries: &[Outline], tabulate: &dyn Fn(usize) -> Tables, spelling: Spelling) -> Vec<DataTable> {
-    let parts = || (0..entries.len()).flat_map(|index| tabulate(index).0);
-    let main_table = parts().next().map_or("", |part| part.table);
-    let mut stratum_columns = Vec::new();
-    for (column, _) in &entries[0].scope.stratum {
-        let has_column = |part: Part| part.rows.first().is_some_and(|row| row.iter().any(|(name, _)| name == column));
-        let taken = ["outcome", "note"].contains(&column.as_str()) || parts().any(has_column);
-        stratum_columns.push(if taken { format!("by_{column}") } else { column.clone() });
-    }
+pub(crate) fn stacked(
+    entries: &[Outline],
+    tabulate: &(dyn Fn(usize) -> Tables + Sync),
+    spelling: Spelling,
+) -> Vec<DataTable> {
+    let main_table = (0..entries.len()).flat_map(|index| tabulate(index).0).next().map_or("", |part| part.table);
+    let strata = &entries[0].scope.stratum;
+    let stratum_columns: Vec<String> = strata.iter().map(|(column, _)| format!("by_{column}")).collect();
 
-    let mut tables: Vec<DataTable> = Vec::new();
-    for (index, entry) in entries.iter().enumerate() {
+    let add_entry = |mut tables: Vec<DataTable>, (index, entry): (usize, &Outline)| {
         let mut parts = tabulate(index);
         if let Some(error) = entry.failure {
             parts.add(main_table, [vec![("note".into(), error.unspelled_message().spelled(spelling).into())]]);
         }
         let lead = leading_cells(entry, &stratum_columns);
         for Part { table, rows } in parts.0 {
-            let position = tables.iter().position(|known| known.name() == table).unwrap_or(tables.len());
-            if position == tables.len() {
-                tables.push(DataTable::new(table));
-            }
+            let table = named(&mut tables, table);
             for row in rows {
-                tables[position].push(lead.iter().cloned().chain(row));
+                table.push(lead.iter().cloned().chain(row));
             }
+        }
+        tables
+    };
+    let joined = |mut tables: Vec<DataTable>, later: Vec<DataTable>| {
+        for rest in later {
+            named(&mut tables, rest.name()).append(rest);
+        }
+        tables
+    };
+    let mut tables =
+        entries.par_iter().enumerate().with_min_len(ENTRIES_AT_ONCE).fold(Vec::new, add_entry).reduce(Vec::new, joined);
+    // A stratum goes by its own name, unless a result has that.
+    for ((column, _), prefixed) in strata.iter().zip(&stratum_columns) {
+        let is_taken = tables.iter().flat_map(DataTable::columns).chain(["outcome", "note"]).any(|name| name == column);
+        if !is_taken {
+            tables.iter_mut().for_each(|table| table.rename(prefixed, column));
         }
     }
     tables
@@ -59,4 +74,13 @@ fn leading_cells(entry: &Outline, stratum_columns: &[String]) -> Row {
         cells.push(("outcome".into(), outcome.name.as_str().into()));
     }
     cells
+}
+
+/// The table of this name, which is added if it is new.
+fn named<'a>(tables: &'a mut Vec<DataTable>, name: &str) -> &'a mut DataTable {
+    let position = tables.iter().position(|known| known.name() == name).unwrap_or(tables.len());
+    if position == tables.len() {
+        tables.push(DataTable::new(name));
+    }
+    &mut tables[position]
 }

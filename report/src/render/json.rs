@@ -6,6 +6,8 @@ use serde::{Serialize, Serializer};
 
 /// Raised only when a reader of an earlier version would misread the file.
 const FORMAT_VERSION: u32 = 1;
+/// A usual name and number take no more.
+const BYTES_FOR_A_CELL: usize = 36;
 
 #[derive(Serialize)]
 struct Document<'a> {
@@ -78,7 +80,10 @@ pub(crate) fn report(report: &Report) -> Vec<u8> {
         inputs: report.inputs(),
         plan: report.plan.as_deref(),
     };
-    let mut bytes = serde_json::to_vec(&document).expect("every key is a string");
+    // Growing a large buffer would copy it over and over.
+    let cells: usize = report.tables().map(|(_, table)| table.rows().len() * table.columns().count()).sum();
+    let mut bytes = Vec::with_capacity(BYTES_FOR_A_CELL * cells);
+    serde_json::to_writer(&mut bytes, &document).expect("every key is a string");
     bytes.push(b'\n');
     bytes
 }
@@ -91,15 +96,18 @@ impl Serialize for DataTable {
     /// A list of rows, each an object.
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         struct Object<'a> {
-            table: &'a DataTable,
-            cells: Vec<&'a Value>,
+            columns: &'a [&'a str],
+            /// A row may end before the columns do.
+            cells: &'a [Value],
         }
         impl Serialize for Object<'_> {
             fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-                serializer.collect_map(self.table.columns().zip(&self.cells))
+                serializer
+                    .collect_map(self.columns.iter().zip(self.cells.iter().chain(std::iter::repeat(&Value::Null))))
             }
         }
-        serializer.collect_seq(self.rows().map(|row| Object { table: self, cells: row.collect() }))
+        let columns: &[&str] = &self.columns().collect::<Vec<_>>();
+        serializer.collect_seq(self.rows.iter().map(|cells| Object { columns, cells }))
     }
 }
 
