@@ -37,11 +37,23 @@ pub(crate) struct Specification {
     pub weights: Option<String>,
     pub is_main: bool,
     pub repeats: Arc<OnceLock<Option<Note>>>,
+    /// The rows of the first model of an analysis. Those of thousands of markers are mostly the same, and kept once.
+    pub usual_rows: Arc<OnceLock<Arc<[usize]>>>,
+    /// The variables that are known to be computable.
+    pub checked: Arc<[Expression]>,
 }
 
 impl Specification {
     pub fn of(formula: Formula) -> Self {
-        Self { formula: Arc::new(formula), rival: None, weights: None, is_main: true, repeats: Arc::default() }
+        Self {
+            formula: Arc::new(formula),
+            rival: None,
+            weights: None,
+            is_main: true,
+            repeats: Arc::default(),
+            usual_rows: Arc::default(),
+            checked: Arc::default(),
+        }
     }
 }
 
@@ -192,14 +204,16 @@ impl<'a> Predictors<'a> {
         let others: Vec<&str> = groups.map(String::as_str).chain(also.iter().copied()).collect();
         let required = Required::of_variables(table, &variables, &others)?;
         let complete = required.rows(None, &mut Vec::new())?;
-        for expression in formula.variables().filter(|variable| !formula.strata.contains(variable)) {
+        let is_unchecked =
+            |variable: &&Expression| !formula.strata.contains(variable) && !specification.checked.contains(variable);
+        for expression in formula.variables().filter(is_unchecked) {
             variable(table, expression, &complete)?;
         }
         Ok(Self { table, specification, columns, required })
     }
 
     fn on_rows(&self, rows: Arc<[usize]>, drawn: bool) -> ModelRows {
-        let Specification { formula, rival, weights, is_main, repeats } = self.specification;
+        let Specification { formula, rival, weights, is_main, repeats, .. } = self.specification;
         ModelRows {
             table: self.table.clone(),
             formula: Arc::clone(formula),
@@ -217,20 +231,27 @@ impl<'a> Predictors<'a> {
 struct Patterns<'a, Model> {
     predictors: &'a Predictors<'a>,
     drawn: bool,
+    of_usual_rows: Option<Arc<Shared<Model>>>,
     shared: HashMap<Arc<[usize]>, Arc<Shared<Model>>>,
 }
 
 impl<'a, Model> Patterns<'a, Model> {
     fn new(predictors: &'a Predictors<'a>, outcomes: usize) -> Self {
-        Self { predictors, drawn: outcomes <= MOST_DRAWN, shared: HashMap::new() }
+        Self { predictors, drawn: outcomes <= MOST_DRAWN, of_usual_rows: None, shared: HashMap::new() }
     }
 
     fn input(&mut self, outcome: &[f64], notes: &mut Vec<Note>) -> Result<ModelInput<Model>> {
         let rows = self.predictors.required.rows(Some(outcome), notes)?;
         let response = pick(outcome, &rows);
-        let shared = self.shared.entry(rows.into()).or_insert_with_key(|rows| {
+        let usual = self.predictors.specification.usual_rows.get_or_init(|| rows.as_slice().into());
+        let share = |rows: &Arc<[usize]>| {
             Arc::new(Shared { data: self.predictors.on_rows(Arc::clone(rows), self.drawn), built: OnceLock::new() })
-        });
+        };
+        let shared = if **usual == *rows {
+            self.of_usual_rows.get_or_insert_with(|| share(usual))
+        } else {
+            self.shared.entry(rows.into()).or_insert_with_key(share)
+        };
         Ok(ModelInput { response, shared: Arc::clone(shared) })
     }
 }

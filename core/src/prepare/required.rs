@@ -38,6 +38,9 @@ impl Required {
     /// Requires a column in the rows where it `matters`.
     fn add(&mut self, table: &Table, name: &str, matters: impl Fn(usize) -> bool) -> Result<()> {
         let column = table.column(name)?;
+        if !column.has_missing() {
+            return Ok(());
+        }
         let mut has_gaps = false;
         for row in (0..table.len()).filter(|&row| column.is_missing(row) && matters(row)) {
             self.complete[row] = false;
@@ -51,7 +54,11 @@ impl Required {
 
     /// The rows that have all the columns; there may be none.
     pub fn complete_rows(&self) -> Vec<usize> {
-        (0..self.complete.len()).filter(|&row| self.complete[row]).collect()
+        let mut rows: Vec<usize> = (0..self.complete.len()).collect();
+        if !self.incomplete.is_empty() {
+            rows.retain(|&row| self.complete[row]);
+        }
+        rows
     }
 
     /// The rows that are complete, in the outcome too. Those left out are reported.

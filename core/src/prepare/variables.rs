@@ -122,8 +122,14 @@ pub(super) fn variable(table: &Table, expression: &Expression, rows: &[usize]) -
     }
     let values = evaluate(table, &definition)?;
     check_defined(table, expression, &values, rows)?;
-    let typical = typical_of_columns(table, expression, rows)?;
-    Ok(Variable::Numeric(Covariate { values: pick(&values, rows), definition, typical }))
+    let values = pick(&values, rows);
+    let typical = match expression {
+        Expression::Column(name) => {
+            Typical::OfColumns(vec![NumericColumn { name: name.clone(), values: values.clone() }])
+        }
+        _ => typical_of_columns(table, expression, rows)?,
+    };
+    Ok(Variable::Numeric(Covariate { values, definition, typical }))
 }
 
 pub(crate) fn is_factor(table: &Table, expression: &Expression) -> bool {
@@ -197,6 +203,10 @@ pub(crate) fn evaluate(table: &Table, expression: &Expression) -> Result<Vec<f64
 
 /// Refuses arithmetic that is undefined where its inputs are present, such as the log of zero.
 pub(crate) fn check_defined(table: &Table, expression: &Expression, values: &[f64], rows: &[usize]) -> Result<()> {
+    // A column is missing, or else finite.
+    if matches!(expression, Expression::Column(_)) {
+        return Ok(());
+    }
     let mut inputs = Vec::new();
     for name in expression.columns() {
         inputs.push(table.column(name)?);

@@ -48,8 +48,7 @@ pub(super) fn tabulate(fit: &dyn Regression, tables: &mut Tables) {
 pub(super) fn present<T: Regression>(results: &Results<T>, section: &mut Section, scale: Scale, method: Text) {
     let is_of_logs = results.fits().all(|(_, fit)| fit.model().scale == MeansScale::LogOutcome(std::f64::consts::E));
     let scale = if is_of_logs { Scale::Ratio("Ratio") } else { scale };
-    let has_covariates =
-        results.fits().any(|(_, fit)| estimates(fit).iter().any(|estimated| estimated.alone.is_some()));
+    let has_covariates = results.fits().any(|(_, fit)| fit.model().has_several_terms());
     let rows = |fit: &T| {
         let row = |Estimated { in_model, alone, together }: Estimated| {
             let level = in_model.term.strip_suffix(']').and_then(|term| term.rsplit_once('[')).map(|(_, level)| level);

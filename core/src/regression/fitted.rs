@@ -184,6 +184,10 @@ impl FittedModel {
         self.estimates.encoder().term_for_intercept()
     }
 
+    pub(crate) fn has_several_terms(&self) -> bool {
+        self.estimates.encoder().terms().terms.len() > 1
+    }
+
     pub(crate) fn residual_plots(&self) -> ResidualPlots {
         ResidualPlots::new(&self.response.to_numbers(), &self.residuals())
     }

@@ -9,10 +9,13 @@ use crate::prepare::{
 use crate::{Coefficient, Concern, Error, Note, Result, Sandwich, Table};
 use biomark_common::{counted, message, option};
 use biomark_models::formula::{Expression, Formula, Terms};
+use rayon::prelude::*;
 use std::sync::{Arc, OnceLock};
 
-/// More markers are a screen, and are not also fitted all together.
+/// More markers are not also fitted all together.
 const MOST_TOGETHER: usize = 20;
+/// More are a screen, whose table nobody reads through. They are not also fitted without the covariates.
+const MOST_IN_DETAIL: usize = 200;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Request<'a> {
@@ -40,6 +43,7 @@ type Input<Design> = ModelInput<Design, Observed>;
 pub(crate) struct RegressionInput<Design> {
     model: Input<Design>,
     marker: Option<String>,
+    is_screen: bool,
     alone: Option<Input<Design>>,
     together: Option<Arc<Together<Design>>>,
 }
@@ -70,7 +74,7 @@ impl Request<'_> {
     }
 
     /// A job for each outcome and marker. A row also needs values in the columns `also`.
-    pub fn jobs<Design>(
+    pub fn jobs<Design: Send + Sync>(
         self,
         table: &Table,
         kind: OutcomeKind,
@@ -89,7 +93,7 @@ impl Request<'_> {
         Ok(jobs)
     }
 
-    fn jobs_on<Design>(
+    fn jobs_on<Design: Send + Sync>(
         self,
         table: &Table,
         kind: OutcomeKind,
@@ -128,27 +132,29 @@ impl Request<'_> {
         let markers = markers(table, self.each, &formula, &used)?;
         let all_used = [used, of_rival, markers.iter().flat_map(Expression::columns).collect()].concat();
         let outcomes = outcomes(table, &formula, kind, &all_used)?;
-        let repeats = Arc::default();
-        let jobs_of = |fixed: Terms, rival: &Option<Arc<Formula>>, is_main: bool| {
-            let formula = Arc::new(Formula { fixed, ..formula.clone() });
-            regression_jobs(
-                table,
-                &Specification {
-                    formula,
-                    rival: rival.clone(),
-                    weights: self.weights.map(String::from),
-                    is_main,
-                    repeats: Arc::clone(&repeats),
-                },
-                &also,
-                &outcomes,
-            )
+        let (repeats, usual_rows) = (Arc::default(), Arc::default());
+        let jobs_with = |fixed: Terms, rival: &Option<Arc<Formula>>, is_main: bool, checked: &Arc<[Expression]>| {
+            let specification = Specification {
+                formula: Arc::new(Formula { fixed, ..formula.clone() }),
+                rival: rival.clone(),
+                weights: self.weights.map(String::from),
+                is_main,
+                repeats: Arc::clone(&repeats),
+                usual_rows: Arc::clone(&usual_rows),
+                checked: Arc::clone(checked),
+            };
+            regression_jobs(table, &specification, &also, &outcomes)
         };
+        let without_markers = jobs_with(formula.fixed.clone(), &rival, true, &Arc::default());
         if markers.is_empty() {
-            let plain = |model| RegressionInput { model, marker: None, alone: None, together: None };
-            return Ok(jobs_of(formula.fixed.clone(), &rival, true)?.into_iter().map(|job| job.map(plain)).collect());
+            let plain = |model| RegressionInput { model, marker: None, is_screen: false, alone: None, together: None };
+            return Ok(without_markers?.into_iter().map(|job| job.map(plain)).collect());
         }
 
+        // A covariate may be undefined only in rows that the markers lack.
+        let checked = if without_markers.is_ok() { formula.fixed.variables.as_slice().into() } else { Arc::default() };
+        let jobs_of =
+            |fixed: Terms, rival: &Option<Arc<Formula>>, is_main: bool| jobs_with(fixed, rival, is_main, &checked);
         let further = |fixed: Terms| jobs_of(fixed, &None, false).into_iter().flatten().map(|job| job.input.ok());
         let mut together = Vec::new();
         if (2..=MOST_TOGETHER).contains(&markers.len()) {
@@ -158,26 +164,35 @@ impl Request<'_> {
                 further(all).map(|input| Some(Arc::new(Together { input: input?, coefficients: OnceLock::new() }))),
             );
         }
-        let mut jobs = Vec::new();
-        for marker in markers.iter().cloned() {
+        let is_screen = markers.len() > MOST_IN_DETAIL;
+        let jobs_of_marker = |marker: Expression| {
+            let mut jobs = Vec::new();
             let name = marker.to_string();
-            let bare = Terms { intercept: true, ..Terms::default() }.with_main_effect(marker.clone());
-            let mut alone = (!formula.fixed.terms.is_empty()).then(|| further(bare)).into_iter().flatten();
+            let bare = || Terms { intercept: true, ..Terms::default() }.with_main_effect(marker.clone());
+            let mut alone =
+                (!formula.fixed.terms.is_empty() && !is_screen).then(|| further(bare())).into_iter().flatten();
             // One marker that cannot be used does not stop the others.
             let of_marker = jobs_of(formula.fixed.with_main_effect(marker), &rival, true).unwrap_or_else(|error| {
                 outcomes.iter().map(|job| Job::new(job.outcome.clone(), |_| Err(error.clone()))).collect()
             });
             for (index, job) in of_marker.into_iter().enumerate() {
                 let (alone, together) = (alone.next().flatten(), together.get(index).cloned().flatten());
-                let job = job.map(|model| RegressionInput { model, marker: Some(name.clone()), alone, together });
+                let job =
+                    job.map(|model| RegressionInput { model, marker: Some(name.clone()), is_screen, alone, together });
                 jobs.push(Job { marker: Some(name.clone()), ..job });
             }
-        }
-        Ok(jobs)
+            jobs
+        };
+        Ok(markers.into_par_iter().flat_map_iter(jobs_of_marker).collect())
     }
 }
 
 impl<Design> RegressionInput<Design> {
+    /// The marker, if it is one of a screen.
+    pub fn screened_marker(&self) -> Option<&str> {
+        self.marker.as_deref().filter(|_| self.is_screen)
+    }
+
     /// Fits the model, and with a marker the two further ones.
     pub fn fit<Fit: Inference>(
         self,

@@ -2,11 +2,11 @@
 
 use super::{Cox, CoxFit};
 use crate::prepare::{ModelInput, Observed, factor, time_heading};
-use crate::regression::{Inferred, RegressionDesign, Repeats};
+use crate::regression::{Inferred, RegressionDesign, Repeats, Screening};
 use crate::{Concern, FTest, LikelihoodRatio, Measure, Note, Response, Result, Status, Table};
 use biomark_common::{counted, listed, message};
 use biomark_models::design::Factor;
-use biomark_models::survival::cox::{self, Checks, Detail, Errors};
+use biomark_models::survival::cox::{self, Checks, Detail, Errors, LastRiskSets};
 use biomark_validation::MarkerAuc;
 
 /// With fewer events for each coefficient, estimates are biased (Vittinghoff and McCulloch, 2007).
@@ -14,11 +14,16 @@ const EVENTS_PER_COEFFICIENT: usize = 5;
 /// With fewer clusters, the plain sandwich is too small.
 const FEW_CLUSTERS: usize = 50;
 const DOUBTED_BELOW: f64 = 0.05;
+/// Among hundreds of markers, one with a larger p-value is no finding.
+const CHECKED_BELOW: f64 = 0.01;
 
 impl Cox {
+    /// Among the markers of a screen, only one that shows an effect has its model checked.
     pub(super) fn fit_one(
         &self,
         input: ModelInput<RegressionDesign, Observed>,
+        screened_marker: Option<&str>,
+        last_sets: &LastRiskSets,
         notes: &mut Vec<Note>,
     ) -> Result<CoxFit> {
         let design = input
@@ -32,13 +37,19 @@ impl Cox {
         let clusters = self.cluster.as_ref().map(|column| factor(&data.table, column, &data.rows)).transpose()?;
         let errors = self.errors(clusters.as_ref(), design.model.design().weights());
         let robust = !matches!(errors, Errors::Model);
-        let model = cox::Cox { follow_up, strata: strata.as_ref(), ties: self.chosen_ties(), errors };
-        let detail = match (data.is_main, data.drawn && self.each.is_empty()) {
+        let model = cox::Cox { follow_up, strata: strata.as_ref(), ties: self.chosen_ties(), errors, last_sets };
+        let detail = match (data.is_main && screened_marker.is_none(), data.drawn && self.each.is_empty()) {
             (false, _) => Detail::Estimates,
             (true, false) => Detail::Checks,
             (true, true) => Detail::Figures,
         };
-        let fit = model.fit(&design.model, detail)?;
+        let mut fit = model.fit(&design.model, detail)?;
+        if let Some(marker) = screened_marker.filter(|_| data.is_main) {
+            let coefficients = fit.estimates.coefficients(self.common.conf_level());
+            if coefficients.iter().any(|row| Screening::is_of(marker, &row.term) && row.p_value < CHECKED_BELOW) {
+                fit = model.fit(&design.model, Detail::Checks)?;
+            }
+        }
         let mut comparison = None;
         if let Some(rival) = &design.rival {
             let other = model.fit(rival, Detail::Estimates)?;

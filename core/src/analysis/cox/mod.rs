@@ -14,9 +14,10 @@ use crate::{
     Progress, Result, Sandwich, Section, Table, Ties,
 };
 use biomark_common::{message, option};
-use biomark_models::survival::cox::{Baseline, Drift};
+use biomark_models::survival::cox::{Baseline, Drift, LastRiskSets};
 use biomark_report::{Row, row};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 declare! {
     /// Cox's (1972) proportional hazards model, `h(t) = h₀(t) exp(Xβ)`, with Wald tests. With `competing`, it is
@@ -123,7 +124,9 @@ impl CoxFit {
 
     fn survival_of(&self, table: &Table, times: &[f64], notes: &mut Vec<Note>) -> Result<Vec<PredictedSurvival>> {
         check_times(times, "times")?;
-        let Some(baseline) = &self.baseline else { return Ok(Vec::new()) };
+        let Some(baseline) = &self.baseline else {
+            return Err(Error::invalid_option("this model of a screen has kept no baseline hazard", "fit it alone"));
+        };
         let mut predicted = Vec::new();
         for (row, points) in self.model.survival_curves(baseline, table, times, notes)? {
             for point in points {
@@ -183,6 +186,7 @@ impl Cox {
 pub(crate) struct Input {
     models: RegressionInput<RegressionDesign>,
     new_patients: Option<Table>,
+    last_sets: Arc<LastRiskSets>,
 }
 
 impl Method for Cox {
@@ -204,11 +208,16 @@ impl Method for Cox {
         };
         let random = RandomEffects::Refused("name the groups with the option cluster, or put them in strata()");
         let jobs = self.request().jobs(table, OutcomeKind::Survival(timing), random, &[])?;
-        Ok(jobs.into_iter().map(|job| job.map(|models| Input { models, new_patients: new_patients.clone() })).collect())
+        let last_sets = Arc::default();
+        let input = |models| Input { models, new_patients: new_patients.clone(), last_sets: Arc::clone(&last_sets) };
+        Ok(jobs.into_iter().map(|job| job.map(input)).collect())
     }
 
     fn compute(&self, input: Input, notes: &mut Vec<Note>, _: &Progress) -> Result<CoxFit> {
-        let mut fit = input.models.fit(notes, |input, notes| self.fit_one(input, notes))?;
+        let screened = input.models.screened_marker().filter(|_| self.predict.is_none()).map(String::from);
+        let mut fit = input
+            .models
+            .fit(notes, |model, notes| self.fit_one(model, screened.as_deref(), &input.last_sets, notes))?;
         if let Some(table) = &input.new_patients {
             fit::predict(&mut fit, table, &self.times, notes).map_err(|error| error.within(table.source()))?;
         }
