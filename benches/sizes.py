@@ -59,6 +59,16 @@ def main(binary: str) -> None:
         for model in MODELS:
             title = f"{model[0]} {model[1]}, {subject.size:,} rows"
             measure(binary, title, ["id", "arm", "visit", "y", "event", "grade"], values, model)
+    markers = rng.normal(size=(1_000_000, 10))
+    event, censoring = rng.exponential(np.exp(-0.3 * markers[:, 0])), rng.exponential(2, len(markers))
+    values = np.c_[np.minimum(event, censoring), event < censoring, markers[:, 1] > 0, markers]
+    names = [f"f{index}" for index in range(10)]
+    for model in [
+        ["cox", "Surv(time, died) ~ " + " + ".join(names)],
+        ["cox", "Surv(time / 2, time, died) ~ " + " + ".join(names), "--se", "hc0"],
+        ["survival", "Surv(time, died) ~ arm", "--at", "1", "--horizon", "1"],
+    ]:
+        measure(binary, f"{model[0]} {model[1][:30]}, 1,000,000 rows", ["time", "died", "arm", *names], values, model)
 
 
 if __name__ == "__main__":

@@ -124,6 +124,18 @@ def mmrm(folder: Path) -> Workload:
     return Workload(["mmrm", table, "f* ~ group * visit", *options], in_r("mmrm", table))
 
 
+def cox(folder: Path) -> Workload:
+    """2,000 markers, one at a time beside two covariates; 500 patients."""
+    design = {
+        "time": rng.exponential(365, 500).round() + 1,
+        "died": rng.integers(0, 2, 500),
+        "age": rng.normal(60, 10, 500).round(),
+        "male": rng.integers(0, 2, 500),
+    }
+    table = save(folder / "t.csv", design, rng.normal(size=(500, 2000)))
+    return Workload(["cox", table, "Surv(time, died) ~ age + male", "--each", "f*"], in_r("cox", table))
+
+
 def lmm_crossed(folder: Path) -> Workload:
     """InstEval: 73,421 rows; 2,972 x 1,128 crossed levels."""
     table = folder / "t.csv"
@@ -294,6 +306,7 @@ RACES = {
     "lmm-crossed": Race(lmm_crossed, "lmerTest", 5),
     "glmm": Race(glmm, "lme4", 50),
     "mmrm": Race(mmrm, "nlme", 500),
+    "cox": Race(cox, "survival", 30),
     "lasso-nested": Race(lasso_nested, "glmnet", 20),
     "svm-nested": Race(svm_nested, "scikit-learn", 5),
     "bootstrap": Race(bootstrap, "SciPy", 20),
