@@ -20,7 +20,7 @@ pub(crate) struct Named {
 pub(crate) struct Job<Input> {
     pub outcome: Option<Named>,
     /// The column that `each` has added to its model.
-    pub marker: Option<String>,
+    pub marker: Option<Named>,
     pub notes: Vec<Note>,
     pub input: Result<Input>,
 }
@@ -48,6 +48,8 @@ pub(crate) type Stratum = Vec<(String, String)>;
 pub(crate) struct Scope {
     pub outcome: Option<Named>,
     pub stratum: Stratum,
+    /// The marker that the stratum ends with, if it does.
+    pub marker: Option<Named>,
 }
 
 impl Scope {

@@ -58,7 +58,8 @@ impl Report {
         for (name, section) in &self.sections {
             let mut sentences = Vec::new();
             if !name.is_empty() {
-                sentences.push(italic(&format!("{}.", section.title.trim_end_matches('.'))).into());
+                let stop = if section.title.ends_with(['.', '?']) { "" } else { "." };
+                sentences.push(italic(&format!("{}{stop}", section.title)).into());
             }
             for (sentence, references) in &section.methods {
                 sentences.push(bibliography.cite(sentence.clone(), references));

@@ -62,8 +62,12 @@ impl<T: Send + 'static> Prepared<T> {
                 Err(error) => vec![Job::new(None, |_| Err(error))],
             };
             for Job { outcome, marker, notes, input } in jobs {
-                let stratum = stratum.iter().cloned().chain(marker.map(|name| (MARKER.into(), name))).collect();
-                entries.push(Entry::new(Scope { outcome, stratum }, notes, input));
+                let stratum = stratum
+                    .iter()
+                    .cloned()
+                    .chain(marker.iter().map(|marker| (MARKER.into(), marker.name.clone())))
+                    .collect();
+                entries.push(Entry::new(Scope { outcome, stratum, marker }, notes, input));
             }
         }
         check_any_succeeded(&outlines(&entries))?;

@@ -29,6 +29,9 @@ fn in_words(table: &Table, variable: &Expression, word: fn(Column) -> String) ->
         Expression::Call(Function::Log, inner) if has_labels && matches!(**inner, Expression::Column(_)) => {
             format!("log {inner}")
         }
+        Expression::Call(Function::Log2, inner) if has_labels && matches!(**inner, Expression::Column(_)) => {
+            format!("log₂ {inner}")
+        }
         Expression::Smooth(smooth) => smooth.of.to_string(),
         Expression::Surv(surv) => format!("time to {}", surv.event),
         _ => worded.to_string(),

@@ -4,7 +4,7 @@ use super::figures::{self, MOST_ROWS};
 use super::{Results, p_cells, p_heads};
 use crate::{Coefficient, Entry, Likelihood, MeansScale, Regression, Section};
 use biomark_report::number::{count, df};
-use biomark_report::plot::{Axis, Figure};
+use biomark_report::plot::{Axis, Figure, Panel};
 use biomark_report::text::{Interval, Span, italic, series};
 use biomark_report::{FormattedTable, ModelColumn, ModelTerm, Reference, Text, cells, side_by_side, text};
 
@@ -17,6 +17,13 @@ pub(crate) enum Scale {
 }
 
 impl Scale {
+    /// A forest plot of named estimates on this scale, with their limits.
+    pub(super) fn forest(self, title: &str, level: &str, rows: &[(String, [f64; 3])]) -> Panel {
+        let axis = Axis::new(format!("{} ({level} CI)", self.name()));
+        let (axis, no_effect) = if self == Self::AsEstimated { (axis, 0.0) } else { (axis.log(), 1.0) };
+        figures::forest(title, axis, no_effect, rows)
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::AsEstimated => "Estimate",
@@ -25,7 +32,7 @@ impl Scale {
     }
 
     /// The estimate with its limits.
-    fn values(self, coefficient: &Coefficient) -> [f64; 3] {
+    pub(super) fn values(self, coefficient: &Coefficient) -> [f64; 3] {
         let values = [coefficient.estimate, coefficient.conf_low, coefficient.conf_high];
         if self != Self::AsEstimated { values.map(f64::exp) } else { values }
     }
@@ -146,9 +153,7 @@ fn forest<T: Regression>(results: &Results<T>, scale: Scale) -> Figure {
         }
         // One coefficient needs no figure, and all panels must fit on a page.
         if (2..=MOST_ROWS / results.entries.len()).contains(&rows.len()) {
-            let axis = Axis::new(format!("{} ({level} CI)", scale.name()));
-            let (axis, no_effect) = if scale != Scale::AsEstimated { (axis.log(), 1.0) } else { (axis, 0.0) };
-            panels.push(figures::forest(&results.title(entry), axis, no_effect, &rows));
+            panels.push(scale.forest(&results.title(entry), &level, &rows));
         }
     }
     let what = if scale == Scale::AsEstimated { "Coefficients".into() } else { format!("{}s", scale.name()) };

@@ -1,6 +1,7 @@
 //! The markers of `each`: their estimates alone, in the model, and all together.
 
 use super::coefficients::Scale;
+use super::figures::MOST_ROWS;
 use super::{Results, Tables, p_cells, p_heads};
 use crate::regression::Screening;
 use crate::{Coefficient, MeansScale, Regression, Section};
@@ -71,7 +72,30 @@ pub(super) fn present<T: Regression>(results: &Results<T>, section: &mut Section
     section.method(in_turn);
     section.method(together);
     results.add_adjusted(section, table.note(in_turn).note(together).note(method));
+    forest(results, section, scale);
     volcano(results, section, scale);
+}
+
+/// A few markers of one outcome.
+fn forest<T: Regression>(results: &Results<T>, section: &mut Section, scale: Scale) {
+    let has_one_outcome = results.entries.iter().all(|entry| entry.outcome() == results.entries[0].outcome());
+    if results.entries.len() >= FEWEST_IN_VOLCANO || !has_one_outcome || !results.common.by.is_empty() {
+        return;
+    }
+    let mut rows = Vec::new();
+    for (_, fit) in results.fits() {
+        for Estimated { in_model, .. } in estimates(fit) {
+            rows.push((fit.model().wording().coefficient(&in_model.term).into(), scale.values(in_model)));
+        }
+    }
+    if (2..=MOST_ROWS).contains(&rows.len()) {
+        let caption = format!(
+            "{} of each marker in its own model, for one of its units, with the {} confidence interval.",
+            scale.name(),
+            results.level()
+        );
+        section.figure(Figure::new("forest", caption, [scale.forest("", &results.level(), &rows)]));
+    }
 }
 
 fn volcano<T: Regression>(results: &Results<T>, section: &mut Section, scale: Scale) {

@@ -145,6 +145,9 @@ impl Context<'_> {
         let outcomes_vary = self.outlines.iter().any(|entry| entry.scope.outcome != first.outcome);
         let names_outcome = outcomes_vary || (stubs.is_empty() && first.outcome.is_some());
         let mut heads: Vec<Text> = first.stratum.iter().map(|(column, _)| self.label(column).into()).collect();
+        if let (Some(_), Some(head)) = (&first.marker, heads.last_mut()) {
+            *head = "Marker".into();
+        }
         if names_outcome {
             heads.push("Outcome".into());
         }
@@ -155,6 +158,9 @@ impl Context<'_> {
         }
         for (index, entry) in self.outlines.iter().enumerate() {
             let mut lead: Vec<Text> = entry.scope.stratum.iter().map(|(_, level)| level.into()).collect();
+            if let (Some(marker), Some(cell)) = (&entry.scope.marker, lead.last_mut()) {
+                *cell = marker.heading.as_str().into();
+            }
             if names_outcome {
                 lead.push(entry.scope.outcome.as_ref().map(|outcome| &outcome.heading).into());
             }

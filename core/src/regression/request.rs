@@ -4,7 +4,7 @@ use super::{Inference, Screening};
 use crate::entry::Job;
 use crate::options::Common;
 use crate::prepare::{
-    Formulas, ModelInput, Observed, OutcomeKind, Pairwise, Specification, markers, outcomes, regression_jobs,
+    Formulas, ModelInput, Observed, OutcomeKind, Pairwise, Specification, markers, named, outcomes, regression_jobs,
 };
 use crate::{Coefficient, Concern, Error, Note, Result, Sandwich, Table};
 use biomark_common::{counted, message, option};
@@ -167,7 +167,8 @@ impl Request<'_> {
         let is_screen = markers.len() > MOST_IN_DETAIL;
         let jobs_of_marker = |marker: Expression| {
             let mut jobs = Vec::new();
-            let name = marker.to_string();
+            let named = named(table, &marker);
+            let name = &named.name;
             let bare = || Terms { intercept: true, ..Terms::default() }.with_main_effect(marker.clone());
             let mut alone =
                 (!formula.fixed.terms.is_empty() && !is_screen).then(|| further(bare())).into_iter().flatten();
@@ -179,7 +180,7 @@ impl Request<'_> {
                 let (alone, together) = (alone.next().flatten(), together.get(index).cloned().flatten());
                 let job =
                     job.map(|model| RegressionInput { model, marker: Some(name.clone()), is_screen, alone, together });
-                jobs.push(Job { marker: Some(name.clone()), ..job });
+                jobs.push(Job { marker: Some(named.clone()), ..job });
             }
             jobs
         };

@@ -74,8 +74,9 @@ fn findings(options: &Survival, stratum: &str, fit: &SurvivalFit) -> Text {
         && let Some(difference) = group.difference
     {
         let lead = format!(
-            " Up to {}, the mean time without the event in {}, less that in {}, was ",
+            " Up to {}, the mean time without the event{} in {}, less that in {}, was ",
             in_unit(fit, horizon),
+            unit(fit).map(|unit| format!(" ({unit})")).unwrap_or_default(),
             group.group,
             reference.group
         );
@@ -84,10 +85,14 @@ fn findings(options: &Survival, stratum: &str, fit: &SurvivalFit) -> Text {
     paragraph
 }
 
-/// `730 days`, where the heading ends in its unit.
+/// `days`, where the heading ends in its unit.
+fn unit(fit: &SurvivalFit) -> Option<&str> {
+    Some(fit.time_heading.strip_suffix(')')?.rsplit_once(" (")?.1)
+}
+
+/// `730 days`
 fn in_unit(fit: &SurvivalFit, value: f64) -> String {
-    let unit = fit.time_heading.strip_suffix(')').and_then(|heading| heading.rsplit_once(" ("));
-    unit.map_or_else(|| time(value), |(_, unit)| format!("{} {unit}", time(value)))
+    unit(fit).map_or_else(|| time(value), |unit| format!("{} {unit}", time(value)))
 }
 
 fn describe_methods(options: &Survival, results: &Results<SurvivalFit>, section: &mut Section) {
@@ -145,7 +150,7 @@ fn groups_table(options: &Survival, results: &Results<SurvivalFit>, section: &mu
     let horizon = options.horizon.map(|horizon| format!("Means are restricted to {}.", in_unit(first, horizon)));
     let test = first.test.as_ref().map(|_| {
         format!(
-            "The p-value is from {}{} test.",
+            "The p-value is from {}{} test of the whole curves.",
             if options.competing.is_some() { "" } else { "the " },
             options.test_name()
         )
