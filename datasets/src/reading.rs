@@ -1,6 +1,6 @@
 //! What a table remembers of how it was read.
 
-use crate::SimilarLevels;
+use crate::ReadOptions;
 use biomark_common::{Note, Origin};
 
 /// How a table was read.
@@ -16,8 +16,8 @@ pub struct Reading {
     pub(crate) notes: Vec<Note>,
     /// The pairs of adjacent channels, in a table of extracted curves.
     pub neighbours: Vec<[String; 2]>,
-    /// What the user said of similar levels, which holds for columns that are made later too.
-    pub(crate) similar_levels: Option<SimilarLevels>,
+    /// What the user said of how to read it.
+    pub(crate) options: ReadOptions,
 }
 
 impl Reading {

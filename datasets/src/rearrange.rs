@@ -62,7 +62,7 @@ impl Table {
         stored.fault = turns.present().find_map(|column| column.stored.fault.clone());
         stored.unit = turns.shared_unit().map(String::from);
         // Spellings that clash only across the columns show here for the first time.
-        let merged = similar::treat_levels(&mut stored, self.reading.similar_levels);
+        let merged = similar::treat_levels(&mut stored, self.reading.options.similar_levels);
         let notes = self.notes().iter().cloned().chain(merged).collect();
         self.with_notes(notes).with_stored(stored)
     }

@@ -195,6 +195,13 @@ impl Table {
         Self { rows: rows.iter().map(|&row| self.rows[row]).collect(), ..self.clone() }
     }
 
+    /// The table that its rows were selected from.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn before_selection(&self) -> Self {
+        Self { rows: (0..self.height).collect(), ..self.clone() }
+    }
+
     /// The rows for which a condition such as `site == 'Cz' and age >= 6` is true.
     ///
     /// # Errors

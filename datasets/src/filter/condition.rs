@@ -126,7 +126,9 @@ impl Comparison {
             let message = format!("'{text}' is not a number, so '{name}' cannot be above or below it");
             return Err(Error::of(Cause::InvalidValue, message).hint("list the levels with in ('a', 'b')"));
         }
-        let level = column.level(text)?;
+        // A level that a subgroup happens to lack is no slip of the hand.
+        let in_whole_table = || column.table.before_selection().column(name).ok()?.level(text).ok();
+        let level = column.level(text).or_else(|error| in_whole_table().ok_or(error))?;
         let categories = column.categories()?;
         Ok((0..column.table.len()).map(|row| categories.get(row).map(|cell| self.holds(cell.cmp(&level)))).collect())
     }

@@ -82,6 +82,15 @@ impl Table {
         }
     }
 
+    /// Reads a further file, with this table's codes for missing values, decimal mark and so on.
+    ///
+    /// # Errors
+    /// As [`Self::read_with`].
+    #[doc(hidden)]
+    pub fn read_alike(&self, path: &Path) -> Result<Self> {
+        Self::read_with(path, &self.reading.options.of_values())
+    }
+
     /// Reads the contents of a file. `source` names it in messages.
     ///
     /// # Errors
@@ -89,7 +98,7 @@ impl Table {
     /// fit it; or if its format needs a cargo feature that is off. A flaw in the values of one column
     /// is an error only when that column is used.
     pub fn from_bytes(source: &str, bytes: &[u8], options: &ReadOptions) -> Result<Self> {
-        let reading = Reading { similar_levels: options.similar_levels, ..Reading::default() };
+        let reading = Reading { options: options.clone(), ..Reading::default() };
         let reader = Reader { source: source.into(), options, reading };
         let (table, origin) = rayon::join(|| reader.table(bytes), || Origin::new(source, bytes));
         let mut table = table?;

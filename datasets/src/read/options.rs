@@ -40,7 +40,7 @@ pub struct ReadOptions {
     pub(super) dates: Option<DateOrder>,
     pub(super) header_row: Option<usize>,
     pub(super) units_row: bool,
-    pub(super) similar_levels: Option<SimilarLevels>,
+    pub(crate) similar_levels: Option<SimilarLevels>,
 }
 
 /// Cells that always mean a missing value.
@@ -50,6 +50,11 @@ const MISSING_MARKS: [&str; 13] =
 const LONGEST_MISSING_MARK: usize = 4;
 
 impl ReadOptions {
+    /// Those that say what values mean, without those of one file's layout.
+    pub(super) fn of_values(&self) -> Self {
+        Self { text: Vec::new(), sheet: None, delimiter: None, header_row: None, units_row: false, ..self.clone() }
+    }
+
     /// Adds a cell that means a missing value, such as `-999`.
     #[must_use]
     pub fn na(mut self, mark: impl Into<String>) -> Self {
