@@ -74,7 +74,7 @@ impl Parts {
     }
 }
 
-/// A subject's rows, in the order of the table.
+/// A subject's rows, in the order of time.
 #[derive(Clone, Default)]
 struct Subject {
     rows: Vec<usize>,
@@ -92,7 +92,8 @@ impl<'a> Exchange<'a> {
     /// The exchanges that this null hypothesis allows.
     pub fn new(cohort: &'a Cohort, validation: &CrossValidation, null: Null) -> Self {
         let mut subjects = vec![Subject::default(); cohort.everyone().distinct_subjects().len()];
-        for (row, (&subject, &label)) in cohort.subjects().iter().zip(cohort.labels()).enumerate() {
+        for row in rows_in_time(cohort) {
+            let (subject, label) = (cohort.subjects()[row], cohort.labels()[row]);
             subjects[subject].rows.push(row);
             // Times to an event make no classes, so a subject's rows are one block.
             subjects[subject].by_class[usize::from(label && cohort.follow_up().is_none())].push(row);
@@ -216,6 +217,14 @@ impl<'a> Exchange<'a> {
         }
         sources
     }
+}
+
+/// The order of the table stands for that of time, unless the follow-up tells: less is left of it at a later visit.
+fn rows_in_time(cohort: &Cohort) -> Vec<usize> {
+    let Some(follow_up) = cohort.follow_up() else { return (0..cohort.labels().len()).collect() };
+    let mut rows = cohort.everyone().rows().positions().to_vec();
+    rows.sort_by(|&a, &b| follow_up.stop()[b].total_cmp(&follow_up.stop()[a]));
+    rows
 }
 
 /// Gives `rows` an unbroken run of the `donated` ones, or repeats those evenly if they are too few.

@@ -58,7 +58,6 @@ impl Locked {
             }
         };
         classifier_fits
-            && self.hazards.iter().all(|hazard| hazard.time >= 0.0 && hazard.cumulative >= 0.0)
             && self.preprocessing.len() == features
             && self.preprocessing.iter().all(|feature| feature.sd >= 0.0)
     }

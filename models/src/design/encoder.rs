@@ -108,7 +108,7 @@ impl Encoder {
     }
 
     /// The columns of each term, after the intercept's.
-    pub(crate) fn spans(&self) -> &[Range<usize>] {
+    pub fn spans(&self) -> &[Range<usize>] {
         &self.spans
     }
 

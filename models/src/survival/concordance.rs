@@ -8,7 +8,7 @@ use crate::design::Factor;
 use crate::summary::{largest_magnitude, order};
 use std::collections::HashSet;
 
-/// Scores that differ by less than this share of the largest are tied.
+/// Linear predictors that differ by less than this share of the largest are tied.
 const ROUNDING: f64 = 1e-11;
 
 /// The share of pairs that scores put in the right order, with ties counted as half.
@@ -58,9 +58,8 @@ impl Tally {
     }
 }
 
-/// Each score's rank among the distinct ones, from 0.
-pub(super) fn dense_ranks(scores: &[f64]) -> Vec<usize> {
-    let tolerance = ROUNDING * largest_magnitude(scores);
+/// Each score's rank among the distinct ones, from 0. Those no further apart than the `tolerance` are tied.
+pub(super) fn dense_ranks(scores: &[f64], tolerance: f64) -> Vec<usize> {
     let mut ranks = vec![0; scores.len()];
     for pair in order(scores).windows(2) {
         ranks[pair[1]] = ranks[pair[0]] + usize::from(scores[pair[1]] - scores[pair[0]] > tolerance);
@@ -72,10 +71,14 @@ impl Ranking {
     /// Harrell's concordance within strata, where a higher score means an earlier event. A row with a competing
     /// event counts as never having the event (Wolbers et al., 2014).
     pub fn concordance(follow_up: &FollowUp, strata: Option<&Factor>, scores: &[f64]) -> Self {
-        Self::of_sets(&RiskSets::new(follow_up, strata, None, Ties::Breslow), scores, None)
+        Self::of_ranks(&RiskSets::new(follow_up, strata, None, Ties::Breslow), &dense_ranks(scores, 0.0), None)
     }
 
-    pub(super) fn of_sets(sets: &RiskSets, scores: &[f64], weights: Option<&[f64]>) -> Self {
+    pub(super) fn of_fit(sets: &RiskSets, linear: &[f64], weights: Option<&[f64]>) -> Self {
+        Self::of_ranks(sets, &dense_ranks(linear, ROUNDING * largest_magnitude(linear)), weights)
+    }
+
+    fn of_ranks(sets: &RiskSets, ranks: &[usize], weights: Option<&[f64]>) -> Self {
         let weight = |row: usize| weights.map_or(1.0, |weights| weights[row]);
         // The times at which a row outlasts someone. Two events at one time have no order.
         let mut outlasts = sets.spans.clone();
@@ -84,7 +87,6 @@ impl Ranking {
         let entering = Buckets::new(outlasts.iter().map(|span| span.start), sets.times.len());
         let leaving = Buckets::new(outlasts.iter().map(|span| span.end), sets.times.len());
 
-        let ranks = dense_ranks(scores);
         let (mut at_risk, mut ended) = (Tally::new(ranks.len()), Tally::new(ranks.len()));
         let (mut concordant, mut pairs) = (vec![0.0; ranks.len()], vec![0.0; ranks.len()]);
         for (time, tied) in sets.tied_events().chain([&[][..]]).enumerate() {

@@ -17,7 +17,7 @@ pub struct CurvePoint {
     pub at_risk: usize,
     /// The events up to and at it.
     pub events: usize,
-    /// The share without an event; or the cumulative incidence, under competing risks. NaN past the follow-up.
+    /// The share without an event; or the cumulative incidence, under competing risks. NaN outside the follow-up.
     pub estimate: f64,
     /// Its standard error.
     pub std_error: f64,
@@ -144,6 +144,7 @@ impl Curve {
             conf_high: estimate,
         };
         match self.points[..passed].last() {
+            None if at_risk == 0 => flat(0, f64::NAN, f64::NAN),
             None => flat(0, self.origin, 0.0),
             Some(last) if self.ends_before(time) => flat(last.events, f64::NAN, f64::NAN),
             Some(last) => CurvePoint { time, at_risk, ..*last },

@@ -55,7 +55,7 @@ impl<'a> Landmark<'a> {
     /// The ROC curve from the highest threshold down: each value of the marker, with the sensitivity and the
     /// specificity of calling it and all above it positive.
     pub fn curve(&self, marker: &[f64]) -> Vec<[f64; 3]> {
-        let ranks = dense_ranks(marker);
+        let ranks = dense_ranks(marker, 0.0);
         let shares = self.shares(&ranks);
         let mut values = vec![0.0; shares.len()];
         ranks.iter().zip(marker).for_each(|(&rank, &value)| values[rank] = value);
@@ -69,7 +69,7 @@ impl<'a> Landmark<'a> {
 
     /// The area under that curve. It is NaN without a case or without a control.
     pub fn auc(&self, marker: &[f64]) -> Ranking {
-        let ranks = dense_ranks(marker);
+        let ranks = dense_ranks(marker, 0.0);
         // At each rank, the share of the controls that a case there beats, and of the cases that beat a control.
         let mut placements = Vec::new();
         let (mut controls_below, mut cases_above, mut auc) = (0.0, 1.0, 0.0);

@@ -121,6 +121,11 @@ struct Maximum<'a> {
     inverse: DMatrix<f64>,
 }
 
+/// Whether some weights are no whole numbers, and so cannot be counts of rows.
+pub fn has_fractions(weights: &[f64]) -> bool {
+    weights.iter().any(|weight| weight.fract() != 0.0)
+}
+
 /// `base` plus `x` times the parameters.
 fn predictor(base: &[f64], x: &DMatrix<f64>, parameters: &DVector<f64>) -> Vec<f64> {
     let mut linear = base.to_vec();
@@ -164,7 +169,7 @@ impl Cox<'_> {
         Ok(CoxFit {
             estimates: estimates.restricted(unreported, flat.clone()),
             uninformed,
-            expected: expected,
+            expected,
             likelihood,
             null_log_likelihood,
             wald,
@@ -188,7 +193,7 @@ impl Cox<'_> {
 
     fn checks(self, fixed: &FixedEffects, fit: &Maximum, offset: &[f64], detail: Detail) -> Checks {
         let linear = predictor(offset, &fit.x, &fit.parameters);
-        let mut concordance = Ranking::of_sets(fit.at.sets, &linear, fixed.design.weights());
+        let mut concordance = Ranking::of_fit(fit.at.sets, &linear, fixed.design.weights());
         if let Errors::Clusters(clusters) = self.errors {
             concordance = concordance.by_subject(&clusters.codes);
         }

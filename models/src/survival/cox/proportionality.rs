@@ -2,8 +2,8 @@
 //!
 //! It is the score test of a coefficient that changes in step with the Kaplan–Meier curve.
 
-use super::Maximum;
 use super::likelihood::{column, product};
+use super::{Maximum, has_fractions};
 use crate::FTest;
 use crate::fixed::FixedEffects;
 use crate::summary::{is_constant, mean, order, variance};
@@ -45,6 +45,8 @@ pub(super) fn tests(fixed: &FixedEffects, follow_up: &FollowUp, fit: &Maximum) -
         terms.terms.iter().map(|term| terms.label(term)).zip(fixed.design.encoder().spans().to_vec()).collect();
     parts.push(("(all)".into(), 0..fixed.design.names().len()));
     let triangle = &fixed.basis.triangle;
+    // The statistics grow with the weights, whose scale means nothing unless they count rows.
+    let scale = fixed.design.weights().filter(|weights| has_fractions(weights)).map_or(1.0, mean);
     let mut tests = Vec::new();
     for (term, columns) in parts {
         let positions: Vec<usize> =
@@ -55,7 +57,7 @@ pub(super) fn tests(fixed: &FixedEffects, follow_up: &FollowUp, fit: &Maximum) -
             let factor = (directions.tr_mul(&information) * &directions).cholesky();
             let (statistic, df) =
                 (factor.map_or(f64::NAN, |factor| score.dot(&factor.solve(&score))), positions.len() as f64);
-            tests.push(FTest::new(&term, statistic / df, df, f64::INFINITY));
+            tests.push(FTest::new(&term, statistic / (scale * df), df, f64::INFINITY));
         }
     }
     tests
