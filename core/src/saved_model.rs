@@ -114,6 +114,9 @@ impl SavedModel {
         if !model.locked.takes(model.features.len()) {
             return Err(damaged(&"its features and coefficients do not match"));
         }
+        if model.locked.hazards.iter().any(|hazard| hazard.time < 0.0 || hazard.cumulative < 0.0) {
+            return Err(damaged(&"its baseline hazard has a negative number"));
+        }
         if model.training.as_ref().is_some_and(|training| !training.is_whole()) {
             return Err(damaged(&"its sketch of the training rows is damaged"));
         }

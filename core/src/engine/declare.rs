@@ -20,7 +20,7 @@ macro_rules! declare {
                 /// The weight of each row
                 #[option(placeholder = "COL", explanatory)]
                 weights: Option<String>,
-                /// Sandwich errors (default cr2 with `cluster`, and else none)
+                /// Sandwich errors (default none; with `cluster`, cr2, or cr0 in cox)
                 se: Option<Sandwich>,
                 /// The clusters of sandwich errors, such as subjects
                 #[option(placeholder = "ID", explanatory)]

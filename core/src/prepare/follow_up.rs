@@ -6,6 +6,7 @@ use crate::{Cause, Column, ColumnKind, Concern, Error, Note, Result, Table};
 use biomark_common::{listed, message, option};
 use biomark_datasets::Filter;
 use biomark_models::formula::{Expression, Operator, Surv};
+use biomark_models::summary::sorted;
 use biomark_models::survival::{FollowUp, Status};
 use std::collections::HashMap;
 
@@ -16,6 +17,8 @@ pub(crate) struct Timing<'a> {
     pub competing: Option<&'a str>,
     /// The column of subjects. Without it, one that is named like an identifier is taken.
     pub subject: Option<&'a str>,
+    /// Whether rows are in clusters, which may be subjects or groups of them.
+    pub is_clustered: bool,
     /// What to advise if a subject counts more than once; none if the analysis allows for that.
     pub if_repeated: Option<Remedy>,
 }
@@ -51,8 +54,19 @@ pub(crate) fn time_heading(table: &Table, outcome: &Expression) -> String {
     }
 }
 
+/// What a table calls the times of several outcomes.
+pub(crate) fn common_heading<'a>(mut headings: impl Iterator<Item = &'a String>) -> &'a str {
+    headings.next().filter(|first| headings.all(|other| other == *first)).map_or("Time", String::as_str)
+}
+
 /// Refuses stated times that no follow-up has.
 pub(crate) fn check_times(times: &[f64], name: &'static str) -> Result<()> {
+    if let Some(pair) = sorted(times).windows(2).find(|pair| pair[0] == pair[1]) {
+        return Err(Error::invalid_option(
+            message![option(name), format!(" has the time {} twice", pair[0])],
+            "give it once",
+        ));
+    }
     match times.iter().find(|time| !(time.is_finite() && **time >= 0.0)) {
         Some(time) => Err(Error::invalid_option(
             message![option(name), format!(" has the time {time}")],
@@ -78,8 +92,14 @@ impl Timing<'_> {
             ));
         };
         let statuses = self.statuses(table, &surv.event)?;
-        let (start, stop) =
-            (surv.start.as_ref().map(|start| numbers(table, start)).transpose()?, numbers(table, &surv.stop)?);
+        let mut start = surv.start.as_ref().map(|start| numbers(table, start)).transpose()?;
+        let mut stop = numbers(table, &surv.stop)?;
+        if is_date(table, &surv.stop) {
+            let origins = self.origins(table, surv, notes)?;
+            for times in start.iter_mut().chain([&mut stop]) {
+                times.iter_mut().zip(&origins).for_each(|(time, origin)| *time -= origin);
+            }
+        }
         let is_known = |row: usize| {
             statuses[row].is_some() && !stop[row].is_nan() && start.as_ref().is_none_or(|start| !start[row].is_nan())
         };
@@ -89,10 +109,8 @@ impl Timing<'_> {
 
         let known = table.take(&rows);
         let owners = self.owners(&known)?;
-        let (mut start, mut stop) = (start.map(|start| pick(&start, &rows)), pick(&stop, &rows));
-        if is_date(table, &surv.stop) {
-            start = from_first_date(table, surv, start, &mut stop, owners.as_ref(), notes)?;
-        }
+        let (start, stop) = (start.map(|start| pick(&start, &rows)), pick(&stop, &rows));
+        let start = start.filter(|start| !is_date(table, &surv.stop) || start.iter().any(|days| *days > 0.0));
         check_not_negative(&known, surv, start.as_deref(), &stop)?;
         let follow_up = FollowUp::new(start, stop, rows.iter().filter_map(|&row| statuses[row]).collect());
         if let Some(start) = follow_up.start() {
@@ -130,6 +148,60 @@ impl Timing<'_> {
         Ok(statuses)
     }
 
+    /// The date from which each row's time is counted: the first start of its subject.
+    fn origins(self, table: &Table, surv: &Surv, notes: &mut Vec<Note>) -> Result<Vec<f64>> {
+        let Some(start) = surv.start.as_ref().filter(|start| is_date(table, start)) else {
+            let message = format!("'{}' holds dates, and the follow-up has no date to start from", surv.stop);
+            let hint = format!("write Surv(start_date, {}, {})", surv.stop, surv.event);
+            return Err(Error::input(Cause::InvalidValue, message, hint));
+        };
+        let mut origins = numbers(table, start)?;
+        let by_row = format!("Surv({} - {start}, {})", surv.stop, surv.event);
+        let Some(Owners { column, .. }) = self.owners(table)? else {
+            let cure = message!["if a subject has several rows, name it with ", option("subject")];
+            if self.is_clustered {
+                let message =
+                    "the rows of a cluster may be one subject’s or several subjects’, so time zero is unknown";
+                return Err(Error::input(
+                    Cause::Ambiguous,
+                    message,
+                    message![cure, format!("; if not, write {by_row}")],
+                ));
+            }
+            notes.push(Note::caution(
+                Concern::Assumption,
+                message![format!("counted time in days from each row’s '{start}'; "), cure],
+            ));
+            return Ok(origins);
+        };
+        let selected = first_dates(column, &origins);
+        let whole = table.before_selection();
+        let of_whole = first_dates(whole.column(column.name())?, &numbers(&whole, start)?);
+        for (row, origin) in origins.iter_mut().enumerate() {
+            let Some((subject, &first)) = column.text(row).and_then(|subject| selected.get_key_value(&subject)) else {
+                continue;
+            };
+            if of_whole[subject] < first {
+                let message = format!(
+                    "'{}' {subject} has an earlier row outside the selection, so its time zero is unknown",
+                    column.name()
+                );
+                let hint = format!(
+                    "count from a column of that date, as in Surv({start} - enrolled, {} - enrolled, {})",
+                    surv.stop, surv.event
+                );
+                return Err(Error::input(Cause::Ambiguous, message, hint));
+            }
+            *origin = first;
+        }
+        let message = format!(
+            "counted time in days from the first '{start}' of each '{}'; as.numeric() of both dates keeps calendar time",
+            column.name()
+        );
+        notes.push(Note::caution(Concern::Assumption, message));
+        Ok(origins)
+    }
+
     fn owners<'t>(self, table: &'t Table) -> Result<Option<Owners<'t>>> {
         if let Some(name) = self.subject {
             let column = table.column(name)?;
@@ -141,6 +213,16 @@ impl Timing<'_> {
             Some(Owners { column, codes: categories.codes })
         }))
     }
+}
+
+fn first_dates(subjects: Column, dates: &[f64]) -> HashMap<String, f64> {
+    let mut firsts: HashMap<String, f64> = HashMap::new();
+    for (row, &date) in dates.iter().enumerate() {
+        if let Some(subject) = subjects.text(row) {
+            firsts.entry(subject).and_modify(|first| *first = first.min(date)).or_insert(date);
+        }
+    }
+    firsts
 }
 
 /// Whether each row has the event. No coding but 0 and 1, or FALSE and TRUE, is understood.
@@ -174,40 +256,6 @@ fn events(table: &Table, event: &Expression) -> Result<Vec<Option<bool>>> {
         message,
         format!("say which value is the event, as in Surv(time, {event} == {level})"),
     ))
-}
-
-/// Turns dates into days since each subject's first start. It gives the starts, unless all are then zero.
-fn from_first_date(
-    table: &Table,
-    surv: &Surv,
-    start: Option<Vec<f64>>,
-    stop: &mut [f64],
-    owners: Option<&Owners>,
-    notes: &mut Vec<Note>,
-) -> Result<Option<Vec<f64>>> {
-    let (Some(mut start), Some(first)) = (start, surv.start.as_ref().filter(|start| is_date(table, start))) else {
-        let message = format!("'{}' holds dates, and the follow-up has no date to start from", surv.stop);
-        return Err(Error::input(
-            Cause::InvalidValue,
-            message,
-            format!("write Surv(start_date, {}, {})", surv.stop, surv.event),
-        ));
-    };
-    let owner = |row: usize| owners.and_then(|owners| owners.codes[row]);
-    let mut origins: HashMap<usize, f64> = HashMap::new();
-    for (subject, &date) in (0..start.len()).filter_map(|row| Some((owner(row)?, &start[row]))) {
-        origins.entry(subject).and_modify(|origin| *origin = origin.min(date)).or_insert(date);
-    }
-    for row in 0..start.len() {
-        let origin = owner(row).map_or(start[row], |subject| origins[&subject]);
-        start[row] -= origin;
-        stop[row] -= origin;
-    }
-    let message = format!(
-        "counted time in days from each subject’s first '{first}'; as.numeric() of both dates keeps calendar time"
-    );
-    notes.push(Note::caution(Concern::Assumption, message));
-    Ok(start.iter().any(|days| *days > 0.0).then_some(start))
 }
 
 fn check_not_negative(table: &Table, surv: &Surv, start: Option<&[f64]>, stop: &[f64]) -> Result<()> {

@@ -26,7 +26,7 @@ pub(crate) use columns::{
 };
 pub(crate) use derived::{merged, with_categories_of, with_derived};
 pub(crate) use features::{Coding, Feature, feature_columns, is_bookkeeping};
-pub(crate) use follow_up::{Followed, Timing, check_times, time_heading};
+pub(crate) use follow_up::{Followed, Timing, check_times, common_heading, time_heading};
 pub(crate) use formula::{Formulas, parse, with_left_side};
 pub(crate) use mean_curves::names_time;
 pub(crate) use mean_curves::{MeanCurves, Trace, Visits};

@@ -1,7 +1,7 @@
 //! The outcome of a regression, read as its model takes it.
 
 use super::variables::expand;
-use super::{Classes, Followed, Timing, check_defined, evaluate, named, pick};
+use super::{Classes, Followed, Timing, check_defined, evaluate, named, pick, time_heading};
 use crate::entry::{Job, Named};
 use crate::{Cause, Concern, Error, Note, Response, Result, Table};
 use biomark_common::{listed, message, option};
@@ -32,6 +32,7 @@ pub(crate) struct OutcomeValues {
     form: Form,
     positive: Option<String>,
     log_base: Option<f64>,
+    time_heading: String,
 }
 
 #[derive(Clone, Default)]
@@ -54,6 +55,8 @@ pub(crate) struct Observed {
     pub positive: Option<String>,
     /// The base of the logarithm that it is, if it is one.
     pub log_base: Option<f64>,
+    /// What an axis calls its time, if it is a time to an event.
+    pub time_heading: String,
 }
 
 impl OutcomeValues {
@@ -73,7 +76,12 @@ impl OutcomeValues {
                 Response::Ordered { codes, levels }
             }
         };
-        Observed { response, positive: self.positive.clone(), log_base: self.log_base }
+        Observed {
+            response,
+            positive: self.positive.clone(),
+            log_base: self.log_base,
+            time_heading: self.time_heading.clone(),
+        }
     }
 }
 
@@ -138,7 +146,7 @@ fn read(
         }
         OutcomeKind::Survival(timing) => {
             let Followed { follow_up, places } = timing.read(table, outcome, strata, notes)?;
-            of(Form::Survival(follow_up), places)
+            OutcomeValues { time_heading: time_heading(table, outcome), ..of(Form::Survival(follow_up), places) }
         }
         OutcomeKind::Ordered => {
             let (table, name) = as_column(table, outcome)?;
@@ -214,6 +222,6 @@ fn events_of_trials(table: &Table, events: &Expression, others: &Expression) -> 
         values,
         form: Form::OfTrials(trials),
         positive: Some(named(table, events).label),
-        log_base: None,
+        ..OutcomeValues::default()
     })
 }

@@ -109,9 +109,10 @@ impl SurvivalLabel {
 /// A value from a later visit knows that its subject lived to that visit.
 fn warn_of_shared_times(follow_up: &FollowUp, subjects: &Factor) -> Option<Note> {
     let stop = follow_up.stop();
-    let by_subject = subjects.rows_by_level();
-    let share_their_time = by_subject.iter().all(|rows| rows.iter().all(|&row| stop[row] == stop[rows[0]]));
-    let message = "all rows of a subject have the same time; if they are from different visits, the later ones see \
+    let mut repeated = subjects.rows_by_level();
+    repeated.retain(|rows| rows.len() > 1);
+    let sharing = repeated.iter().filter(|rows| rows.iter().all(|&row| stop[row] == stop[rows[0]])).count();
+    let message = "the rows of a subject mostly have the same time; if they are from different visits, the later ones see \
                    the future, so keep the first, or count from each visit, as in Surv(days - day, died)";
-    (share_their_time && by_subject.len() < stop.len()).then(|| Note::caution(Concern::Leakage, message))
+    (2 * sharing > repeated.len()).then(|| Note::caution(Concern::Leakage, message))
 }

@@ -6,7 +6,7 @@ use crate::entry::Named;
 use biomark_models::design::Encoder;
 use biomark_models::formula::Expression;
 use std::cmp::Reverse;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 /// The labels of a model's terms.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -51,6 +51,8 @@ pub(crate) struct Wording {
     terms: TermLabels,
     /// The label of each coefficient, by its name.
     coefficients: HashMap<String, String>,
+    /// Those that belong to a spline or a polynomial, and mean nothing alone.
+    of_curves: HashSet<String>,
     pub references: Vec<ReferenceLevel>,
 }
 
@@ -75,11 +77,22 @@ impl Wording {
         for (variable, level) in encoder.references() {
             references.push(ReferenceLevel { factor: named(table, variable).label, level: level.into() });
         }
+        let mut of_curves = HashSet::new();
+        for (term, span) in encoder.terms().terms.iter().zip(encoder.spans()) {
+            if term.iter().any(|&variable| matches!(encoder.terms().variables[variable], Expression::Smooth(_))) {
+                of_curves.extend(encoder.names()[span.clone()].iter().cloned());
+            }
+        }
         Self {
+            of_curves,
             terms: TermLabels::new(table, &encoder.terms().variables),
             coefficients: encoder.names().iter().cloned().zip(labels).collect(),
             references,
         }
+    }
+
+    pub fn is_of_curve(&self, coefficient: &str) -> bool {
+        self.of_curves.contains(coefficient)
     }
 
     /// A coefficient's label, such as `Treatment [placebo]`.

@@ -142,13 +142,14 @@ fn ratio_of_log_outcome(fit: &dyn Regression, coefficient: &Coefficient) -> Opti
     (!coefficient.is_intercept()).then(|| Interval::ratio(ratio, low, high))
 }
 
-/// The coefficients but the intercept.
+/// The coefficients but the intercept and those of curves.
 fn forest<T: Regression>(results: &Results<T>, scale: Scale) -> Figure {
     let level = results.level();
     let mut panels = Vec::new();
     for (entry, fit) in results.drawn() {
         let mut rows = Vec::new();
-        for coefficient in fit.coefficients().iter().filter(|coefficient| !coefficient.is_intercept()) {
+        let is_drawn = |row: &&Coefficient| !row.is_intercept() && !fit.model().wording().is_of_curve(&row.term);
+        for coefficient in fit.coefficients().iter().filter(is_drawn) {
             rows.push((fit.model().wording().coefficient(&coefficient.term).into(), scale.values(coefficient)));
         }
         // One coefficient needs no figure, and all panels must fit on a page.

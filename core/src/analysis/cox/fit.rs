@@ -1,7 +1,7 @@
 //! Fits one Cox model, and says what to beware of.
 
 use super::{Cox, CoxFit};
-use crate::prepare::{ModelInput, Observed, factor, time_heading};
+use crate::prepare::{ModelInput, Observed, factor};
 use crate::regression::{Inferred, RegressionDesign, Repeats, Screening};
 use crate::{Concern, FTest, LikelihoodRatio, Measure, Note, Response, Result, Status, Table};
 use biomark_common::{counted, listed, message};
@@ -63,6 +63,7 @@ impl Cox {
         let (events, competing_events) = (follow_up.count(Status::Event), follow_up.count(Status::Competing));
         doubt(&fit, events, clusters.as_ref(), notes);
 
+        let time_heading = input.response.time_heading.clone();
         let Inferred { coefficients, anova, means, model } =
             design.kept.infer(fit.estimates, input.response, fit.expected, notes);
         let mut result = CoxFit {
@@ -79,7 +80,8 @@ impl Cox {
             proportional_hazards: Vec::new(),
             predicted: Vec::new(),
             robust,
-            time_heading: time_heading(&data.table, &data.formula.outcomes[0]),
+            is_fine_gray: self.competing.is_some(),
+            time_heading,
             strata: data.strata_columns(),
             drifts: Vec::new(),
             baseline: None,
@@ -97,10 +99,11 @@ impl Cox {
 
     /// As in R, weights that are not whole numbers are no counts of rows, and need a sandwich.
     fn errors<'a>(&self, clusters: Option<&'a Factor>, weights: Option<&[f64]>) -> Errors<'a> {
-        let has_fractions = weights.unwrap_or_default().iter().any(|weight| weight.fract() != 0.0);
         match clusters {
             Some(clusters) => Errors::Clusters(clusters),
-            None if self.se.is_some() || self.competing.is_some() || has_fractions => Errors::Rows,
+            None if self.se.is_some() || self.competing.is_some() || weights.is_some_and(cox::has_fractions) => {
+                Errors::Rows
+            }
             None => Errors::Model,
         }
     }
@@ -117,7 +120,7 @@ fn doubt(fit: &cox::CoxFit, events: usize, clusters: Option<&Factor>, notes: &mu
     let coefficients = fit.likelihood.parameters;
     if events < EVENTS_PER_COEFFICIENT * coefficients {
         let message = format!(
-            "there are {} for {}, so the hazard ratios may be too extreme",
+            "the model has {} for {}, so the hazard ratios may be too extreme",
             counted(events, "event"),
             counted(coefficients, "coefficient")
         );

@@ -84,6 +84,7 @@ pub struct CoxFit {
     pub predicted: Vec<PredictedSurvival>,
     /// Whether the standard errors are a sandwich's.
     pub robust: bool,
+    is_fine_gray: bool,
     time_heading: String,
     strata: Vec<String>,
     drifts: Vec<Drift>,
@@ -130,11 +131,8 @@ impl CoxFit {
         let mut predicted = Vec::new();
         for (row, points) in self.model.survival_curves(baseline, table, times, notes)? {
             for point in points {
-                let [std_error, conf_low, conf_high] = if self.competing_events > 0 {
-                    [f64::NAN; 3]
-                } else {
-                    [point.std_error, point.conf_low, point.conf_high]
-                };
+                let [std_error, conf_low, conf_high] =
+                    if self.is_fine_gray { [f64::NAN; 3] } else { [point.std_error, point.conf_low, point.conf_high] };
                 predicted.push(PredictedSurvival {
                     row,
                     time: point.time,
@@ -200,10 +198,11 @@ impl Method for Cox {
 
     fn jobs(&self, table: &Table) -> Result<Vec<Job<Input>>> {
         self.check_options()?;
-        let new_patients = self.predict.as_ref().map(Table::read).transpose()?;
+        let new_patients = self.predict.as_ref().map(|path| table.read_alike(path)).transpose()?;
         let timing = Timing {
             competing: self.competing.as_deref(),
             subject: self.subject.as_deref(),
+            is_clustered: self.cluster.is_some(),
             if_repeated: self.cluster.is_none().then_some(Remedy::OneRowOrCluster),
         };
         let random = RandomEffects::Refused("name the groups with the option cluster, or put them in strata()");

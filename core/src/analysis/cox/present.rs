@@ -1,7 +1,7 @@
 //! A Cox model for a reader.
 
 use super::{Cox, CoxFit};
-use crate::prepare::readable;
+use crate::prepare::{common_heading, readable};
 use crate::present::coefficients::{Coefficients, Scale, Step, likelihood_totals};
 use crate::present::figures::ribbon;
 use crate::present::model::f_cells;
@@ -40,7 +40,9 @@ pub(super) fn present(options: &Cox, results: &Results<CoxFit>, section: &mut Se
         "Proportional hazards were tested against a change that follows the Kaplan–Meier curve.",
         &[sources::GRAMBSCH],
     );
-    predictions(results, section);
+    if options.predict.is_some() {
+        predictions(results, section);
+    }
 }
 
 fn findings(label: &str, fit: &CoxFit, conf_level: f64) -> Text {
@@ -129,7 +131,7 @@ fn predictions(results: &Results<CoxFit>, section: &mut Section) {
         cells![count(at.row), short(at.time, 6), share]
     };
     let rows = |fit: &CoxFit| fit.predicted.iter().take(MOST_PREDICTIONS).map(row).collect();
-    let stubs = cells!["Patient’s row", &results.first().time_heading];
+    let stubs = cells!["Patient’s row", common_heading(results.fits().map(|(_, fit)| &fit.time_heading))];
     let table = results.formatted_table(
         "Predictions for new patients.",
         stubs,

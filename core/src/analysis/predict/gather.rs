@@ -92,7 +92,12 @@ impl Predict {
             notes.push(lacks_label(label));
             return Ok(None);
         }
-        SurvivalLabel::new(table, label, self.subject.as_deref(), notes).map(Some)
+        if *label != model.label && !model.locked.hazards.is_empty() {
+            let message = format!("took the times of {label} to be in the unit of the model’s {}", model.label);
+            notes.push(Note::caution(Concern::Assumption, message));
+        }
+        let timed = SurvivalLabel::new(table, label, self.subject.as_deref(), notes);
+        if self.label.is_some() { timed.map(Some) } else { unless_unseen(timed, notes) }
     }
 
     fn truth(&self, model: &SavedModel, table: &Table, notes: &mut Vec<Note>) -> Result<Truth> {
@@ -124,6 +129,18 @@ impl Predict {
     }
 }
 
+/// None if the model's label names a level that no row has, as when none of the new patients has died yet.
+fn unless_unseen<T>(labels: Result<T>, notes: &mut Vec<Note>) -> Result<Option<T>> {
+    match labels {
+        Err(error) if error.cause() == Cause::UnknownLevel => {
+            let message = format!("{}, so there are scores but no performance", error.message());
+            notes.push(Note::caution(Concern::NotEstimable, message));
+            Ok(None)
+        }
+        labels => labels.map(Some),
+    }
+}
+
 fn lacks_label(label: &str) -> Note {
     let message = format!("the table lacks the label '{label}', so there are scores but no performance");
     Note::caution(Concern::NotEstimable, message)
@@ -140,7 +157,8 @@ fn labels_as_trained(model: &SavedModel, table: &Table, notes: &mut Vec<Note>) -
         return Ok(vec![None; table.len()]);
     }
     if let Some(condition) = condition {
-        return Ok(condition.evaluate(table)?);
+        let labels = unless_unseen(condition.evaluate(table).map_err(Error::from), notes)?;
+        return Ok(labels.unwrap_or_else(|| vec![None; table.len()]));
     }
     let classes = table.column(label)?.categories()?;
     if let Some(level) = classes.levels.iter().find(|level| !model.levels.contains(level)) {

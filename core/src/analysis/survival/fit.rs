@@ -1,13 +1,14 @@
 //! The curves of one outcome, and their comparison.
 
 use super::{RestrictedMean, Survival, SurvivalFit, SurvivalGroup, SurvivalTest};
-use crate::prepare::{ModelInput, ModelRows, Observed, crossed_factor, named, time_heading};
+use crate::prepare::{ModelInput, ModelRows, Observed, crossed_factor, named};
 use crate::{Alternative, Cause, Concern, Error, FollowUp, MedianTime, Note, Response, Result, Status};
 use biomark_common::{listed, message, option};
 use biomark_models::Estimate;
 use biomark_models::design::Factor;
 use biomark_models::formula::Expression;
 use biomark_models::survival::{Curve, gray_test, log_rank_test};
+use biomark_report::number::short;
 
 /// A column with more values is a measurement.
 const MOST_GROUPS: usize = 30;
@@ -65,10 +66,19 @@ impl Survival {
             follow_up: median_follow_up(follow_up, self.common.conf_level()),
             grouping: labels.join(" × "),
             strata: data.strata_columns(),
-            time_heading: time_heading(&data.table, &data.formula.outcomes[0]),
+            time_heading: input.response.time_heading.clone(),
             has_starts: follow_up.start().is_some(),
         };
         self.doubt(&fit, notes);
+        if let Some(first) =
+            follow_up.start().and_then(|start| start.iter().copied().reduce(f64::min)).filter(|first| *first > 0.0)
+        {
+            let message = format!(
+                "nobody was followed before the time {}, so all is conditional on having no event until then",
+                short(first, 6)
+            );
+            notes.push(Note::caution(Concern::Assumption, message));
+        }
         Ok(fit)
     }
 
@@ -120,39 +130,42 @@ impl Survival {
     }
 
     fn doubt(&self, fit: &SurvivalFit, notes: &mut Vec<Note>) {
-        let mut of_groups =
-            |concern: Concern, holds: &dyn Fn(&SurvivalGroup) -> bool, say: &dyn Fn(String) -> String| {
-                let names: Vec<&String> =
-                    fit.groups.iter().filter(|group| holds(group)).map(|group| &group.group).collect();
-                notes.extend((!names.is_empty()).then(|| Note::caution(concern, say(listed(names)))));
-            };
-        of_groups(Concern::NotEstimable, &|group| group.events == 0, &|names| {
-            format!("there are no events in {names}, so its interval has no width")
-        });
-        of_groups(Concern::SmallSample, &|group| group.expected < FEW_EXPECTED, &|names| {
-            format!("fewer than {FEW_EXPECTED} events are expected in {names}, so the p-value of the test is rough")
-        });
-        of_groups(
-            Concern::NotEstimable,
-            &|group| self.at.iter().any(|&time| group.curve.ends_before(time)),
-            &|names| format!("the follow-up of {names} ends before a stated time, so there is no estimate there"),
-        );
-        of_groups(
-            Concern::Assumption,
-            &|group| self.horizon.is_some_and(|time| group.curve.ends_before(time)),
-            &|names| {
-                format!(
-                    "the follow-up of {names} ends before the horizon, and its curve was taken as flat from there; choose an earlier one"
-                )
-            },
-        );
+        let groups_where = |holds: &dyn Fn(&SurvivalGroup) -> bool| {
+            let names: Vec<&String> =
+                fit.groups.iter().filter(|group| holds(group)).map(|group| &group.group).collect();
+            (!names.is_empty()).then(|| listed(names))
+        };
+        let mut warn = |concern: Concern, message: String| notes.push(Note::caution(concern, message));
+        if let Some(names) = groups_where(&|group| group.events == 0) {
+            warn(Concern::NotEstimable, format!("there are no events in {names}, so its curve shows no uncertainty"));
+        }
+        if fit.test.as_ref().is_some_and(|test| test.p_value.is_nan()) {
+            warn(
+                Concern::NotEstimable,
+                "there is no test, as no two groups are ever at risk together in a stratum".into(),
+            );
+        } else if let Some(names) = groups_where(&|group| group.expected < FEW_EXPECTED) {
+            let message = format!(
+                "fewer than {FEW_EXPECTED} events are expected in {names}, so the p-value of the test is rough"
+            );
+            warn(Concern::SmallSample, message);
+        }
+        if let Some(names) = groups_where(&|group| group.points.iter().any(|point| point.estimate.is_nan())) {
+            warn(
+                Concern::NotEstimable,
+                format!("a stated time lies outside the follow-up of {names}, so there is no estimate there"),
+            );
+        }
+        if let Some(names) = groups_where(&|group| self.horizon.is_some_and(|time| group.curve.ends_before(time))) {
+            let finding = format!("the follow-up of {names} ends before the horizon");
+            warn(Concern::Assumption, finding + ", and its curve was taken as flat from there; choose an earlier one");
+        }
         let empties_early =
             |group: &SurvivalGroup| group.curve.points.iter().rev().skip(1).any(|point| point.estimate == 0.0);
-        of_groups(Concern::SmallSample, &|group| fit.has_starts && empties_early(group), &|names| {
-            format!(
-                "the curve of {names} falls to zero before others have entered; start it later, where more are at risk"
-            )
-        });
+        if let Some(names) = groups_where(&empties_early).filter(|_| fit.has_starts) {
+            let finding = format!("the curve of {names} falls to zero before others have entered");
+            warn(Concern::SmallSample, finding + "; start it later, where more are at risk");
+        }
         if fit.test.is_none() && !fit.strata.is_empty() {
             let unused = message![
                 "strata() has no effect without groups to compare; for a curve in each, name it as the group, or use ",

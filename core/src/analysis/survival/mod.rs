@@ -164,6 +164,7 @@ impl Method for Survival {
         let timing = Timing {
             competing: self.competing.as_deref(),
             subject: self.subject.as_deref(),
+            is_clustered: false,
             if_repeated: Some(Remedy::OneRow),
         };
         let outcomes = outcomes(table, &formula, OutcomeKind::Survival(timing), &formula.predictors())?;

@@ -1,7 +1,7 @@
 //! Survival curves for a reader.
 
 use super::{RestrictedMean, Survival, SurvivalFit, SurvivalGroup};
-use crate::prepare::readable;
+use crate::prepare::{common_heading, readable};
 use crate::present::figures::ribbon;
 use crate::present::{Results, p_cells, p_clause, p_heads, sources};
 use crate::{CurvePoint, MedianTime, Section};
@@ -23,7 +23,9 @@ pub(super) fn present(options: &Survival, results: &Results<SurvivalFit>, sectio
     let what = if options.competing.is_some() { "Cumulative incidence" } else { "Survival" };
     section.title = format!("{what}: {}", results.outcomes());
     for (entry, fit) in results.few() {
-        section.paragraph(findings(options, &entry.aside(), fit));
+        let has_several_outcomes = results.entries.iter().any(|other| other.outcome() != entry.outcome());
+        let scope = if has_several_outcomes { format!(" of {}", entry.label()) } else { entry.aside() };
+        section.paragraph(findings(options, &scope, fit));
     }
     describe_methods(options, results, section);
     groups_table(options, results, section);
@@ -63,7 +65,7 @@ fn findings(options: &Survival, stratum: &str, fit: &SurvivalFit) -> Text {
         count(total(|group| group.events))
     );
     let follow_up = (!fit.follow_up.estimate.is_nan())
-        .then(|| format!(" The median follow-up was {}.", in_unit(fit, fit.follow_up.estimate)));
+        .then(|| format!(" The median follow-up was {}.", in_unit(&fit.time_heading, fit.follow_up.estimate)));
     let test = fit.test.as_ref().filter(|test| !test.p_value.is_nan()).map(|test| {
         let article = if options.competing.is_some() { "" } else { "The " };
         let lead = format!(" {article}{} test of {} gave ", options.test_name(), fit.grouping);
@@ -75,8 +77,8 @@ fn findings(options: &Survival, stratum: &str, fit: &SurvivalFit) -> Text {
     {
         let lead = format!(
             " Up to {}, the mean time without the event{} in {}, less that in {}, was ",
-            in_unit(fit, horizon),
-            unit(fit).map(|unit| format!(" ({unit})")).unwrap_or_default(),
+            in_unit(&fit.time_heading, horizon),
+            unit(&fit.time_heading).map(|unit| format!(" ({unit})")).unwrap_or_default(),
             group.group,
             reference.group
         );
@@ -85,14 +87,19 @@ fn findings(options: &Survival, stratum: &str, fit: &SurvivalFit) -> Text {
     paragraph
 }
 
-/// `days`, where the heading ends in its unit.
-fn unit(fit: &SurvivalFit) -> Option<&str> {
-    Some(fit.time_heading.strip_suffix(')')?.rsplit_once(" (")?.1)
+/// What a table calls the times of all the results.
+fn heading<'a>(results: &Results<'a, SurvivalFit>) -> &'a str {
+    common_heading(results.fits().map(|(_, fit)| &fit.time_heading))
+}
+
+/// `days`, where a heading ends in its unit.
+fn unit(heading: &str) -> Option<&str> {
+    Some(heading.strip_suffix(')')?.rsplit_once(" (")?.1)
 }
 
 /// `730 days`
-fn in_unit(fit: &SurvivalFit, value: f64) -> String {
-    unit(fit).map_or_else(|| time(value), |unit| format!("{} {unit}", time(value)))
+fn in_unit(heading: &str, value: f64) -> String {
+    unit(heading).map_or_else(|| time(value), |unit| format!("{} {unit}", time(value)))
 }
 
 fn describe_methods(options: &Survival, results: &Results<SurvivalFit>, section: &mut Section) {
@@ -114,11 +121,9 @@ fn describe_methods(options: &Survival, results: &Results<SurvivalFit>, section:
             cited.as_slice(),
         );
     }
-    section.method(
-        options
-            .horizon
-            .map(|horizon| format!("A restricted mean is the area under the curve up to {}.", in_unit(fit, horizon))),
-    );
+    section.method(options.horizon.map(|horizon| {
+        format!("A restricted mean is the area under the curve up to {}.", in_unit(heading(results), horizon))
+    }));
 }
 
 fn groups_table(options: &Survival, results: &Results<SurvivalFit>, section: &mut Section) {
@@ -144,10 +149,16 @@ fn groups_table(options: &Survival, results: &Results<SurvivalFit>, section: &mu
     let first = results.first();
     let times = ["Median", "Restricted mean", "Difference"].map(|head| results.with_interval(head));
     let heads = [cells!["Observations", "Events", "Competing events"], times.into(), p_heads()].concat();
-    let table =
-        results.formatted_table(format!("Events and {}.", results.outcomes()), cells![&first.grouping], heads, rows);
-    let unit = options.competing.is_none().then(|| format!("Times are on the scale of {}.", first.time_heading));
-    let horizon = options.horizon.map(|horizon| format!("Means are restricted to {}.", in_unit(first, horizon)));
+    let table = results.formatted_table(
+        format!("Events and times: {}.", results.outcomes()),
+        cells![&first.grouping],
+        heads,
+        rows,
+    );
+    let unit =
+        unit(heading(results)).filter(|_| options.competing.is_none()).map(|unit| format!("Times are in {unit}."));
+    let horizon =
+        options.horizon.map(|horizon| format!("Means are restricted to {}.", in_unit(heading(results), horizon)));
     let test = first.test.as_ref().map(|_| {
         format!(
             "The p-value is from {}{} test of the whole curves.",
@@ -182,7 +193,7 @@ fn times_table(options: &Survival, results: &Results<SurvivalFit>, section: &mut
     let heads = cells!["At risk", "Events so far", results.with_interval(format!("{what}, %"))];
     section.add_table(results.formatted_table(
         format!("{what} at stated times."),
-        cells![&first.grouping, &first.time_heading],
+        cells![&first.grouping, heading(results)],
         heads,
         rows,
     ));
