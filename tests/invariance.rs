@@ -16,7 +16,7 @@ const COLUMNS: [&str; 7] = ["id", "arm", "visit", "sex", "x", "y", "z"];
 /// The columns of measurements begin here.
 const MEASURED: usize = 4;
 
-const ANALYSES: [(&str, &str); 27] = [
+const ANALYSES: [(&str, &str); 30] = [
     ("describe", r#"{"group": "arm", "columns": "sex,x,y", "median": "y", "tests": true, "smd": true}"#),
     ("ttest", r#"{"formula": "y ~ arm", "subject": "id"}"#),
     ("wilcoxon", r#"{"formula": "y - x ~ arm"}"#),
@@ -40,6 +40,9 @@ const ANALYSES: [(&str, &str); 27] = [
     ("glmm", r#"{"formula": "I(y > x) ~ arm + z + (1 | id)", "family": "binomial"}"#),
     ("ordinal", r#"{"formula": "visit ~ arm + x"}"#),
     ("mmrm", r#"{"formula": "y ~ x + arm * visit", "subject": "id", "time": "visit"}"#),
+    ("cox", r#"{"formula": "Surv(y, z > x) ~ arm + x + strata(sex)", "cluster": "id"}"#),
+    ("survival", r#"{"formula": "Surv(y, z > x) ~ arm"}"#),
+    ("classify", r#"{"label": "Surv(visit, arm == 'a')", "features": "x,y,z", "subject": "id", "permutations": 9}"#),
     ("roc", r#"{"label": "arm", "features": "x,y"}"#),
     ("roc", r#"{"label": "arm", "features": "x,y", "subject": "id"}"#),
     ("classify", r#"{"label": "arm", "features": "x,y,z", "model": "ridge", "subject": "id", "permutations": 9}"#),

@@ -24,6 +24,7 @@ COHORT <- path("simulated_survival")
 episodes <- survSplit(Surv(days, died) ~ id + age + arm, d, cut = c(150, 400, 700), start = "start", end = "stop")
 episodes <- transform(episodes, arm = bare(arm), died = as.numeric(died), dose = round(rnorm(nrow(episodes)) + died / 2, 1))
 episodes$fall <- rbinom(nrow(episodes), 1, plogis(episodes$dose / 2 - 1 + rnorm(n)[episodes$id]))
+episodes <- transform(episodes, from = as.Date(bare(d$enrolled[id])) + start, to = as.Date(bare(d$enrolled[id])) + stop)
 write.csv(episodes, path("simulated_episodes"), row.names = FALSE)
 episodes <- load_table("simulated_episodes")
 EPISODES <- path("simulated_episodes")
@@ -68,17 +69,18 @@ for (time in c("days", "months")) {
 }
 
 # Cox models
-case_cox <- function(file, data, formula, ties = "efron", cluster = NULL, weights = NULL, checked = TRUE, warns = NULL) {
+case_cox <- function(file, data, formula, ties = "efron", cluster = NULL, weights = NULL, warns = NULL) {
   arguments <- list(as.formula(formula), data, ties = ties, x = TRUE, control = coxph.control(eps = 1e-12, toler.chol = 1e-14, iter.max = 100))
   if (length(cluster)) arguments$cluster <- data[[cluster]]
   if (length(weights)) arguments$weights <- as.numeric(data[[weights]])
-  fit <- do.call(coxph, arguments); z <- if (checked) cox.zph(fit)$table
+  fit <- do.call(coxph, arguments); z <- cox.zph(fit)$table
+  if (identical(weights, "weight")) z[, 1] <- z[, 1] / mean(data$weight)
   terms <- sub("\\)([0-9])$", ")[\\1]", names(coef(fit)))
   case(c("cox", file, formula, "--ties", ties, flag("--cluster", cluster), flag("--weights", weights)), "R survival", warns = warns,
     coefficients = rows("term", data.frame(term = terms, estimate = coef(fit), std_error = sqrt(diag(vcov(fit))))),
     fit = one(n = fit$n, events = fit$nevent, log_likelihood = fit$loglik[2], null_log_likelihood = fit$loglik[1], aic = AIC(fit), statistic = c(fit$wald.test),
       concordance = fit$concordance[["concordance"]], concordance_se = fit$concordance[["std"]]),
-    proportional_hazards = if (checked) rows("term", data.frame(term = sub("GLOBAL", "(all)", rownames(z)), statistic = z[, 1], df = z[, 2]), 1e-5))
+    proportional_hazards = rows("term", data.frame(term = sub("GLOBAL", "(all)", rownames(z)), statistic = z[, 1], df = z[, 2]), 1e-5))
 }
 for (ties in c("efron", "breslow")) {
   case_cox(COHORT, d, "Surv(months, status == 1) ~ arm * m1 + log(m2) + m3", ties)
@@ -106,6 +108,16 @@ case(c("cox", COHORT, "Surv(months, status == 1) ~ arm + age + m1 + strata(site)
 k <- as.data.frame(contrast(emmeans(coxph(Surv(months, died) ~ arm + age, d), "arm"), "revpairwise"))
 case(c("cox", COHORT, "Surv(months, status == 1) ~ arm + age", "--pairwise", "arm"), "R emmeans",
   contrasts = rows(c("level", "reference"), data.frame(level = c("high", "low", "low"), reference = c("control", "control", "high"), estimate = k$estimate, std_error = k$SE), 1e-5))
+
+# Dates count from each subject's first row, and a subgroup need not have every kind of event.
+fit <- coxph(Surv(start, stop, died) ~ dose, episodes)
+case(c("cox", EPISODES, "Surv(from, to, died) ~ dose"), "R survival", coefficients = one(estimate = coef(fit)), warns = "first 'from' of each 'id'")
+refusal(c("survival", EPISODES, "Surv(from, to, died) ~ 1", "--where", "start > 0"), c("earlier row", "time zero"))
+case(c("survival", EPISODES, "Surv(start, stop, died) ~ 1", "--where", "start > 0", "--at", "100"), "nobody at risk", survival = one(at_risk = 0, estimate = NA), warns = "conditional")
+case(c("survival", COHORT, "Surv(days, status == 1) ~ 1", "--where", "arm != 'low'", "--competing", "arm == 'low'", "--at", "365"), "R survival",
+  incidence = one(estimate = 1 - summary(survfit(Surv(days, died) ~ 1, d, subset = arm != "[low]"), times = 365)$surv))
+case(c("cox", COHORT, "Surv(days, status == 1) ~ age", "--na", "65", "--predict", path("simulated_new_patients"), "--times", "365"), "R survival",
+  predicted = rows("row", data.frame(row = c(1, 3), estimate = c(summary(survfit(coxph(Surv(days, died) ~ age, d, subset = age != 65 & days != 65), new[-2, ]), times = 365)$surv))))
 
 # Markers at stated times
 for (time in c("days", "months")) {
