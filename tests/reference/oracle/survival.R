@@ -94,6 +94,7 @@ case_cox(COHORT, d, "Surv(entry, days, status == 1) ~ arm + m1")
 case_cox(EPISODES, episodes, "Surv(start, stop, died) ~ dose + arm")
 case_cox(EPISODES, episodes, "Surv(start, stop, fall) ~ dose", warns = c("id", "--cluster"))
 case_cox(EPISODES, episodes, "Surv(stop, died) ~ dose", warns = c("id", "repeats"))
+case_cox(COHORT, d, "Surv(entry + 43000, days + 43000, status == 1) ~ m1", warns = "dates as numbers")
 # Those who die early were given a marker of their own.
 case_cox(COHORT, d, "Surv(days, status == 1) ~ I(m4 + 2.005 * (days < 150))", warns = "proportional hazards")
 

@@ -1,14 +1,16 @@
 //! Reads `Surv(time, event)`, and refuses follow-up that cannot be true.
 
+mod dates;
+
 use super::response::numbers;
 use super::{Remedy, named, names_subjects, pick};
-use crate::{Cause, Column, ColumnKind, Concern, Error, Note, Result, Table};
+use crate::{Cause, Column, Concern, Error, Note, Result, Table};
 use biomark_common::{listed, message, option};
 use biomark_datasets::Filter;
 use biomark_models::formula::{Expression, Operator, Surv};
 use biomark_models::summary::sorted;
 use biomark_models::survival::{FollowUp, Status};
-use std::collections::HashMap;
+use dates::{is_date, warn_of_numbered_dates};
 
 /// What an analysis says about follow-up, besides its formula.
 #[derive(Clone, Copy, Default)]
@@ -31,13 +33,9 @@ pub(crate) struct Followed {
 }
 
 /// The subject of each row that has a follow-up.
-struct Owners<'a> {
+struct RowSubjects<'a> {
     column: Column<'a>,
     codes: Vec<Option<usize>>,
-}
-
-fn is_date(table: &Table, time: &Expression) -> bool {
-    time.as_column().and_then(|name| table.get(name)).is_some_and(|column| column.kind() == ColumnKind::Date)
 }
 
 /// What an axis calls the time of an outcome.
@@ -108,7 +106,7 @@ impl Timing<'_> {
         rows.iter().enumerate().for_each(|(place, &row)| places[row] = place as f64);
 
         let known = table.take(&rows);
-        let owners = self.owners(&known)?;
+        let row_subjects = self.row_subjects(&known)?;
         let (start, stop) = (start.map(|start| pick(&start, &rows)), pick(&stop, &rows));
         let start = start.filter(|start| !is_date(table, &surv.stop) || start.iter().any(|days| *days > 0.0));
         check_not_negative(&known, surv, start.as_deref(), &stop)?;
@@ -120,10 +118,11 @@ impl Timing<'_> {
                     "give each subject one row, from time zero",
                 ));
             }
-            check_intervals(&known, start, follow_up.stop(), owners.as_ref(), strata)?;
+            check_intervals(&known, start, follow_up.stop(), row_subjects.as_ref(), strata)?;
+            notes.extend(warn_of_numbered_dates(surv, start));
         }
-        if let (Some(owners), Some(remedy)) = (owners, self.if_repeated) {
-            notes.extend(warn_of_repeats(&owners, &follow_up, remedy));
+        if let (Some(row_subjects), Some(remedy)) = (row_subjects, self.if_repeated) {
+            notes.extend(warn_of_repeats(&row_subjects, &follow_up, remedy));
         }
         Ok(Followed { follow_up, places })
     }
@@ -148,81 +147,17 @@ impl Timing<'_> {
         Ok(statuses)
     }
 
-    /// The date from which each row's time is counted: the first start of its subject.
-    fn origins(self, table: &Table, surv: &Surv, notes: &mut Vec<Note>) -> Result<Vec<f64>> {
-        let Some(start) = surv.start.as_ref().filter(|start| is_date(table, start)) else {
-            let message = format!("'{}' holds dates, and the follow-up has no date to start from", surv.stop);
-            let hint = format!("write Surv(start_date, {}, {})", surv.stop, surv.event);
-            return Err(Error::input(Cause::InvalidValue, message, hint));
-        };
-        let mut origins = numbers(table, start)?;
-        let by_row = format!("Surv({} - {start}, {})", surv.stop, surv.event);
-        let Some(Owners { column, .. }) = self.owners(table)? else {
-            let cure = message!["if a subject has several rows, name it with ", option("subject")];
-            if self.is_clustered {
-                let message =
-                    "the rows of a cluster may be one subject’s or several subjects’, so time zero is unknown";
-                return Err(Error::input(
-                    Cause::Ambiguous,
-                    message,
-                    message![cure, format!("; if not, write {by_row}")],
-                ));
-            }
-            notes.push(Note::caution(
-                Concern::Assumption,
-                message![format!("counted time in days from each row’s '{start}'; "), cure],
-            ));
-            return Ok(origins);
-        };
-        let selected = first_dates(column, &origins);
-        let whole = table.before_selection();
-        let of_whole = first_dates(whole.column(column.name())?, &numbers(&whole, start)?);
-        for (row, origin) in origins.iter_mut().enumerate() {
-            let Some((subject, &first)) = column.text(row).and_then(|subject| selected.get_key_value(&subject)) else {
-                continue;
-            };
-            if of_whole[subject] < first {
-                let message = format!(
-                    "'{}' {subject} has an earlier row outside the selection, so its time zero is unknown",
-                    column.name()
-                );
-                let hint = format!(
-                    "count from a column of that date, as in Surv({start} - enrolled, {} - enrolled, {})",
-                    surv.stop, surv.event
-                );
-                return Err(Error::input(Cause::Ambiguous, message, hint));
-            }
-            *origin = first;
-        }
-        let message = format!(
-            "counted time in days from the first '{start}' of each '{}'; as.numeric() of both dates keeps calendar time",
-            column.name()
-        );
-        notes.push(Note::caution(Concern::Assumption, message));
-        Ok(origins)
-    }
-
-    fn owners<'t>(self, table: &'t Table) -> Result<Option<Owners<'t>>> {
+    fn row_subjects<'t>(self, table: &'t Table) -> Result<Option<RowSubjects<'t>>> {
         if let Some(name) = self.subject {
             let column = table.column(name)?;
-            return Ok(Some(Owners { column, codes: column.categories()?.codes }));
+            return Ok(Some(RowSubjects { column, codes: column.categories()?.codes }));
         }
         let mut guesses = table.columns().filter(|column| names_subjects(column.name()));
         Ok(guesses.find_map(|column| {
             let categories = column.categories().ok().filter(|categories| categories.levels.len() > 1)?;
-            Some(Owners { column, codes: categories.codes })
+            Some(RowSubjects { column, codes: categories.codes })
         }))
     }
-}
-
-fn first_dates(subjects: Column, dates: &[f64]) -> HashMap<String, f64> {
-    let mut firsts: HashMap<String, f64> = HashMap::new();
-    for (row, &date) in dates.iter().enumerate() {
-        if let Some(subject) = subjects.text(row) {
-            firsts.entry(subject).and_modify(|first| *first = first.min(date)).or_insert(date);
-        }
-    }
-    firsts
 }
 
 /// Whether each row has the event. No coding but 0 and 1, or FALSE and TRUE, is understood.
@@ -277,7 +212,7 @@ fn check_intervals(
     table: &Table,
     start: &[f64],
     stop: &[f64],
-    owners: Option<&Owners>,
+    row_subjects: Option<&RowSubjects>,
     strata: &[Expression],
 ) -> Result<()> {
     if let Some(row) = (0..stop.len()).find(|&row| stop[row] <= start[row]) {
@@ -293,7 +228,7 @@ fn check_intervals(
             "correct it; an event on the day of the start needs a stop such as half a day later",
         ));
     }
-    let Some(Owners { column, codes }) = owners else { return Ok(()) };
+    let Some(RowSubjects { column, codes }) = row_subjects else { return Ok(()) };
     let mut keys = vec![codes.clone()];
     for name in strata.iter().flat_map(Expression::columns) {
         keys.push(table.column(name)?.categories()?.codes);
@@ -319,7 +254,7 @@ fn check_intervals(
 }
 
 /// Rows that follow one another count once, until a subject has a second event.
-fn warn_of_repeats(Owners { column, codes }: &Owners, follow_up: &FollowUp, remedy: Remedy) -> Option<Note> {
+fn warn_of_repeats(RowSubjects { column, codes }: &RowSubjects, follow_up: &FollowUp, remedy: Remedy) -> Option<Note> {
     let counts = |row: &usize| follow_up.start().is_none() || follow_up.status()[*row] == Status::Event;
     let mut subjects: Vec<usize> = (0..codes.len()).filter(counts).filter_map(|row| codes[row]).collect();
     let counted = subjects.len();
