@@ -64,6 +64,13 @@ impl<'a> Column<'a> {
     /// Whether any value is missing.
     pub fn has_missing(self) -> bool {
         match &*self.stored.values {
+            // A search of all values that cannot stop early runs on several at once.
+            Values::Numbers(numbers)
+                if numbers.len() == self.table.len()
+                    && !numbers.iter().fold(false, |found, value| found | value.is_nan()) =>
+            {
+                false
+            }
             Values::Numbers(numbers) | Values::Dates(numbers) => {
                 self.table.rows.iter().any(|&row| numbers[row].is_nan())
             }

@@ -1,6 +1,7 @@
 //! An orthonormal basis of a design's columns, on which least squares is well conditioned.
 
 use crate::numeric::{add_scaled, dot};
+use multiversion::multiversion;
 use nalgebra::{DMatrix, DVector};
 
 /// A column is aliased if less than this share of its length is new.
@@ -95,6 +96,7 @@ impl Triangle {
 }
 
 /// Takes from `column` its part along each column of the basis, and returns those parts.
+#[multiversion(targets("x86_64+avx2"))]
 fn project_out(basis: &[f64], column: &mut [f64]) -> DVector<f64> {
     let rows = column.len().max(1);
     let mut coordinates = DVector::zeros(basis.len() / rows);

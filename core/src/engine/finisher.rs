@@ -57,10 +57,13 @@ impl<M: Method> Finisher<M::Fit> for M {
     }
 }
 
+/// In longer runs of work, one thread would be left to finish alone.
+const MOST_IN_A_RUN: usize = 8;
+
 pub(super) type Work<'a> = Box<dyn FnOnce() + Send + 'a>;
 
 /// Runs pieces of work on all threads. They are boxed so that rayon is compiled once, and not for each analysis.
 pub(super) fn side_by_side(work: Vec<Work>) {
     use rayon::prelude::*;
-    work.into_par_iter().for_each(|piece| piece());
+    work.into_par_iter().with_max_len(MOST_IN_A_RUN).for_each(|piece| piece());
 }

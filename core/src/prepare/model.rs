@@ -4,7 +4,7 @@ use super::response::OutcomeValues;
 use super::variables::variable;
 use super::{Observed, Remedy, Required, Subjects, check_defined, evaluate, pick, responses, warn_of_repeats};
 use crate::entry::{Job, MOST_DRAWN, Named};
-use crate::{Cause, Concern, Error, Note, Result, Table};
+use crate::{Cause, ColumnKind, Concern, Error, Note, Result, Table};
 use biomark_common::{message, option};
 use biomark_datasets::listed;
 use biomark_models::design::{Design, Factor};
@@ -207,7 +207,13 @@ impl<'a> Predictors<'a> {
         let is_unchecked =
             |variable: &&Expression| !formula.strata.contains(variable) && !specification.checked.contains(variable);
         for expression in formula.variables().filter(is_unchecked) {
-            variable(table, expression, &complete)?;
+            match expression {
+                // This is all that can fail in the thousands of markers of a screen.
+                Expression::Column(name) if table.column(name)?.kind() == ColumnKind::Numeric => {
+                    drop(table.column(name)?.numbers()?)
+                }
+                _ => drop(variable(table, expression, &complete)?),
+            }
         }
         Ok(Self { table, specification, columns, required })
     }

@@ -64,38 +64,39 @@ pub(super) fn column(x: &DMatrix<f64>, index: usize) -> &[f64] {
     &x.as_slice()[index * x.nrows()..][..x.nrows()]
 }
 
+/// Each row's weight times its hazard, relative to that of a linear predictor of `shift`.
+fn risks(linear: &[f64], shift: f64, weights: Option<&[f64]>) -> Vec<f64> {
+    // Every search starts from equal risks.
+    if linear.iter().all(|eta| *eta == shift) {
+        return weights.map_or_else(|| vec![1.0; linear.len()], Vec::from);
+    }
+    let mut risks: Vec<f64> = linear.iter().map(|eta| (eta - shift).clamp(f64::MIN, HIGHEST_LOG_RISK)).collect();
+    exponentiate(&mut risks);
+    match weights {
+        Some(weights) => product(&risks, weights),
+        None => risks,
+    }
+}
+
 impl<'a> PartialLikelihood<'a> {
     pub fn new(sets: &'a RiskSets, weights: Option<&'a [f64]>, linear: &[f64]) -> Self {
         // A row that is never at risk must not push the risks of the others to zero.
         let of_events: Vec<f64> = sets.events.iter().map(|event| linear[event.row]).collect();
         let shift = of_events.iter().fold(f64::MIN, |highest, &eta| if eta > highest { eta } else { highest });
-        let mut risks: Vec<f64> = linear.iter().map(|eta| (eta - shift).clamp(f64::MIN, HIGHEST_LOG_RISK)).collect();
-        exponentiate(&mut risks);
-        if let Some(weights) = weights {
-            risks = product(&risks, weights);
-        }
+        let risks = risks(linear, shift, weights);
         let totals = sets.sums(&risks);
-        let value: f64 = match weights {
-            None => sum_about(&of_events, shift) - sum_of_logs(&totals),
-            Some(weights) => {
-                let term = |(event, total): (&Event, &f64)| {
-                    weights[event.row] * (linear[event.row] - shift) - event.weight * total.ln()
-                };
-                sets.events.iter().zip(&totals).map(term).sum()
-            }
-        };
-        let hazards = sets.events.iter().zip(&totals).map(|(event, total)| event.weight / total).collect();
-        let is_sound = value.is_finite() && totals.iter().all(|total| *total > LEAST_TOTAL);
-        Self {
-            sets,
-            weights,
-            value: if is_sound { value } else { f64::NAN },
-            shift,
-            risks,
-            totals,
-            hazards,
-            expected: OnceCell::new(),
+        let mut value = sum_about(&of_events, shift) - sum_of_logs(&totals);
+        if let Some(weights) = weights {
+            let term = |(event, total): (&Event, &f64)| {
+                weights[event.row] * (linear[event.row] - shift) - event.weight * total.ln()
+            };
+            value = sets.events.iter().zip(&totals).map(term).sum();
         }
+        if !value.is_finite() || totals.iter().any(|total| *total < LEAST_TOTAL) {
+            value = f64::NAN;
+        }
+        let hazards = sets.events.iter().zip(&totals).map(|(event, total)| event.weight / total).collect();
+        Self { sets, weights, value, shift, risks, totals, hazards, expected: OnceCell::new() }
     }
 
     pub fn weight(&self, row: usize) -> f64 {

@@ -221,7 +221,8 @@ fn maximise<'a>(
     least_gain: f64,
 ) -> Result<Maximum<'a>> {
     let weights = fixed.design.weights();
-    let mut x = Predictors::new(fixed).x.into_owned().remove_column(0);
+    let (rows, width) = (offset.len(), fixed.rank() - 1);
+    let mut x = DMatrix::from_vec(rows, width, Predictors::new(fixed).x.as_slice()[rows..].into());
     let mut means = at.means(&x);
     let mut information = at.information(&x, &means);
     let events: f64 = at.sets.events.iter().map(|event| event.weight).sum();
