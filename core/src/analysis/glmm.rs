@@ -46,7 +46,7 @@ declare! {
     }
 }
 
-/// The result of a [`Glmm`]. It is a [`Regression`], and dereferences to its [`Likelihood`].
+/// The result of a [`Glmm`]. It is a [`Regression`](crate::Regression), and dereferences to its [`Likelihood`].
 #[derive(Debug, Clone, PartialEq)]
 pub struct GlmmFit {
     /// The fixed effects, on the scale of the link and conditional on the random effects.
