@@ -159,7 +159,7 @@ impl Column<'_> {
         names.iter().map(|name| level(name.as_ref())).collect()
     }
 
-    /// A number, a date or a code, as its level is spelt.
+    /// A number, a date, a truth value or a code, as its level is spelt.
     fn respelt(self, name: &str) -> Option<String> {
         match &*self.stored.values {
             Values::Numbers(_) => {
@@ -167,6 +167,10 @@ impl Column<'_> {
                 parse_number(number.trim()).map(|value| without_signed_zero(value).to_string())
             }
             Values::Dates(_) => WrittenDate::new(name).and_then(WrittenDate::certain).map(date::written),
+            // Each language spells these two in its own way.
+            Values::Text(text) if ["true", "false"].iter().any(|truth| name.eq_ignore_ascii_case(truth)) => {
+                text.levels.iter().find(|level| level.eq_ignore_ascii_case(name)).cloned()
+            }
             Values::Text(text) => {
                 let coded = text.numbers.iter().position(|code| Some(*code) == parse_number(name));
                 coded.map(|position| text.levels[position].clone())

@@ -39,6 +39,8 @@ pub use error::{Error, Result, Tabular};
 pub use filter::Filter;
 pub use kind::Kind;
 pub use read::{DateOrder, Decimal, ReadOptions, is_guarding_reader};
+#[cfg(feature = "polars")]
+pub use read::{GivenCells, GivenColumn, GivenLevels};
 pub use reading::Reading;
 pub use similar::SimilarLevels;
 pub use table::Table;

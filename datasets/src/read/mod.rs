@@ -18,6 +18,8 @@ mod format;
 mod grid;
 mod guard;
 mod header;
+#[cfg(feature = "polars")]
+mod in_memory;
 mod limits;
 mod number;
 mod options;
@@ -39,6 +41,8 @@ mod units;
 mod workbook;
 
 pub use guard::is_guarding_reader;
+#[cfg(feature = "polars")]
+pub use in_memory::{GivenCells, GivenColumn, GivenLevels};
 pub use options::{DateOrder, Decimal, ReadOptions};
 
 use crate::error::unknown_column;
@@ -197,12 +201,17 @@ impl Reader<'_> {
     }
 
     fn table(mut self, bytes: &[u8]) -> Result<Table> {
-        let Contents { mut columns, rows } = if bytes.starts_with(format::GZIP) {
+        let contents = if bytes.starts_with(format::GZIP) {
             let unpacked = self.gunzip(bytes)?;
             self.contents(&unpacked)?
         } else {
             self.contents(bytes)?
         };
+        self.table_of(contents)
+    }
+
+    /// Checks and mends what was read, whatever its format.
+    fn table_of(mut self, Contents { mut columns, rows }: Contents) -> Result<Table> {
         if rows == 0 || columns.is_empty() {
             return Err(Error::of(Cause::TooLittleData, format!("{} has no rows of data", self.source))
                 .hint("a table needs a header, and rows under it"));
@@ -213,7 +222,10 @@ impl Reader<'_> {
         }
         self.reading.add_notes(similar::note_on_names(&names));
         self.reading.add_notes(note_on_unreadable(&columns));
-        columns.iter_mut().filter(|column| !self.options.text.contains(&column.name)).for_each(symbols::read_declared);
+        columns
+            .iter_mut()
+            .filter(|column| !column.factor && !self.options.text.contains(&column.name))
+            .for_each(symbols::read_declared);
         if let Some(rule) = self.options.beyond_limits {
             let counts: Vec<_> =
                 columns.par_iter_mut().filter_map(|column| detection::substitute(column, rule)).collect();
