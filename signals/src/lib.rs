@@ -31,4 +31,4 @@ pub use biomark_common::Cause;
 pub use biomark_models::{Error, Result};
 pub use extraction::{Curve, Extraction, FeatureRow, Keys, Picture, Quality};
 pub use recipe::{Input, Recipe};
-pub use recording::{Channel, Event, Interval, MICROVOLTS, Position, Recording, Stretch, Timing};
+pub use recording::{Channel, Event, Interval, MICROVOLTS, Marking, Position, Recording, Stretch, Timing};

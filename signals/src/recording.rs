@@ -93,6 +93,18 @@ pub struct Channel {
     pub samples: Vec<f32>,
     /// Where its electrode lies, if the file says.
     pub position: Option<Position>,
+    /// What its source says of it.
+    pub marking: Option<Marking>,
+}
+
+/// What a recording says of one of its channels.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Marking {
+    /// It is not to be trusted.
+    Bad,
+    /// It is a voltage that is not EEG, such as that of the eyes.
+    Auxiliary,
 }
 
 /// The microvolts in a unit; none if it is not a voltage.
@@ -109,7 +121,8 @@ fn microvolts(unit: &str) -> Option<f32> {
 impl Channel {
     /// A channel whose values are in `unit`. A voltage is converted to microvolts.
     pub fn new(name: impl Into<String>, unit: &str, timing: Timing, samples: Vec<f32>) -> Self {
-        let mut channel = Self { name: name.into(), unit: String::new(), timing, samples, position: None };
+        let mut channel =
+            Self { name: name.into(), unit: String::new(), timing, samples, position: None, marking: None };
         channel.declare_unit(unit);
         channel
     }

@@ -23,12 +23,13 @@ pub use inspect::inspect_recording;
 use crate::engine::ordered;
 use crate::options::setter;
 use crate::{Categories, Cause, Error, Progress, Result, Section, Spelling};
-use biomark_signals::Recipe;
 use biomark_signals::io::Files;
+use biomark_signals::{Recipe, Recording};
 use cache::Cache;
 use manifest::Manifest;
 use present::Findings;
 use std::path::PathBuf;
+use std::sync::Arc;
 use visit::{Visit, Visitor};
 
 /// The folder of the cache, where none is named.
@@ -50,6 +51,8 @@ const DEFAULT_GIGABYTES: f64 = 3.0;
 pub struct Extract {
     pub(crate) recipe: PathBuf,
     pub(crate) recordings: Vec<PathBuf>,
+    /// The recordings that are no files, by name.
+    pub(crate) in_memory: Vec<(PathBuf, Arc<Recording>)>,
     pub(crate) manifest: Option<PathBuf>,
     pub(crate) row: Option<usize>,
     pub(crate) wide: bool,
@@ -74,6 +77,15 @@ impl Extract {
         /// Names the recordings.
         recordings: Vec<PathBuf> => recordings
     }
+
+    /// Adds a recording that is in memory, under a name for the tables. It is never cached.
+    #[must_use]
+    pub fn recording(mut self, name: impl Into<String>, recording: Recording) -> Self {
+        // In a list of recordings, a semicolon joins files.
+        self.in_memory.push((name.into().trim().replace(';', ",").into(), recording.into()));
+        self
+    }
+
     setter! {
         /// Takes the recordings from a BIDS folder, or from the `recording` column of a table, whose
         /// other columns carry over.
@@ -159,7 +171,7 @@ impl Extract {
         let recipe = self.read_recipe(&mut files)?;
         let manifest = self.read_manifest()?;
         let cache = self.cache.as_deref().map(|folder| Cache::new(folder, &recipe));
-        let visitor = Visitor { recipe: &recipe, cache: cache.as_ref(), pages: self.pages };
+        let visitor = Visitor { recipe: &recipe, in_memory: &self.in_memory, cache: cache.as_ref(), pages: self.pages };
         let gigabytes = self.memory.unwrap_or(DEFAULT_GIGABYTES);
         let mut visits = schedule::run(&manifest.listings, gigabytes, progress, &|listing| visitor.visit(listing))?;
         visit::require_a_success(&visits)?;
@@ -197,9 +209,11 @@ impl Extract {
     }
 
     fn read_manifest(&self) -> Result<Manifest> {
+        let named: Vec<PathBuf> =
+            self.recordings.iter().chain(self.in_memory.iter().map(|(name, _)| name)).cloned().collect();
         let manifest = match &self.manifest {
-            Some(path) if self.recordings.is_empty() => Manifest::read(path)?,
-            None if !self.recordings.is_empty() => Manifest::of(&self.recordings)?,
+            Some(path) if named.is_empty() => Manifest::read(path)?,
+            None if !named.is_empty() => Manifest::of(&named)?,
             _ => {
                 let hint = "name one of the two, and not both";
                 return Err(Error::invalid_option("it needs recordings or a manifest", hint));

@@ -9,6 +9,7 @@ use biomark_signals::io::{self, Files};
 use biomark_signals::{Extraction, Input, Recipe, Recording};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 /// What became of one row of a manifest.
 #[derive(Debug, Clone)]
@@ -44,6 +45,7 @@ impl Visit {
 /// Runs a recipe on the rows of a manifest.
 pub(super) struct Visitor<'a> {
     pub recipe: &'a Recipe,
+    pub in_memory: &'a [(PathBuf, Arc<Recording>)],
     pub cache: Option<&'a Cache<'a>>,
     /// Whether the pictures of quality control are wanted.
     pub pages: bool,
@@ -67,14 +69,18 @@ impl Visitor<'_> {
     }
 
     fn load_or_extract(&self, paths: &[PathBuf], files: &mut Files) -> std::result::Result<Extraction, Failure> {
-        let slot = self.cache.and_then(|cache| cache.slot(paths));
+        let in_memory = self.in_memory.iter().find(|(name, _)| paths == std::slice::from_ref(name));
+        let slot = self.cache.filter(|_| in_memory.is_none()).and_then(|cache| cache.slot(paths));
         if let Some(Cached { extraction, sources }) = slot.as_ref().and_then(|slot| slot.load()) {
             *files = sources;
             return Ok(extraction);
         }
-        // A reader names its file, which is the whole recording unless the visit has several.
-        let recording = read(paths, &self.recipe.input, files)
-            .map_err(|error| Failure { error, names_recording: paths.len() == 1 })?;
+        let recording = match in_memory {
+            Some((_, recording)) => Recording::clone(recording),
+            // A reader names its file, which is the whole recording unless the visit has several.
+            None => read(paths, &self.recipe.input, files)
+                .map_err(|error| Failure { error, names_recording: paths.len() == 1 })?,
+        };
         // A later run may want the pictures, so the cache always has them.
         let with_pictures = self.pages || slot.is_some();
         let extraction = self

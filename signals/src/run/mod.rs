@@ -4,7 +4,7 @@ mod eeg;
 mod wearable;
 
 use crate::io::Files;
-use crate::{Extraction, Recipe, Recording, Result};
+use crate::{Channel, Extraction, Marking, Recipe, Recording, Result};
 use std::path::Path;
 
 /// A feature's value, or the reason why it has none.
@@ -28,8 +28,15 @@ impl Recipe {
                 channel.declare_unit(unit);
             }
         }
-        let found = Extraction { warnings: std::mem::take(&mut recording.warnings), ..Extraction::default() };
+        let mut found = Extraction { warnings: std::mem::take(&mut recording.warnings), ..Extraction::default() };
+        let is_bad = |channel: &Channel| channel.marking == Some(Marking::Bad);
+        let bad: Vec<&str> =
+            recording.channels.iter().filter(|channel| is_bad(channel)).map(|channel| channel.name.as_str()).collect();
+        if !bad.is_empty() {
+            found.warn(format!("did not use the samples of the channels that are marked as bad: {}", bad.join(", ")));
+        }
         if self.is_wearable() {
+            recording.channels.retain(|channel| !is_bad(channel));
             wearable::run(self, &recording, path, files, pictures, found)
         } else {
             eeg::run(self, recording, files, pictures, found)

@@ -6,7 +6,9 @@ use crate::eeg::positions;
 use crate::io::{Files, read_montage};
 use crate::recipe::step::{LabelledStep, Step};
 use crate::recording::TRIGGER_CODES;
-use crate::{Cause, Channel, Error, Extraction, Position, Recipe, Recording, Result, Timing, channel_names, parallel};
+use crate::{
+    Cause, Channel, Error, Extraction, Marking, Position, Recipe, Recording, Result, Timing, channel_names, parallel,
+};
 
 /// A channel whose name begins so is auxiliary without the recipe saying it.
 const AUXILIARY_PREFIXES: [&str; 3] = ["ecg", "ekg", "emg"];
@@ -125,7 +127,12 @@ pub(super) fn load<'a>(
                 unusable.push(channel.name.clone());
             }
             Status::Dropped
-        } else if is_named_as_auxiliary(&channel) || auxiliary.contains(&index) {
+        } else if channel.marking == Some(Marking::Bad) {
+            Status::Bad
+        } else if channel.marking == Some(Marking::Auxiliary)
+            || is_named_as_auxiliary(&channel)
+            || auxiliary.contains(&index)
+        {
             Status::Auxiliary
         } else {
             Status::Good
