@@ -14,6 +14,8 @@ pub enum Spelling {
     Flag,
     /// As a key of a plan or of JSON options: `` `inner_folds = 5` ``.
     Key,
+    /// As a keyword of Python: `` `inner_folds=5` ``.
+    Python,
 }
 
 /// An option that a [`Message`] names, perhaps with a value to give it.
@@ -62,6 +64,7 @@ impl Mention {
     fn spelled(&self, spelling: Spelling) -> String {
         match spelling {
             Spelling::Flag => self.as_flag(),
+            Spelling::Python => self.as_keyword(),
             // `where` is a keyword of Rust, so its builder method has another name.
             Spelling::Rust if self.name == "where" => self.as_key("filter"),
             Spelling::Rust | Spelling::Key => self.as_key(self.name),
@@ -78,13 +81,23 @@ impl Mention {
         }
     }
 
+    fn as_keyword(&self) -> String {
+        // `lambda` is a keyword of Python itself.
+        let name = if self.name == "lambda" { "lambda_" } else { self.name };
+        format!("`{name}={}`", self.literal().unwrap_or_default())
+    }
+
+    /// Its value, as both TOML and Python write it.
+    fn literal(&self) -> Option<String> {
+        Some(match self.value.as_ref()? {
+            Suggested::Numbers(numbers) if numbers.len() == 1 => numbers[0].clone(),
+            Suggested::Numbers(numbers) => format!("[{}]", numbers.join(", ")),
+            Suggested::Text(text) => quoted(text),
+        })
+    }
+
     fn as_key(&self, key: &str) -> String {
-        match &self.value {
-            None => format!("`{key}`"),
-            Some(Suggested::Numbers(numbers)) if numbers.len() == 1 => format!("`{key} = {}`", numbers[0]),
-            Some(Suggested::Numbers(numbers)) => format!("`{key} = [{}]`", numbers.join(", ")),
-            Some(Suggested::Text(text)) => format!("`{key} = {}`", quoted(text)),
-        }
+        self.literal().map_or_else(|| format!("`{key}`"), |value| format!("`{key} = {value}`"))
     }
 }
 
@@ -104,6 +117,7 @@ fn quoted(text: &str) -> String {
 /// let hint = message!["add ", option("header_row").number(2)];
 /// assert_eq!(hint.spelled(Spelling::Flag), "add --header-row 2");
 /// assert_eq!(hint.spelled(Spelling::Key), "add `header_row = 2`");
+/// assert_eq!(hint.spelled(Spelling::Python), "add `header_row=2`");
 /// ```
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 pub struct Message(Vec<Part>);

@@ -1,7 +1,7 @@
 //! The flags and plan keys that say how a table is read.
 
-use crate::options::{options, to_keys};
-use crate::{BeyondLimits, DateOrder, Decimal, Error, ReadOptions, Result, SimilarLevels, Table};
+use crate::options::{Options, from_json, options, to_keys};
+use crate::{BeyondLimits, DateOrder, Decimal, Error, OptionSchema, ReadOptions, Result, SimilarLevels, Table};
 use biomark_common::{message, option};
 use std::path::Path;
 
@@ -62,7 +62,26 @@ fn chosen<T: Copy>(key: &'static str, word: &str, choices: &[(&str, T)]) -> Resu
 }
 
 impl Reading {
-    pub(crate) fn options(&self) -> Result<ReadOptions> {
+    /// Each of the options.
+    pub fn schema() -> Vec<OptionSchema> {
+        Options::schema(&Self::default())
+    }
+
+    /// The options of a JSON object.
+    ///
+    /// # Errors
+    /// If a key is unknown, or of the wrong type.
+    pub fn from_json(text: &str) -> Result<Self> {
+        let mut reading = Self::default();
+        from_json(&mut reading, text)?;
+        Ok(reading)
+    }
+
+    /// The same as the reader takes them.
+    ///
+    /// # Errors
+    /// If a word is none of its option's choices.
+    pub fn options(&self) -> Result<ReadOptions> {
         let mut options = ReadOptions::default().units_row(self.units_row);
         for cell in &self.na {
             options = options.na(cell);

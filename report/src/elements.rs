@@ -45,6 +45,18 @@ struct Document<'a> {
 impl Report {
     /// Unless it is `with_figures`, those are left out, and no sentence points to them.
     pub(crate) fn elements(&self, with_figures: bool) -> Vec<Element<'_>> {
+        let mut document = self.results(with_figures);
+        document.add_methods(self.methods());
+        document.add_provenance(self);
+        document.elements
+    }
+
+    /// The results alone, without the title and the methods.
+    pub(crate) fn result_elements(&self) -> Vec<Element<'_>> {
+        self.results(true).elements.split_off(1)
+    }
+
+    fn results(&self, with_figures: bool) -> Document<'_> {
         let title = Element::Heading { level: 1, title: self.title() };
         let mut document = Document { elements: vec![title], with_figures, tables: 0, figures: 0 };
         document.add_paragraphs(self.introduction.iter().map(Text::from));
@@ -55,9 +67,7 @@ impl Report {
             }
             document.add_section(name, section);
         }
-        document.add_methods(self.methods());
-        document.add_provenance(self);
-        document.elements
+        document
     }
 }
 

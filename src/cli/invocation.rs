@@ -48,8 +48,8 @@ fn subcommand(schema: &AnalysisSchema) -> Command {
         .required(schema.needs_table);
     let command = Command::new(schema.name);
     let command = if !schema.takes_table {
-        // The options of every analysis are all about a table, but for the level of an interval.
-        let is_about_rows = |flag: &Arg| flag.get_help_heading().is_some() && flag.get_id() != "conf_level";
+        let is_about_rows =
+            |flag: &Arg| schema.options.iter().any(|option| option.is_about_rows() && flag.get_id() == option.name);
         Analysis::add_flags(schema.name, command)
             .mut_args(|flag| if is_about_rows(&flag) { flag.hide(true) } else { flag })
     } else if schema.table_comes_second {

@@ -17,6 +17,7 @@ use biomark_report::files::{File, write_all};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{CommandFactory, Parser, Subcommand};
 use serde::de::{DeserializeOwned, IntoDeserializer};
+use std::ffi::OsString;
 use std::io::Write;
 use std::num::NonZeroU16;
 use std::path::PathBuf;
@@ -84,13 +85,18 @@ enum Command {
 
 /// Runs the command on this process's arguments.
 pub fn main() -> ExitCode {
+    status_of(std::env::args_os()).into()
+}
+
+/// Runs the command with these arguments, the first of which is its name, and gives its exit status.
+pub fn status_of(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     quieten_damaged_files();
-    match execute(Cli::parse()) {
-        Ok(()) => ExitCode::SUCCESS,
+    match execute(Cli::parse_from(arguments)) {
+        Ok(()) => 0,
         Err(error) => {
             let error = error.spelled(Spelling::Flag);
             tell(format!("error: {error}"));
-            ExitCode::from(if error.kind() == ErrorKind::Usage { BAD_USAGE } else { BAD_INPUT })
+            if error.kind() == ErrorKind::Usage { BAD_USAGE } else { BAD_INPUT }
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::{Analysis, AnyFits};
 use crate::options;
-use crate::{AnalysisSchema, Presentation, Progress, Result, Section, Table};
+use crate::{AnalysisSchema, Presentation, Progress, Regression, Result, Section, Table};
 
 /// Makes [`Analysis`] and [`AnyFits`] from the list of analyses.
 macro_rules! analyses {
@@ -117,6 +117,14 @@ macro_rules! analyses {
                 }
             }
 
+            /// The same, with the options in their notes spelled so.
+            #[doc(hidden)]
+            pub fn tables_with(&self, spelling: crate::Spelling) -> Vec<DataTable> {
+                match self {
+                    $(Self::$name(fits) => fits.tables_with(spelling),)*
+                }
+            }
+
             /// The tables, figures and sentences, as a front end wants them.
             pub fn section_with(&self, presentation: Presentation) -> Section {
                 match self {
@@ -142,6 +150,24 @@ impl AnyFits {
     /// The tables, figures and sentences.
     pub fn section(&self) -> Section {
         self.section_with(Presentation::default())
+    }
+
+    /// The fitted model, if the analysis is a regression.
+    ///
+    /// # Errors
+    /// If it has several, for several outcomes, strata or markers.
+    pub fn regression(&self) -> Result<Option<&dyn Regression>> {
+        Ok(Some(match self {
+            Self::Lm(fits) => fits.only()?,
+            Self::Logistic(fits) => fits.only()?,
+            Self::Lmm(fits) => fits.only()?,
+            Self::Glm(fits) => fits.only()?,
+            Self::Glmm(fits) => fits.only()?,
+            Self::Ordinal(fits) => fits.only()?,
+            Self::Mmrm(fits) => fits.only()?,
+            Self::Cox(fits) => fits.only()?,
+            _ => return Ok(None),
+        }))
     }
 }
 

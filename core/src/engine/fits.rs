@@ -67,7 +67,28 @@ impl<T> Fits<T> {
 
     /// The results at full precision, the main table first, without any prose or figure.
     pub fn tables(&self) -> Vec<DataTable> {
-        self.method.tables(&self.entries, Spelling::default())
+        self.tables_with(Spelling::default())
+    }
+
+    /// The same, with the options in their notes spelled so.
+    #[doc(hidden)]
+    pub fn tables_with(&self, spelling: Spelling) -> Vec<DataTable> {
+        self.method.tables(&self.entries, spelling)
+    }
+
+    /// The one result.
+    ///
+    /// # Errors
+    /// If there are several.
+    #[doc(hidden)]
+    pub fn only(&self) -> Result<&T> {
+        match &self.entries[..] {
+            [entry] => entry.result().map_err(Clone::clone),
+            entries => Err(Error::invalid_option(
+                format!("the analysis has {} results, one for each outcome, stratum and marker", entries.len()),
+                "fit the one that is meant by itself",
+            )),
+        }
     }
 
     /// The tables, figures and sentences.

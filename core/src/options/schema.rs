@@ -94,6 +94,13 @@ pub enum ValueType {
 }
 
 impl OptionSchema {
+    /// Whether an analysis without a table has no use for it. That goes for the options of every analysis, but
+    /// for the level of an interval.
+    #[doc(hidden)]
+    pub fn is_about_rows(&self) -> bool {
+        self.heading.is_some() && self.name != "conf_level"
+    }
+
     pub(crate) fn of<T: OptionValue>(name: &'static str, help: &'static str) -> Self {
         Self {
             name,

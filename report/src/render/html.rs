@@ -8,10 +8,39 @@ use crate::{FormattedTable, Report, Style, Text};
 
 /// The width of the page, in font sizes of a table.
 const PAGE_WIDTH: f64 = 63.0;
+const STYLE_SHEET: &str = include_str!("report.css");
+/// Figures are drawn for a white page, and notebooks stripe the rows of any table.
+const FRAGMENT_RULES: &str = ".biomark { color: #1a1a1a; background: #fff; max-width: 54rem; padding: 0.5rem; }
+.biomark table, .biomark tr { color: inherit !important; background: none !important; }
+";
 
 pub(super) fn report(report: &Report) -> String {
-    let style = report.style;
-    let write = |element| match element {
+    format!(
+        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+         <title>{}</title>\n<style>\n{}</style>\n</head>\n<body>\n{}</body>\n</html>\n",
+        escape(report.title()),
+        STYLE_SHEET,
+        report.elements(true).into_iter().map(|element| written(element, report.style)).collect::<String>(),
+    )
+}
+
+impl Report {
+    /// Its sentences, tables and figures as a part of another page, whose look it leaves alone.
+    pub fn to_html_fragment(&self) -> String {
+        let mut rules = String::from(FRAGMENT_RULES);
+        for (selectors, rule) in STYLE_SHEET.lines().filter_map(|line| line.split_once(" {")) {
+            if selectors != "body" && !selectors.starts_with('@') {
+                rules += &format!(".biomark {} {{{rule}\n", selectors.replace(", ", ", .biomark "));
+            }
+        }
+        let results: String = self.result_elements().into_iter().map(|element| written(element, self.style)).collect();
+        format!("<div class=\"biomark\">\n<style>\n{rules}</style>\n{results}</div>\n")
+    }
+}
+
+fn written(element: Element, style: Style) -> String {
+    match element {
         Element::Heading { level, title } => format!("<h{level}>{}</h{level}>\n", escape(title)),
         Element::Paragraph(text) => format!("<p>{}</p>\n", inline(&text, style)),
         Element::Reference(text) => format!("<p class=\"reference\">{}</p>\n", inline(&text, style)),
@@ -26,15 +55,7 @@ pub(super) fn report(report: &Report) -> String {
             let bullets: String = notes.iter().map(|note| format!("<li>{}</li>\n", escape(note))).collect();
             format!("<aside><b>{NOTES}</b>\n<ul>\n{bullets}</ul></aside>\n")
         }
-    };
-    format!(
-        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
-         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-         <title>{}</title>\n<style>\n{}</style>\n</head>\n<body>\n{}</body>\n</html>\n",
-        escape(report.title()),
-        include_str!("report.css"),
-        report.elements(true).into_iter().map(write).collect::<String>(),
-    )
+    }
 }
 
 pub(super) fn listing(lines: &[String]) -> String {

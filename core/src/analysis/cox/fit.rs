@@ -153,7 +153,7 @@ fn doubt_proportionality(tests: &[FTest]) -> Option<Note> {
 
 pub(super) fn predict(fit: &mut CoxFit, table: &Table, times: &[f64], notes: &mut Vec<Note>) -> Result<()> {
     let mut of_table = table.notes().to_vec();
-    fit.predicted = fit.survival_of(table, times, &mut of_table)?;
+    fit.predicted = fit.predict_survival_noting(table, times, &mut of_table)?;
     // These are not about the data of the fit, and must not enter its methods.
     notes.extend(
         of_table.iter().map(|note| Note::caution(Concern::Other, message!["among the new patients: ", note.warning()])),

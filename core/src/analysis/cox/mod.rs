@@ -120,10 +120,20 @@ impl CoxFit {
     /// # Errors
     /// As for [`Regression::predict`](crate::Regression::predict), or if a row is of a new stratum.
     pub fn predict_survival(&self, table: &Table, times: &[f64]) -> Result<Vec<PredictedSurvival>> {
-        self.survival_of(table, times, &mut Vec::new())
+        self.predict_survival_noting(table, times, &mut Vec::new())
     }
 
-    fn survival_of(&self, table: &Table, times: &[f64], notes: &mut Vec<Note>) -> Result<Vec<PredictedSurvival>> {
+    /// The same, with notes on the rows that were left out.
+    ///
+    /// # Errors
+    /// As for [`Self::predict_survival`].
+    #[doc(hidden)]
+    pub fn predict_survival_noting(
+        &self,
+        table: &Table,
+        times: &[f64],
+        notes: &mut Vec<Note>,
+    ) -> Result<Vec<PredictedSurvival>> {
         check_times(times, "times")?;
         let Some(baseline) = &self.baseline else {
             return Err(Error::invalid_option("this model of a screen has kept no baseline hazard", "fit it alone"));
