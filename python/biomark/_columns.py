@@ -94,7 +94,12 @@ def _of_any(name: str, values: Any) -> Column:
 
 
 def _coded(name: str, kind: str, codes: Any, levels: Iterable[Any]) -> Column:
-    return Column(name, kind, np.asarray(codes, np.int32).tobytes(), [_level(level) for level in levels])
+    return Column(
+        name,
+        kind,
+        np.asarray(codes, np.int32).tobytes(),
+        [level if type(level) is str else _level(level) for level in levels],
+    )
 
 
 def _level(value: Any) -> str:
@@ -202,11 +207,12 @@ def _of_polars(name: str, series: Any) -> Column:
         return _coded(name, "scale", codes, dtype.categories.to_list())
     if dtype == polars.String or dtype == polars.Categorical:
         if len(series) < FEW_ROWS:
-            text = _of_text(name, series.to_list())
-        else:
-            strings = series.cast(polars.String)
-            text = _of_polars(name, strings.cast(polars.Enum(strings.drop_nulls().unique())))
-        return text._replace(kind="text")
+            return _of_text(name, series.to_list())
+        strings = series.cast(polars.String).fill_null("")
+        codes = strings.rank("dense").to_numpy() - 1
+        row_of_level = np.zeros(codes.max() + 1, np.int64)
+        row_of_level[codes] = np.arange(len(codes))
+        return _coded(name, "text", codes, strings.gather(row_of_level).to_list())
     if dtype == polars.Boolean:
         return _coded(name, "truths", series.cast(polars.Int32).fill_null(MISSING_CODE).to_numpy(), [False, True])
     if dtype == polars.Datetime:

@@ -7,6 +7,7 @@ use crate::stored::Stored;
 use crate::values::{MISSING, Text, Values, set_missing};
 use crate::{Error, Reading, Result, Table, precision};
 use biomark_common::{Cause, message, option};
+use rayon::prelude::*;
 use std::collections::HashMap;
 
 /// One column of a data frame.
@@ -142,7 +143,7 @@ impl Table {
             let message = format!("column '{}' has {} values for {rows} rows", column.name, column.len().unwrap_or(0));
             return Err(Error::of(Cause::InvalidValue, message).hint("give one value for each row"));
         }
-        let columns = columns.into_iter().map(|column| column.into_stored(rows, options)).collect();
+        let columns = columns.into_par_iter().map(|column| column.into_stored(rows, options)).collect();
         let reading = Reading { options: options.clone(), ..Reading::default() };
         Reader { source: source.into(), options, reading }.table_of(Contents { columns, rows })
     }
