@@ -167,7 +167,7 @@ def svm_nested(folder: Path) -> Workload:
     """195 recordings of 32 subjects; 16 settings x 5 inner folds in each of 32 folds."""
     from sklearn import config_context, model_selection, pipeline, preprocessing, svm
 
-    subject = np.arange(195) % 32
+    subject: Any = np.arange(195) % 32
     status = (subject >= 8).astype(int)
     # 22 correlated features reflect 5 hidden traits.
     traits = rng.normal(size=(32, 5))[subject] + 0.5 * rng.normal(size=(195, 5)) + 0.7 * status[:, None]

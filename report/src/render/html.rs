@@ -9,9 +9,11 @@ use crate::{FormattedTable, Report, Style, Text};
 /// The width of the page, in font sizes of a table.
 const PAGE_WIDTH: f64 = 63.0;
 const STYLE_SHEET: &str = include_str!("report.css");
-/// Figures are drawn for a white page, and notebooks stripe the rows of any table.
+/// Figures are drawn for a white page, and notebooks stripe and align any table in their own way.
 const FRAGMENT_RULES: &str = ".biomark { color: #1a1a1a; background: #fff; max-width: 54rem; padding: 0.5rem; }
 .biomark table, .biomark tr { color: inherit !important; background: none !important; }
+.biomark th, .biomark td { text-align: left !important; }
+.biomark .n { text-align: center !important; }
 ";
 
 pub(super) fn report(report: &Report) -> String {
