@@ -9,6 +9,8 @@ use crate::recording::all_finite;
 use crate::{Cause, Error, Result, parallel};
 use biomark_common::suggestion_among_many;
 use biomark_models::summary::{mean, variance};
+use std::collections::BTreeSet;
+use std::ops::Range;
 
 /// The most samples that all trials may hold, which is 16 GB.
 const MAX_SAMPLES: f64 = 4e9;
@@ -203,8 +205,24 @@ impl Eeg<'_> {
             return Err(Error::of(Cause::InvalidOption, "the recording is not cut into trials")
                 .hint("add an epochs or a segments step first"));
         }
+        self.warn_of_pooled_conditions(&stretches);
         let trials = Condition::unnamed(stretches.iter().map(|stretch| stretch.start).collect());
         self.cut(vec![trials], self.trial_start.unwrap_or(0.0), stretches[0].len(), self.trial_start.is_some())
+    }
+
+    /// Trials that are locked to different events may be conditions, whose average means little.
+    fn warn_of_pooled_conditions(&mut self, trials: &[Range<usize>]) {
+        let Some(trial_start) = self.trial_start else { return };
+        let mut locked_to = BTreeSet::new();
+        for trial in trials {
+            let zero = self.timing.time(trial.start) - trial_start;
+            let at_zero = self.events.iter().find(|event| (event.onset - zero).abs() * self.timing.rate < 1.0);
+            locked_to.extend(at_zero.map(|event| event.label.clone()));
+        }
+        if locked_to.len() > 1 {
+            let events = Vec::from_iter(locked_to).join(", ");
+            self.found.warn(format!("pooled the trials of the events {events}; an epochs step keeps them apart"));
+        }
     }
 
     /// Subtracts from each trial its mean in a window.
