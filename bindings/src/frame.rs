@@ -29,7 +29,7 @@ impl Cells {
     fn of(values: &[&Value]) -> Self {
         let all =
             |is_of_type: fn(&Value) -> bool| values.iter().all(|value| **value == Value::Null || is_of_type(value));
-        let has_values = !all(|_| false);
+        let has_values = values.iter().any(|value| **value != Value::Null);
         if has_values && all(|value| matches!(value, Value::Count(_))) {
             Self::Counts(
                 values.iter().map(|value| if let Value::Count(count) = value { Some(*count) } else { None }).collect(),

@@ -3,8 +3,9 @@
 use biomark_core::{Cause, Error, Progress, Result};
 use biomark_datasets::is_guarding_reader;
 use rayon::{ThreadPool, ThreadPoolBuilder};
+use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::mpsc::channel;
 use std::sync::{Mutex, Once, PoisonError};
 use std::time::Duration;
 
@@ -43,6 +44,15 @@ fn quieten_damaged_files() {
     });
 }
 
+fn failure(panic: &(dyn Any + Send)) -> Error {
+    let reason = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+    Error::input(
+        Cause::Other,
+        format!("biomark failed: {}", reason.unwrap_or("unknown")),
+        "please report this, with the call",
+    )
+}
+
 /// Runs `work`, and calls `go_on` now and then meanwhile. A panic of the work becomes its error.
 ///
 /// # Errors
@@ -60,18 +70,14 @@ pub fn run_interruptibly<T: Send + 'static, Interruption>(
     let (sender, receiver) = channel();
     let watched = progress.clone();
     pool.spawn(move || {
-        if let Ok(result) = catch_unwind(AssertUnwindSafe(|| work(&watched))) {
-            // Nobody waits for the result of work that was interrupted.
-            let _ = sender.send(result);
-        }
+        let result = catch_unwind(AssertUnwindSafe(|| work(&watched))).unwrap_or_else(|panic| Err(failure(&*panic)));
+        // Nobody waits for the result of work that was interrupted.
+        let _ = sender.send(result);
     });
     loop {
         match receiver.recv_timeout(PATIENCE) {
             Ok(result) => return Ok(result),
-            Err(RecvTimeoutError::Timeout) => go_on().inspect_err(|_| progress.cancel())?,
-            Err(RecvTimeoutError::Disconnected) => {
-                return Ok(Err(Error::input(Cause::Other, "biomark failed", "please report this, with the call")));
-            }
+            Err(_) => go_on().inspect_err(|_| progress.cancel())?,
         }
     }
 }
@@ -83,7 +89,7 @@ mod tests {
     #[test]
     fn a_panic_becomes_an_error() {
         let result = run_interruptibly(|_| -> Result<()> { panic!("on purpose") }, || Ok::<(), ()>(()));
-        assert_eq!(result.unwrap().unwrap_err().cause(), Cause::Other);
+        assert_eq!(result.unwrap().unwrap_err().message(), "biomark failed: on purpose");
     }
 
     #[test]

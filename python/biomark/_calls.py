@@ -1,5 +1,6 @@
 """What every generated function does."""
 
+import json
 from typing import Any
 
 from . import _native
@@ -9,6 +10,7 @@ from ._options import to_json
 from ._result import Result, warn
 
 READING_KEYS = frozenset(_native.reading_keys())
+NEED_A_TABLE = frozenset(schema["name"] for schema in json.loads(_native.schemas()) if schema["needs_table"])
 
 
 def analyse(name: str, arguments: dict[str, Any]) -> Result:
@@ -19,6 +21,7 @@ def analyse(name: str, arguments: dict[str, Any]) -> Result:
     reading = {key: value for key, value in further.items() if key in READING_KEYS}
     # The core refuses an unknown keyword, and knows what may have been meant.
     options.update({key: value for key, value in further.items() if key not in READING_KEYS})
-    results = _native.analyse(name, to_json(options), None if data is None else table_of(data, reading))
+    table = None if data is None and name not in NEED_A_TABLE else table_of(data, reading)
+    results = _native.analyse(name, to_json(options), table)
     warn(results.warnings, stacklevel=3)
     return Result(results, library_of(data), reading)

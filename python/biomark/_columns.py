@@ -4,8 +4,8 @@ import datetime
 import decimal
 import numbers
 import os
-from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Mapping, Set, Sized
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,12 +23,15 @@ FEW_ROWS = 2000
 DAY = np.timedelta64(1, "D")
 EPOCH = np.datetime64("1970-01-01")
 
+Kind = Literal["numbers", "singles", "dates", "text", "categories", "scale", "truths", "unsupported"]
+
 
 class Column(NamedTuple):
     name: str
-    kind: str
+    kind: Kind
     # Floats, or 32-bit positions among the levels.
     values: bytes
+    # For an unsupported column, the name of its type.
     levels: list[str]
 
 
@@ -43,33 +46,54 @@ def table_of(data: Any, reading: Mapping[str, Any]) -> Table:
     if isinstance(data, str | os.PathLike):
         return Table(data, 0, [], to_json(reading))
     rows, columns = _columns_of(data)
+    if rows == 0:
+        raise Error("the data frame has no rows", "check how it was filtered", "too_little_data")
     return Table(None, rows, columns, to_json(reading))
 
 
 def _columns_of(data: Any) -> tuple[int, list[Column]]:
     home = home_of(data)
-    if home == "pandas" and data.ndim == 2:
+    if home == "pandas" and any(kind.__name__ == "DataFrame" for kind in type(data).__mro__):
         # A named index holds data, such as the subject.
-        named = [name for name in data.index.names if name is not None and name not in data.columns]
-        series = [*((name, data.index.get_level_values(name)) for name in named), *data.items()]
-        return len(data), [_of_pandas(_name(name), values) for name, values in series]
+        named = [level for level, name in enumerate(data.index.names) if name is not None and name not in data.columns]
+        indexes = [(data.index.names[level], data.index.get_level_values(level)) for level in named]
+        return len(data), _converted(_of_pandas, [*indexes, *data.items()])
     if home == "polars" and hasattr(data, "collect"):
         return _columns_of(data.collect())
     if home == "polars" and hasattr(data, "get_columns"):
-        return len(data), [_of_polars(series.name, series) for series in data.get_columns()]
+        return len(data), _converted(_of_polars, zip(data.columns, data.get_columns(), strict=True))
     if home == "pyarrow" and hasattr(data, "column_names"):
-        return len(data), [_of_arrow(name, array) for name, array in zip(data.column_names, data.columns, strict=True)]
+        return len(data), _converted(_of_arrow, zip(data.column_names, data.columns, strict=True))
     if isinstance(data, Mapping):
-        if any(isinstance(values, str) or not hasattr(values, "__len__") for values in data.values()):
-            raise Error("a dict of columns holds a lone value", "give each column a list or an array")
-        rows = max((len(values) for values in data.values()), default=0)
-        return rows, [_of_any(_name(name), values) for name, values in data.items()]
+        _check_rows_match(data)
+        return max(map(len, data.values()), default=0), _converted(_of_any, data.items())
     if hasattr(data, "__arrow_c_stream__") and len(getattr(data, "shape", (0, 0))) == 2:
         return _columns_of(_of_stream(data))
     raise Error(
         f"a {type(data).__name__} is no table",
         "give a pandas, polars or Arrow frame, a dict of columns, or a path",
     )
+
+
+def _converted(convert: Callable[[str, Any], Column], named: Iterable[tuple[Any, Any]]) -> list[Column]:
+    """A column that cannot be converted is an error only if it is used."""
+    columns = []
+    for label, values in named:
+        try:
+            columns.append(convert(_name(label), values))
+        except (TypeError, ValueError, OverflowError):
+            columns.append(_unsupported(_name(label), getattr(values, "dtype", type(values).__name__)))
+    return columns
+
+
+def _check_rows_match(columns: Mapping[Any, Any]) -> None:
+    """The columns of a dict are matched by position, so that must be all that orders them."""
+    for name, values in columns.items():
+        if isinstance(values, str | bytes | Mapping | Set) or not isinstance(values, Sized):
+            raise Error(f"column '{name}' is a {type(values).__name__}", "give a list or an array, or make a frame")
+    indexes = [values.index for values in columns.values() if home_of(values) == "pandas" and hasattr(values, "index")]
+    if not all(index.equals(indexes[0]) for index in indexes):
+        raise Error("the series of this dict have different indexes", "align them first, with pandas.DataFrame")
 
 
 def _name(label: Any) -> str:
@@ -93,13 +117,11 @@ def _of_any(name: str, values: Any) -> Column:
     return _of_array(name, values) if isinstance(values, np.ndarray) else _of_objects(name, values)
 
 
-def _coded(name: str, kind: str, codes: Any, levels: Iterable[Any]) -> Column:
-    return Column(
-        name,
-        kind,
-        np.asarray(codes, np.int32).tobytes(),
-        [level if type(level) is str else _level(level) for level in levels],
-    )
+def _coded(name: str, kind: Kind, codes: Any, levels: Iterable[Any]) -> Column:
+    names = [level if type(level) is str else _level(level) for level in levels]
+    # This refuses text that is no Unicode.
+    "".join(names).encode()
+    return Column(name, kind, np.asarray(codes, np.int32).tobytes(), names)
 
 
 def _level(value: Any) -> str:
@@ -148,6 +170,9 @@ def _of_objects(name: str, values: Iterable[Any]) -> Column:
     def are_all(*kinds: type) -> bool:
         return all(issubclass(kind, kinds) for kind in types)
 
+    # NumPy counts a duration among the integers.
+    if types and are_all(datetime.timedelta, np.timedelta64):
+        return _of_array(name, np.array(cells, "timedelta64[us]"))
     if types and are_all(bool, np.bool_):
         return _coded(name, "truths", [MISSING_CODE if cell is None else cell for cell in cells], [False, True])
     if are_all(numbers.Real, decimal.Decimal):
@@ -157,8 +182,6 @@ def _of_objects(name: str, values: Iterable[Any]) -> Column:
     if are_all(datetime.date, np.datetime64):
         local = [cell.replace(tzinfo=None) if isinstance(cell, datetime.datetime) else cell for cell in cells]
         return _of_array(name, np.array(local, "datetime64[us]"))
-    if are_all(datetime.timedelta):
-        return _of_array(name, np.array(cells, "timedelta64[us]"))
     if are_all(str, numbers.Real, datetime.time):
         return _of_text(name, cells)
     return _unsupported(name, ", ".join(sorted(kind.__name__ for kind in types)))

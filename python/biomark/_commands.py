@@ -6,6 +6,8 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from . import _native
 from ._analyses import Reading
 from ._columns import table_of
@@ -76,6 +78,8 @@ def beats(recording: StrPath, *, channel: str | None = None, rate: float | None 
     rate
         The sampling rate of a recording that is a table
     """
+    if not isinstance(recording, str | os.PathLike):
+        raise Error("beats takes the path of a file", "for a recording in memory, use extract with a recipe")
     return _finish(_native.beats(recording, channel, rate))
 
 
@@ -128,14 +132,30 @@ def extract(
     --------
     >>> features = biomark.extract("recipe.toml", raw).tables["features"]  # doctest: +SKIP
     """
-    if not isinstance(recordings, Mapping):
+    is_named = isinstance(recordings, Mapping)
+    if not is_named:
         listed = recordings if isinstance(recordings, list | tuple) else [] if recordings is None else [recordings]
         recordings = {f"recording {number}": source for number, source in enumerate(listed, 1)}
-    paths, in_memory = [], []
-    for name, source in recordings.items():
-        if isinstance(source, str | os.PathLike):
-            paths.append(source)
-        else:
-            in_memory.append(recording_of(str(name), source, rate, channels, unit))
-    extraction = Extraction(recipe, paths, in_memory, manifest, wide, pages, group, rate, seed, cache, memory)
+    paths = [source for source in recordings.values() if isinstance(source, str | os.PathLike)]
+    if paths and (is_named or len(paths) < len(recordings)):
+        raise Error("files go by their paths, and in a list of their own", "for further columns, use `manifest=`")
+    in_memory = {} if paths else recordings
+    if not any(isinstance(source, np.ndarray) for source in in_memory.values()):
+        if channels is not None or unit:
+            raise Error("`channels=` and `unit=` describe an array", "to choose channels, give the recipe a step pick")
+        if in_memory and rate is not None:
+            raise Error("MNE's data state their own rate", "to change it, give the recipe a step resample")
+    extraction = Extraction(
+        recipe=recipe,
+        paths=paths,
+        in_memory=[recording_of(str(name), source, rate, channels, unit) for name, source in in_memory.items()],
+        manifest=manifest,
+        wide=wide,
+        pages=pages,
+        group=group,
+        rate=rate,
+        seed=seed,
+        cache=cache,
+        memory=memory,
+    )
     return _finish(_native.extract(extraction))

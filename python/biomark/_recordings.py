@@ -69,7 +69,7 @@ def recording_of(name: str, source: Any, rate: float | None, channels: Sequence[
 def _of_array(
     name: str, samples: NDArray[Any], rate: float | None, names: Sequence[str] | None, unit: str
 ) -> Recording:
-    if rate is None or not 0 < rate < np.inf:
+    if not isinstance(rate, int | float | np.number) or not 0 < rate < np.inf:
         raise Error("an array needs its sampling rate", "give it in Hz, as in `rate=250`")
     if samples.ndim != 2 or samples.dtype.kind not in "fiu" or not 0 < samples.shape[0] < samples.shape[1]:
         raise Error(
@@ -78,8 +78,11 @@ def _of_array(
         )
     names = [names] if isinstance(names, str) else names
     names = [str(number + 1) for number in range(len(samples))] if names is None else names
-    if len(names) != len(samples):
-        raise Error(f"there are {len(names)} names for {len(samples)} channels", "give `channels=` one for each row")
+    if not len(names) == len(set(names)) == len(samples):
+        raise Error(
+            f"there are {len(set(names))} different names for {len(samples)} channels",
+            "give `channels=` one for each row",
+        )
     rows = np.ma.filled(samples.astype(np.float32), np.nan)
     channels = [Channel(str(label), unit, row.tobytes()) for label, row in zip(names, rows, strict=True)]
     return Recording(name, rate, [(0, 0.0)], channels, events=[], warnings=[])

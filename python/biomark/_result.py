@@ -1,17 +1,21 @@
 """What a function gives."""
 
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from . import _native
 from ._columns import table_of
-from ._errors import DataWarning
+from ._errors import DataWarning, Error
 from ._frames import frame_of, home_of
 from ._types import Data, Frame, StrPath
+
+# These say what values mean, and so hold for new data too.
+KEYS_OF_VALUES = ("na", "not_na", "beyond_limits", "dates", "similar_levels")
 
 
 def warn(messages: list[str], stacklevel: int) -> None:
@@ -54,7 +58,7 @@ class Result:
     def __init__(self, results: _native.Results, library: str, reading: Mapping[str, Any] | None = None) -> None:
         self._results = results
         self._library = library
-        self._missing_values = {key: value for key, value in (reading or {}).items() if key == "na"}
+        self._reading = {key: value for key, value in (reading or {}).items() if key in KEYS_OF_VALUES}
 
     @cached_property
     def tables(self) -> Mapping[str, Frame]:
@@ -92,7 +96,7 @@ class Result:
         """
         return frame_of(self._results.observations(), self._library)
 
-    def predict(self, data: Data, *, times: float | Sequence[float] = (), population: bool = False) -> Frame:
+    def predict(self, data: Data, *, times: ArrayLike | None = None, population: bool = False) -> Frame:
         """Apply a regression or a classifier to each row of other data.
 
         A regression gives `estimate` with its interval, and a classifier gives `score`.
@@ -100,14 +104,17 @@ class Result:
         Parameters
         ----------
         data
-            A frame, a dict of columns, or a path. The fit's `na` holds for it too
+            A frame, a dict of columns, or a path. The fit's `na`, `dates` and `beyond_limits` hold for it too
         times
             The times at which a Cox model gives survival, in place of relative hazards
         population
             Whether a mixed model ignores the random effects, even of subjects whom it knows
         """
-        at = np.atleast_1d(np.asarray(times, float)).tolist()
-        columns, messages = self._results.predict(table_of(data, self._missing_values), at, population)
+        try:
+            at = [] if times is None else np.ravel(np.asarray(times, float)).tolist()
+        except (TypeError, ValueError):
+            raise Error(f"`times=` cannot be {times!r}", "give a number, or a list of them") from None
+        columns, messages = self._results.predict(table_of(data, self._reading), at, population)
         warn(messages, stacklevel=2)
         frame = frame_of(columns, home_of(data) or self._library)
         if home_of(data) == "pandas" and not at:

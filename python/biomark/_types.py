@@ -14,12 +14,16 @@ class DataFrame(Protocol):
     def shape(self) -> tuple[int, ...]: ...
 
 
+class LazyFrame(Protocol):
+    def collect(self) -> Any: ...
+
+
 class ArrowStream(Protocol):
     def __arrow_c_stream__(self, requested_schema: Any = None) -> Any: ...
 
 
 StrPath: TypeAlias = str | os.PathLike[str]
-Data: TypeAlias = StrPath | DataFrame | ArrowStream | Mapping[str, Any]
+Data: TypeAlias = StrPath | DataFrame | LazyFrame | ArrowStream | Mapping[str, Any]
 # A table of results, whose type is that of the data.
 Frame: TypeAlias = Any
 Level: TypeAlias = str | float | bool

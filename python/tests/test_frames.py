@@ -123,3 +123,19 @@ def test_a_named_index_is_a_column(sleep):
 def test_what_is_no_table_is_refused(data):
     with pytest.raises(bm.Error):
         bm.describe(data)
+
+
+def test_a_dict_whose_rows_may_not_match_is_refused(sleep):
+    for columns in [sleep.to_dict(), {"Reaction": sleep.Reaction, "Days": sleep.Days.sort_values()}]:
+        with pytest.raises(bm.Error, match="frame|indexes"):
+            bm.lm(columns, "Reaction ~ Days")
+
+
+def test_a_column_that_cannot_be_converted_does_not_stop_the_others():
+    columns = {"y": [1, 2, 6], "broken": ["\udc80"] * 3, "months": np.arange(3).astype("m8[M]")}
+    assert bm.ttest(columns, "y ~ 1").tables["tests"]["estimate"] == [3]
+
+
+def test_new_data_are_read_as_those_of_the_fit_were():
+    frame = pd.DataFrame({"x": ["<2", 2, 3, 4], "y": [3, 3, 5, 9]})
+    assert bm.lm(frame, "y ~ x", beyond_limits="half").predict(frame).estimate[0] == pytest.approx(2)

@@ -80,3 +80,22 @@ def test_several_recordings_keep_their_names(features):
     assert dict(zip(table.recording, BANDWIDTH * table.power_alpha, strict=True)) == pytest.approx(
         {"first": 0.5, "second": 2}, rel=1e-3
     )
+
+
+def test_pooled_conditions_draw_a_warning(features):
+    events = np.c_[1234 + np.arange(1, 9) * RATE, [0] * 8, [1, 2] * 4]
+    epochs = mne.Epochs(raw_of(np.tile(SINE, (6, 1))), events, {"rare": 1, "usual": 2}, verbose=False)
+    with pytest.warns(bm.DataWarning, match="pooled the trials of the events rare, usual"):
+        features('[[feature]]\nkind = "mean_amplitude"\nwindow = [0.1, 0.3]\n', epochs)
+
+
+@pytest.mark.parametrize("options", [{"rate": 500}, {"unit": "mV"}, {"channels": ["Cz"]}])
+def test_what_describes_an_array_is_not_ignored_for_mne(options, features):
+    with pytest.raises(bm.Error, match="recipe"):
+        features(POWER, raw_of(np.tile(SINE, (6, 1))), **options)
+
+
+def test_files_are_not_renamed_or_reordered(features):
+    for recordings in [{"first": "a.edf"}, [SINE, "a.edf"]]:
+        with pytest.raises(bm.Error, match="by their paths"):
+            features(POWER, recordings, rate=RATE)

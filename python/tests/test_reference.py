@@ -26,7 +26,7 @@ def zero_padded(path):
 
 
 def read_pandas(path):
-    return pd.read_csv(path, dtype=dict.fromkeys(zero_padded(path), str), float_precision="round_trip")
+    return pd.read_csv(path, dtype=dict.fromkeys(zero_padded(path), str))
 
 
 def read_polars(path):
