@@ -1,12 +1,12 @@
 //! Runs work on threads of its own, so that the caller's can watch for an interruption.
 
 use biomark_core::{Cause, Error, Progress, Result};
-use biomark_datasets::is_guarding_reader;
+use biomark_datasets::quieten_damaged_files;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::channel;
-use std::sync::{Mutex, Once, PoisonError};
+use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 /// How often the caller is asked whether to go on.
@@ -29,19 +29,6 @@ fn pool() -> Result<&'static ThreadPool> {
     let pool = Box::leak(Box::new(pool));
     *known = Some((std::process::id(), pool));
     Ok(pool)
-}
-
-/// A reader that panics on a damaged file is caught and reported as an error, and must print nothing.
-fn quieten_damaged_files() {
-    static ONCE: Once = Once::new();
-    ONCE.call_once(|| {
-        let usual_hook = std::panic::take_hook();
-        std::panic::set_hook(Box::new(move |panic| {
-            if !is_guarding_reader() {
-                usual_hook(panic);
-            }
-        }));
-    });
 }
 
 fn failure(panic: &(dyn Any + Send)) -> Error {

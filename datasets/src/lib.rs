@@ -38,7 +38,7 @@ pub use detection::BeyondLimits;
 pub use error::{Error, Result, Tabular};
 pub use filter::Filter;
 pub use kind::Kind;
-pub use read::{DateOrder, Decimal, ReadOptions, is_guarding_reader};
+pub use read::{DateOrder, Decimal, ReadOptions, is_guarding_reader, quieten_damaged_files};
 #[cfg(feature = "polars")]
 pub use read::{GivenCells, GivenColumn, GivenLevels};
 pub use reading::Reading;

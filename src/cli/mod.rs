@@ -12,7 +12,7 @@ mod writing;
 
 use crate::{Cause, Error, ErrorKind, Message, Report, Result, Spelling};
 use biomark_common::{counted, message, option};
-use biomark_datasets::is_guarding_reader;
+use biomark_datasets::quieten_damaged_files;
 use biomark_report::files::{File, write_all};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{CommandFactory, Parser, Subcommand};
@@ -99,17 +99,6 @@ pub fn status_of(arguments: impl IntoIterator<Item = OsString>) -> u8 {
             if error.kind() == ErrorKind::Usage { BAD_USAGE } else { BAD_INPUT }
         }
     }
-}
-
-/// Other crates' readers panic on some damaged files. The library reports those as errors, and the
-/// command keeps the panics' own messages off the terminal.
-fn quieten_damaged_files() {
-    let usual_hook = std::panic::take_hook();
-    std::panic::set_hook(Box::new(move |panic| {
-        if !is_guarding_reader() {
-            usual_hook(panic);
-        }
-    }));
 }
 
 fn execute(cli: Cli) -> Result<()> {

@@ -1,17 +1,32 @@
 //! Turns a panic in another crate's reader into an error about the file.
 
 use std::cell::Cell;
+use std::sync::Once;
 
 thread_local! {
     /// Whether this thread is inside a guarded reader.
     static GUARDED: Cell<bool> = const { Cell::new(false) };
 }
 
-/// Whether a panic on this thread would be caught, and reported as a damaged file. The library
-/// sets no panic hook, so a program that wants to keep quiet about such a panic asks this in its own.
+/// Whether a panic on this thread would be caught, and reported as a damaged file.
 #[doc(hidden)]
 pub fn is_guarding_reader() -> bool {
     GUARDED.get()
+}
+
+/// Keeps the message of such a panic off the terminal. The panic hook belongs to the whole process, so the
+/// library leaves it alone unless a program calls this.
+#[doc(hidden)]
+pub fn quieten_damaged_files() {
+    static ONCE: Once = Once::new();
+    ONCE.call_once(|| {
+        let usual_hook = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| {
+            if !is_guarding_reader() {
+                usual_hook(panic);
+            }
+        }));
+    });
 }
 
 /// What `read` returns, or none if it panics.

@@ -40,7 +40,7 @@ mod units;
 #[cfg(feature = "binary-formats")]
 mod workbook;
 
-pub use guard::is_guarding_reader;
+pub use guard::{is_guarding_reader, quieten_damaged_files};
 #[cfg(feature = "polars")]
 pub use in_memory::{GivenCells, GivenColumn, GivenLevels};
 pub use options::{DateOrder, Decimal, ReadOptions};
