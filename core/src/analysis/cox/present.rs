@@ -5,6 +5,7 @@ use crate::prepare::{common_heading, readable};
 use crate::present::coefficients::{Coefficients, Scale, Step, likelihood_totals};
 use crate::present::figures::ribbon;
 use crate::present::model::f_cells;
+use crate::present::prognosis::share_of_pairs;
 use crate::present::{Results, p_heads, regression as shown, sources};
 use crate::{FTest, PredictedSurvival, Section, Ties};
 use biomark_models::distribution::normal;
@@ -53,9 +54,7 @@ fn findings(label: &str, fit: &CoxFit, conf_level: f64) -> Text {
         counted(fit.n, "observation"),
         counted(fit.events, "event")
     );
-    let concordance = Interval::new(fit.concordance.estimate, fit.concordance.conf_low, fit.concordance.conf_high);
-    let concordance =
-        text![" Its concordance on these data was ", concordance.decimals(2).bounded().at(conf_level), "."];
+    let concordance = text![" Its concordance on these data was ", share_of_pairs(fit.concordance).at(conf_level), "."];
     text![sample, competing, ".", shown::findings(fit, conf_level), fit.overall.is_some().then_some(concordance)]
 }
 
