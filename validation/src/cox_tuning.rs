@@ -30,18 +30,20 @@ struct Descent<'a> {
 #[derive(Default)]
 struct Verdict {
     log_likelihood: f64,
-    /// The concordance of each fold, times its events.
+    /// The concordance of each fold, times its events. Only the AUC criterion needs it.
     concordant: f64,
 }
 
 impl Descent<'_> {
-    fn judge(&mut self, lambda: f64, verdict: &mut Verdict) -> Result<()> {
+    fn judge(&mut self, lambda: f64, criterion: TuningCriterion, verdict: &mut Verdict) -> Result<()> {
         let scores = self.lasso.descend_to(lambda)?.scores(&self.fold.held_out);
         let all_scores = [self.lasso.scores(), &scores].concat();
         verdict.log_likelihood += self.all_events.log_likelihood(&all_scores) - self.lasso.log_likelihood();
-        let concordance = Ranking::concordance(&self.held_out, None, &scores).estimate;
-        if !concordance.is_nan() {
-            verdict.concordant += concordance * self.held_out.count(Status::Event) as f64;
+        if criterion == TuningCriterion::Auc {
+            let concordance = Ranking::concordance(&self.held_out, None, &scores).estimate;
+            if !concordance.is_nan() {
+                verdict.concordant += concordance * self.held_out.count(Status::Event) as f64;
+            }
         }
         Ok(())
     }
@@ -60,17 +62,19 @@ impl Tuner<'_> {
                 held_out: self.training.follow_up_of(&fold.held_out_rows),
             });
         }
+        let criterion = self.learner.criterion;
         let mut losses = vec![f64::INFINITY; settings.len()];
         let mut deviances = Vec::new();
         for (index, lambda) in settings.iter().filter_map(|setting| setting.lambda()).enumerate() {
             self.progress.check()?;
             let mut verdict = Verdict::default();
             // A model that no longer converges has begun to order its training rows perfectly.
-            let has_converged = descents.iter_mut().all(|descent| descent.judge(lambda, &mut verdict).is_ok());
+            let has_converged =
+                descents.iter_mut().all(|descent| descent.judge(lambda, criterion, &mut verdict).is_ok());
             if !has_converged || verdict.log_likelihood.is_nan() {
                 break;
             }
-            losses[index] = match self.learner.criterion {
+            losses[index] = match criterion {
                 TuningCriterion::Loss => -verdict.log_likelihood,
                 TuningCriterion::Auc => -verdict.concordant,
             };
