@@ -44,7 +44,7 @@ impl SurvivalLabel {
         }
         Ok(Self {
             followed,
-            columns: Self::columns_of(label)?,
+            columns: outcome.sources().into_iter().map(String::from).collect(),
             name: named(&table, outcome).label,
             time_heading: time_heading(&table, outcome),
         })
